@@ -1,0 +1,1 @@
+"""ReserVar XL."""

@@ -1,0 +1,1 @@
+"""Model error by weighted sampling: scaling, the Model Matrix, tying and smoothing."""

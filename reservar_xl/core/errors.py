@@ -1,0 +1,64 @@
+"""Errors that a user can put right. Each says what is wrong, where, and the cure."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from reservar_xl.core.cell import Cell
+
+
+class ReservarError(Exception):
+    """The base of every error that ReserVar raises on purpose."""
+
+    def __init__(self, message: str, cell: Cell | None = None) -> None:
+        super().__init__(message, cell)
+        self.message = message
+        self.cell = cell
+
+    def __str__(self) -> str:
+        return f"{self.cell}: {self.message}" if self.cell else self.message
+
+
+class InputError(ReservarError, ValueError):
+    """Data, weights or options that cannot be used as they are."""
+
+
+class ModelError(ReservarError):
+    """Sound data that the chosen model cannot fit."""
+
+
+class FileError(ReservarError):
+    """A file that cannot be read or written."""
+
+
+@contextmanager
+def located(cell: Cell | None, subject: str = "") -> Iterator[None]:
+    """Give errors raised inside the block a cell, if they have none, and a subject."""
+    try:
+        yield
+    except ReservarError as error:
+        message = f"{subject}: {error.message}" if subject else error.message
+        raise type(error)(message, error.cell or cell) from None
+
+
+def suggestion(word: object, known: Iterable[object]) -> str:
+    """The cure for an unknown name: the nearest known one, and the whole list.
+
+    >>> suggestion("mak", ["mack", "pasted"])
+    "Did you mean 'mack'? Choose from: mack, pasted."
+    """
+    names = {str(name).lower(): str(name) for name in known}
+    if not names:
+        return "There are none to choose from."
+    wanted = str(word).lower()[:100]
+    nearest = difflib.get_close_matches(wanted, names, n=1, cutoff=0.6)
+    nearest = nearest or [name for name in names if wanted and wanted in name]
+    guess = f"Did you mean '{names[nearest[0]]}'? " if nearest else ""
+    return f"{guess}Choose from: {listing(names.values(), most=40)}."
+
+
+def listing(items: Iterable[object], most: int = 6) -> str:
+    """A comma-separated list, cut short for a message."""
+    texts = [str(item) for item in items]
+    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest

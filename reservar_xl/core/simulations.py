@@ -1,0 +1,174 @@
+"""Simulated outcomes by origin: what every model gives and every blend takes."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reservar_xl.core.arrays import (
+    TOTAL,
+    Floats,
+    Label,
+    floats,
+    origin_labels,
+    per_origin,
+    ratio,
+    sealed,
+)
+from reservar_xl.core.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Basis = Literal["unpaid", "ibnr", "ultimate"]
+BASES = ("unpaid", "ibnr", "ultimate")
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Simulations:
+    """One row per simulation and one column per origin.
+
+    ``latest`` is the amount to date that the values add to, where it is known, and
+    ``estimate`` is the point estimate (the mean, unless the model has its own). ``labelled``
+    is false when the origins were merely numbered, so that they match any others by position.
+
+    >>> Simulations([[1, 10], [3, 30]]).total
+    array([11., 33.])
+    """
+
+    values: Floats
+    origins: tuple[Label, ...]
+    labelled: bool
+    basis: Basis
+    latest: Floats | None
+    estimate: Floats
+    settings: Mapping[str, object]
+    seed: int | None
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def __init__(
+        self,
+        values: ArrayLike,
+        origins: Iterable[object] | None = None,
+        *,
+        basis: Basis = "unpaid",
+        latest: ArrayLike | None = None,
+        estimate: ArrayLike | None = None,
+        settings: Mapping[str, object] | None = None,
+        seed: int | None = None,
+        notes: Iterable[str] = (),
+        warnings: Iterable[str] = (),
+    ) -> None:
+        array = _checked(values)
+        if basis not in BASES:
+            raise InputError(f"Unknown basis '{basis}'. {suggestion(basis, BASES)}")
+        labels = origin_labels(origins, array.shape[1])
+        point = array.mean(axis=0) if estimate is None else estimate
+        vars(self).update(
+            values=array,
+            origins=labels,
+            labelled=labels != origin_labels(None, len(labels)),
+            basis=basis,
+            latest=None if latest is None else per_origin(latest, labels, "the latest amounts"),
+            estimate=per_origin(point, labels, "the point estimate"),
+            settings=dict(settings or {}),
+            seed=seed,
+            notes=tuple(notes),
+            warnings=tuple(warnings),
+        )
+
+    def but(self, **changes: Any) -> Self:
+        """A copy with some fields replaced. New arrays must be the caller's to give away."""
+        twin = copy.copy(self)
+        if "values" in changes:
+            changes["values"] = _checked(sealed(changes["values"]))
+            for cached in ("total", "mean", "se"):
+                vars(twin).pop(cached, None)
+        vars(twin).update(changes)
+        return twin
+
+    @property
+    def sims(self) -> int:
+        return self.values.shape[0]
+
+    @cached_property
+    def total(self) -> Floats:
+        """Each simulation's sum over the origins."""
+        return sealed(self.values.sum(axis=1))
+
+    @cached_property
+    def mean(self) -> Floats:
+        return sealed(self.values.mean(axis=0))
+
+    @cached_property
+    def se(self) -> Floats:
+        """The prediction error by origin: the sample standard deviation."""
+        return sealed(np.array([_spread(column) for column in self.values.T]))
+
+    def columns(self) -> dict[str, Floats]:
+        """The columns of ``summary``, each with the total last."""
+        reserve = with_total(self.mean)
+        se = np.append(self.se, _spread(self.total))
+        known = {}
+        if self.latest is not None:
+            known["latest"] = with_total(self.latest)
+            known["ultimate"] = known["latest"] + reserve
+        return known | {
+            "reserve": reserve,
+            "se": se,
+            "cv": ratio(se, np.abs(reserve)),
+            "estimate": with_total(self.estimate),
+        }
+
+    def summary(self) -> pd.DataFrame:
+        """A row per origin, then "Total". ``reserve`` is the mean of the simulations."""
+        return origin_frame(self.columns(), self.origins)
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__}: {self.sims:,} x {len(self.origins)} origins, "
+            f"{self.basis}, mean {self.total.mean():,.0f}{warning_lines(self.warnings)}>"
+        )
+
+
+def with_total(values: Floats) -> Floats:
+    return np.append(values, values.sum())
+
+
+def origin_frame(columns: Mapping[str, ArrayLike], origins: Sequence[Label]) -> pd.DataFrame:
+    """The uniform table of results: a row per origin, then "Total"."""
+    import pandas as pd
+
+    index = pd.Index([*origins, TOTAL], dtype=object, name="origin")
+    return pd.DataFrame(np.array(list(columns.values())).T, index=index, columns=list(columns))
+
+
+def warning_lines(warnings: Iterable[str]) -> str:
+    return "".join(f"\n  Warning: {warning}" for warning in warnings)
+
+
+def _spread(values: Floats) -> float:
+    # Measured from the first value, so that a constant has no spread at all.
+    return float(np.std(values - values[0], ddof=1))
+
+
+def _checked(values: ArrayLike) -> Floats:
+    array = floats(values, "Simulations")
+    if array.ndim == 1:
+        array = array[:, None]
+    if array.ndim != 2 or array.shape[0] < 2 or array.shape[1] < 1:
+        raise InputError("Simulations need at least two rows, and one column per origin.")
+    if not np.isfinite(array).all():
+        row, column = np.argwhere(~np.isfinite(array))[0] + 1
+        raise InputError(
+            f"Simulation {row} has no finite number in column {column}. Fill it in, "
+            "or leave that simulation out."
+        )
+    return array

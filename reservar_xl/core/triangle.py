@@ -1,0 +1,174 @@
+"""A cumulative claims triangle that knows which of its cells are observed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reservar_xl.core.arrays import Bools, Floats, Ints, Label, floats, origin_labels, sealed
+from reservar_xl.core.cell import Cell
+from reservar_xl.core.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Kind = Literal["paid", "incurred"]
+KINDS = ("paid", "incurred")
+MAX_PERIODS = 600
+MAX_AMOUNT = 1e30
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The sheet row and column that each cell of a triangle was read from (-1 for none)."""
+
+    sheet: str
+    rows: Ints
+    columns: Ints
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Triangle:
+    """Cumulative amounts, oldest origin first, with NaN where nothing is observed.
+
+    ``kind`` says whether they are paid or incurred, and so whether a projection is unpaid
+    claims or IBNR. ``notes`` and ``warnings`` tell what a reader inferred or doubted.
+
+    >>> paid = Triangle([[100, 150], [120, None]], origins=[2020, 2021])
+    >>> paid.latest
+    array([150., 120.])
+    """
+
+    values: Floats
+    origins: tuple[Label, ...]
+    ages: tuple[float, ...]
+    kind: Kind
+    source: Source | None
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def __init__(
+        self,
+        values: ArrayLike,
+        origins: Iterable[object] | None = None,
+        ages: Iterable[float] | None = None,
+        *,
+        kind: Kind = "paid",
+        source: Source | None = None,
+        notes: Iterable[str] = (),
+        warnings: Iterable[str] = (),
+    ) -> None:
+        array = floats(values, "A triangle")
+        if array.ndim != 2 or array.size == 0:
+            raise InputError("A triangle needs one row per origin and one column per age.")
+        if max(array.shape) > MAX_PERIODS:
+            raise InputError(
+                f"The triangle has {array.shape[0]:,} origins and {array.shape[1]:,} ages, and "
+                f"the limit is {MAX_PERIODS} of each. Group it into longer periods."
+            )
+        if kind not in KINDS:
+            raise InputError(f"Unknown kind of triangle '{kind}'. {suggestion(kind, KINDS)}")
+        if origins is None and hasattr(values, "columns"):
+            origins = _frame_origins(values)
+        vars(self).update(
+            values=array,
+            origins=origin_labels(origins, array.shape[0]),
+            ages=_checked_ages(ages, array.shape[1]),
+            kind=kind,
+            source=source,
+            notes=tuple(notes),
+            warnings=tuple(warnings),
+        )
+        self._check_cells()
+
+    def _check_cells(self) -> None:
+        for row, column in np.argwhere(np.abs(self.values) > MAX_AMOUNT)[:1]:
+            raise InputError(
+                f"The amount for {self.describe(row, column, cell=False)} is "
+                f"{self.values[row, column]:g}. Enter a real amount, or leave it blank.",
+                self.cell(row, column),
+            )
+        for row in np.flatnonzero(~self.observed.any(axis=1))[:1]:
+            raise InputError(
+                f"Origin {self.origins[row]} has no amounts. Enter 0 if it has no claims, "
+                "or leave its row out.",
+                self.cell(row, 0),
+            )
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.values.shape[0], self.values.shape[1]
+
+    @cached_property
+    def observed(self) -> Bools:
+        return ~np.isnan(self.values)
+
+    @cached_property
+    def latest_index(self) -> Ints:
+        """The column of each origin's last observed cell."""
+        return self.shape[1] - 1 - np.argmax(self.observed[:, ::-1], axis=1)
+
+    @cached_property
+    def latest(self) -> Floats:
+        """Each origin's last observed amount."""
+        return sealed(self.values[np.arange(self.shape[0]), self.latest_index])
+
+    @cached_property
+    def future(self) -> Bools:
+        """The cells after each origin's latest age."""
+        return np.arange(self.shape[1]) > self.latest_index[:, None]
+
+    @cached_property
+    def increments(self) -> Floats:
+        """The amount of each period; NaN unless the cell and the one before it are observed."""
+        return sealed(np.diff(self.values, axis=1, prepend=0.0))
+
+    def cell(self, row: int, column: int) -> Cell | None:
+        """The spreadsheet cell that a value was read from, if it was read from one."""
+        if self.source is None or self.source.rows[row, column] < 0:
+            return None
+        at = row, column
+        return Cell(self.source.sheet, int(self.source.rows[at]), int(self.source.columns[at]))
+
+    def describe(self, row: int, column: int, *, cell: bool = True) -> str:
+        """A cell in words, for a message: ``origin 2020 at age 12 (Motor!C5)``."""
+        place = self.cell(row, column) if cell else None
+        words = f"origin {self.origins[row]} at age {self.ages[column]:g}"
+        return f"{words} ({place})" if place else words
+
+    def to_frame(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(self.values, index=list(self.origins), columns=list(self.ages))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Triangle: {self.kind}, origins {self.origins[0]} to {self.origins[-1]}, "
+            f"ages {self.ages[0]:g} to {self.ages[-1]:g}>"
+        )
+
+
+def as_triangle(data: Triangle | ArrayLike) -> Triangle:
+    """``data`` itself if it is a Triangle, or else a Triangle of its values."""
+    return data if isinstance(data, Triangle) else Triangle(data)
+
+
+def _frame_origins(frame: object) -> list[object] | None:
+    index = list(getattr(frame, "index", ()))
+    return None if index == list(range(len(index))) else index
+
+
+def _checked_ages(ages: Iterable[float] | None, count: int) -> tuple[float, ...]:
+    if ages is None:
+        return tuple(range(1, count + 1))
+    array = floats(list(ages), "The ages")
+    if array.shape != (count,):
+        raise InputError(f"There are {array.size} ages for {count} columns. Give one each.")
+    if not np.isfinite(array).all() or (np.diff(array) <= 0).any():
+        raise InputError("The ages must rise from left to right. Put the earliest age first.")
+    return tuple(int(age) if age.is_integer() else age for age in array.tolist())

@@ -1,0 +1,1 @@
+"""Figures read off a simulated distribution."""

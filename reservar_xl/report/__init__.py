@@ -1,0 +1,1 @@
+"""Result sheets described as data, and the writer that saves them as .xlsx."""

@@ -1,0 +1,1 @@
+"""What a workbook asks for, and running it."""
