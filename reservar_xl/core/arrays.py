@@ -20,7 +20,7 @@ TOTAL = "Total"
 def floats(values: object, what: str) -> Floats:
     """A read-only float array that the caller can no longer change."""
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     elif isinstance(values, np.ndarray) and values.dtype == float and not values.flags.writeable:
         return values
     try:
@@ -105,5 +105,5 @@ def per_origin(values: Any, origins: Sequence[Label], what: str, *, blanks: bool
     array = array.ravel()
     unusable = np.isinf(array) if blanks else ~np.isfinite(array)
     if unusable.any():
-        raise InputError(f"Origin {origins[unusable.argmax()]} has no number for {what}. Give one.")
+        raise InputError(f"Origin {origins[int(unusable.argmax())]} has no number for {what}. Give one.")
     return sealed(array)
