@@ -1,0 +1,97 @@
+"""How cells look: the style value, the house styles, and number formats."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True)
+class Style:
+    """The look of a rectangle. A field that is None is left to the style beneath.
+
+    Colours are ``#RRGGBB``. ``top``, ``bottom`` and ``box`` are the colours of thin lines
+    above, below and all round each cell.
+
+    >>> Style(bold=True, size=9) | Style(size=12) == Style(bold=True, size=12)
+    True
+    """
+
+    number_format: str | None = None
+    bold: bool | None = None
+    italic: bool | None = None
+    size: float | None = None
+    colour: str | None = None
+    fill: str | None = None
+    align: Literal["left", "center", "right"] | None = None
+    valign: Literal["top", "center", "bottom"] | None = None
+    wrap: bool | None = None
+    top: str | None = None
+    bottom: str | None = None
+    box: str | None = None
+
+    def __or__(self, over: Style) -> Style:
+        return replace(self, **{key: new for key, new in vars(over).items() if new is not None})
+
+
+NAVY = "#1F3864"
+GREY = "#595959"
+RULE = "#D9D9D9"
+WHITE = "#FFFFFF"
+RED = "#C00000"
+MODEL_COLOURS = (
+    "#2E75B6",
+    "#E69F00",
+    "#009E73",
+    "#8064A2",
+    "#56B4E9",
+    "#8C6D31",
+    "#CC79A7",
+    "#7F9F1F",
+)
+
+PLAIN = Style()
+TITLE = Style(bold=True, size=16, colour=NAVY)
+CAPTION = Style(bold=True, size=12, colour=NAVY)
+NOTE = Style(italic=True, size=10, colour=GREY)
+WARNING = Style(colour="#7F3F00", fill="#FFF2CC")
+HEADING = Style(bold=True, colour=WHITE, fill=NAVY, align="right", valign="bottom", wrap=True)
+LABEL = Style(number_format="General", align="left")
+PROSE = Style(align="left", valign="top", wrap=True)
+TOTAL_ROW = Style(bold=True, fill="#E9EDF4", top=NAVY)
+INPUT = Style(colour="#0000FF", fill="#FFFBEB", box=RULE)
+COUNT = Style(number_format="#,##0")
+PERCENT = Style(number_format="0.0%")
+
+
+def model_colour(position: int) -> str:
+    """The colour of a model on every sheet and chart, by its place in the Models table."""
+    return MODEL_COLOURS[position % len(MODEL_COLOURS)]
+
+
+def tint(colour: str, lightness: float = 0.6) -> str:
+    """A colour mixed with white, pale enough to read black text on.
+
+    >>> tint("#0000FF", 0.6)
+    '#9999FF'
+    """
+    mixed = (round(part + (255 - part) * lightness) for part in bytes.fromhex(colour[1:]))
+    return "#" + bytes(mixed).hex().upper()
+
+
+def amount_style(values: ArrayLike, digits: int = 5) -> Style:
+    """Thousands separators, and the decimals that show the largest value to ``digits`` digits.
+
+    >>> amount_style([18_680_856, 0]).number_format, amount_style([18.68]).number_format
+    ('#,##0', '#,##0.000')
+    """
+    sizes = np.abs(np.asarray(values, dtype=float))
+    largest = sizes[np.isfinite(sizes)].max(initial=0)
+    decimals = max(0, digits - 1 - math.floor(math.log10(largest))) if largest else 0
+    if decimals > 10 or largest >= 1e18:
+        return Style(number_format="0.000E+00")
+    return Style(number_format="#,##0" + ("." + "0" * decimals if decimals else ""))
