@@ -105,5 +105,7 @@ def per_origin(values: Any, origins: Sequence[Label], what: str, *, blanks: bool
     array = array.ravel()
     unusable = np.isinf(array) if blanks else ~np.isfinite(array)
     if unusable.any():
-        raise InputError(f"Origin {origins[int(unusable.argmax())]} has no number for {what}. Give one.")
+        raise InputError(
+            f"Origin {origins[int(unusable.argmax())]} has no number for {what}. Give one."
+        )
     return sealed(array)

@@ -1,0 +1,108 @@
+"""Bringing every model's result to the one basis on which models meet: unpaid claims."""
+
+from typing import Annotated, TypeVar, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reservar_xl.core.arrays import Floats, per_origin, sealed
+from reservar_xl.core.errors import InputError, listing
+from reservar_xl.core.options import choice
+from reservar_xl.core.simulations import BASES, Basis, Simulations
+from reservar_xl.core.triangle import Triangle
+from reservar_xl.models.declare import basis_of
+from reservar_xl.models.fit import Fit
+
+Result = TypeVar("Result", bound=Fit | Simulations)
+
+StatedBasis = Annotated[
+    Basis | None,
+    choice("What the figures are; by default unpaid on paid data, IBNR on incurred.", *BASES),
+]
+
+
+def stated(drawn: Simulations, basis: Basis | None, triangle: Triangle | None) -> Simulations:
+    """Mark figures from outside with their basis, and with the amounts to date they add to."""
+    if triangle is None:
+        return drawn.but(basis=basis or "unpaid")
+    native = basis_of(triangle)
+    if basis == "ibnr" and native != "ibnr":
+        raise InputError("IBNR adds to incurred claims. Use the incurred triangle as the data.")
+    if basis == "ultimate":
+        return to_unpaid(drawn.but(basis="ultimate"), triangle.latest).but(basis=native)
+    if basis in (None, native):
+        return drawn.but(basis=native, latest=triangle.latest)
+    return drawn
+
+
+def to_unpaid(result: Result, paid: Triangle | ArrayLike) -> Result:
+    """Restate a result from incurred data as unpaid claims, by adding the case reserves.
+
+    ``paid`` is the paid triangle, or the paid to date of each origin.
+
+    >>> ibnr = Simulations([[5.0], [15.0]], basis="ibnr", latest=[100])
+    >>> to_unpaid(ibnr, [70]).total
+    array([35., 45.])
+    """
+    to_date = paid_to_date(paid, result)
+    if result.basis == "ultimate":
+        base = np.zeros_like(to_date)
+    elif result.latest is not None:
+        base = result.latest
+    elif result.basis == "unpaid":
+        base = to_date
+    else:
+        raise InputError(
+            "IBNR becomes unpaid claims only with the incurred amounts. Name the incurred "
+            "triangle as the data, or give the simulations latest=."
+        )
+    case = base - to_date
+    warnings = result.warnings
+    if result.basis != "ultimate" and (case < -1e-9 * np.abs(to_date)).any():
+        origins = listing(np.array(result.origins, dtype=object)[case < 0])
+        warnings += (
+            f"Paid exceeds incurred for origins {origins}, so their case reserves are negative. "
+            "Check that the two triangles are not swapped and have the same units and date.",
+        )
+    restated = _shifted(result, case).but(basis="unpaid", latest=to_date, warnings=warnings)
+    return cast(Result, restated)
+
+
+def paid_to_date(paid: Triangle | ArrayLike, result: Fit | Simulations) -> Floats:
+    """The latest paid amounts, in the order of a result's origins."""
+    if not isinstance(paid, Triangle) and np.ndim(paid) == 2 and min(np.shape(paid)) > 1:
+        paid = Triangle(paid)
+    if not isinstance(paid, Triangle):
+        return per_origin(paid, result.origins, "the paid to date")
+    if paid.kind != "paid":
+        raise InputError("Paid to date comes from a paid triangle, and this one is incurred.")
+    numbered = tuple(range(1, len(paid.origins) + 1))
+    if numbered in (paid.origins, result.origins):
+        return per_origin(paid.latest, result.origins, "the paid to date")
+    by_origin = dict(zip(paid.origins, paid.latest, strict=True))
+    return per_origin(by_origin, result.origins, "the paid triangle")
+
+
+def check_same_date(incurred: Triangle, paid: Triangle) -> None:
+    """Case reserves are incurred less paid at one date, so each origin needs the same age."""
+    if len(incurred.origins) != len(paid.origins):
+        return  # paid_to_date says which origins differ
+    for row, origin in enumerate(incurred.origins):
+        mine, theirs = incurred.latest_index[row], paid.latest_index[row]
+        # Either test will do: the two may label their ages differently, or be spaced differently.
+        if mine != theirs and (
+            incurred.ages[mine] != paid.ages[theirs] or incurred.shape == paid.shape
+        ):
+            raise InputError(
+                f"Origin {origin} is incurred to age {incurred.ages[mine]:g} but paid to age "
+                f"{paid.ages[theirs]:g}. Bring both triangles to the same valuation date.",
+                incurred.cell(row, mine),
+            )
+
+
+def _shifted(result: Fit | Simulations, amounts: Floats) -> Fit | Simulations:
+    if not amounts.any():
+        return result
+    if isinstance(result, Fit):
+        return result.but(reserve=result.reserve + amounts)
+    return result.but(values=result.values + amounts, estimate=sealed(result.estimate + amounts))

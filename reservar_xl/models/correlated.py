@@ -1,0 +1,109 @@
+"""Draws with given means, covariances and marginal distributions.
+
+Each origin is a transform of a normal variable (Cario and Nelson's NORTA). The transform bends
+correlations, so those of the normal variables are solved for: by Mehler's formula, the
+covariance of two transforms is a power series in the normal correlation, whose terms are
+products of their Hermite coefficients.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.polynomial.hermite_e import hermegauss, hermevander
+
+from reservar_xl.core.arrays import Floats, sealed
+
+_TERMS = 24
+_CHUNK_VALUES = 500_000
+_TOLERATED_MISS = 0.005
+
+
+def correlated_draws(
+    mean: Floats,
+    covariance: Floats,
+    distributions: Sequence[str],
+    sims: int,
+    generator: np.random.Generator,
+) -> tuple[Floats, list[str]]:
+    """Simulations x origins, and a warning if the margins cannot have that covariance.
+
+    A lognormal or gamma origin with a negative mean is the mirror image of a positive one.
+    """
+    se = np.sqrt(np.diag(covariance))
+    live = np.flatnonzero(se > 0)
+    values = np.tile(mean, (sims, 1))
+    if not len(live):
+        return sealed(values), []
+    margins = [(distributions[at], mean[at], se[at]) for at in live.tolist()]
+    scales = np.outer(se[live], se[live])
+    target = covariance[np.ix_(live, live)] / scales
+
+    coefficients = _hermite_coefficients(margins)
+    root = _root(_normal_correlation(coefficients, target))
+    rows = max(1, _CHUNK_VALUES // len(live))
+    for first in range(0, sims, rows):
+        # Drawn for every origin, so that one with no spread leaves the others' draws alone.
+        noise = generator.standard_normal((min(rows, sims - first), len(mean)))
+        normal = root @ noise[:, live].T
+        for at, margin, row in zip(live, margins, normal, strict=True):
+            values[first : first + rows, at] = _transform(row, *margin)
+
+    reached = _bent(coefficients, root @ root.T)
+    np.fill_diagonal(reached, 1.0)
+    wanted, got = (np.sqrt(max((each * scales).sum(), 0.0)) for each in (target, reached))
+    if abs(got - wanted) <= _TOLERATED_MISS * max(wanted, se.max()):
+        return sealed(values), []
+    return sealed(values), [
+        f"These distributions cannot have quite the stated correlations: the total's error is "
+        f"{got:,.6g} instead of {wanted:,.6g}. distribution=normal has no such limit."
+    ]
+
+
+def _transform(normal: Floats, distribution: str, mean: float, se: float) -> Floats:
+    if distribution == "normal" or se < 1e-6 * abs(mean):
+        return mean + se * normal
+    cv_squared = (se / mean) ** 2
+    normal = normal if mean > 0 else -normal
+    if distribution == "lognormal":
+        variance = np.log1p(cv_squared)
+        return mean * np.exp(np.sqrt(variance) * normal - variance / 2)
+    from scipy.special import gammainccinv, gammaincinv, ndtr
+
+    upper, tail = normal > 0, ndtr(-np.abs(normal))
+    quantile = np.empty_like(normal)
+    quantile[upper] = gammainccinv(1 / cv_squared, tail[upper])
+    quantile[~upper] = gammaincinv(1 / cv_squared, tail[~upper])
+    return mean * cv_squared * quantile
+
+
+def _hermite_coefficients(margins: Sequence[tuple[str, float, float]]) -> Floats:
+    """Terms x origins, for the standardised transforms."""
+    nodes, weights = hermegauss(96)
+    norms = np.sqrt([float(math.factorial(term)) for term in range(_TERMS + 1)])
+    basis = (hermevander(nodes, _TERMS) / norms)[:, 1:].T * weights / weights.sum()
+    return basis @ np.array([(_transform(nodes, *m) - m[1]) / m[2] for m in margins]).T
+
+
+def _bent(coefficients: Floats, normal: Floats) -> Floats:
+    """The correlations of the transforms, given those of the normal variables."""
+    result = np.zeros_like(normal)
+    for term in coefficients[::-1]:
+        result = (result + np.outer(term, term)) * normal
+    return result
+
+
+def _normal_correlation(coefficients: Floats, target: Floats) -> Floats:
+    """Invert ``_bent``, which rises with each correlation, by bisection."""
+    normal = np.zeros_like(target)
+    for halving in range(1, 41):
+        normal += np.sign(target - _bent(coefficients, normal)) / 2**halving
+    np.fill_diagonal(normal, 1.0)
+    return normal
+
+
+def _root(correlation: Floats) -> Floats:
+    """The symmetric square root, which is unique; negative eigenvalues are set to zero."""
+    values, vectors = np.linalg.eigh(correlation)
+    root = (vectors * np.sqrt(np.where(values > 1e-10, values, 0.0))) @ vectors.T
+    return root / np.linalg.norm(root, axis=1, keepdims=True)

@@ -1,0 +1,60 @@
+"""The decorator that makes a function a model, and the options that many models share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar, cast
+
+from reservar_xl.core.errors import InputError
+from reservar_xl.core.options import checked_options, choice, options_of
+from reservar_xl.core.simulations import Basis
+from reservar_xl.core.triangle import Triangle, as_triangle
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+TRIANGLE_ARGUMENTS = ("triangle", "paid", "incurred")
+
+Distribution = Annotated[
+    str, choice("The distribution that each origin is drawn from.", "lognormal", "gamma", "normal")
+]
+
+
+def model(function: Function) -> Function:
+    """Check a model's options, and let its result carry them and the data's own warnings.
+
+    The first line of the function's docstring is the model's title.
+    """
+    signature = inspect.signature(function)
+
+    @functools.wraps(function)
+    def checked(*args: Any, **kwargs: Any) -> Any:
+        known = options_of(function)
+        plain = signature.parameters.keys() - known.keys()
+        given = {name: kwargs.pop(name) for name in list(kwargs) if name not in plain}
+        options = checked_options(known, given)
+        arguments = signature.bind_partial(*args, **kwargs).arguments
+        for name in TRIANGLE_ARGUMENTS:
+            if arguments.get(name) is not None:
+                arguments[name] = as_triangle(arguments[name])
+        for name, parameter in signature.parameters.items():
+            if name in plain and parameter.default is parameter.empty:  # noqa: SIM102
+                if arguments.get(name) is None:
+                    raise InputError(f"The model {function.__name__} needs '{name}'. Supply it.")
+        result = function(**arguments, **options)
+        triangles = [value for value in arguments.values() if isinstance(value, Triangle)]
+        return result.but(
+            settings={"model": function.__name__, **options, **result.settings},
+            notes=_once(*(each.notes for each in triangles), result.notes),
+            warnings=_once(*(each.warnings for each in triangles), result.warnings),
+        )
+
+    return cast(Function, checked)
+
+
+def basis_of(triangle: Triangle) -> Basis:
+    """What is left when a triangle's latest amounts are taken from its ultimates."""
+    return "ibnr" if triangle.kind == "incurred" else "unpaid"
+
+
+def _once(*groups: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(line for group in groups for line in group))

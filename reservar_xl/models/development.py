@@ -1,0 +1,280 @@
+"""Development factors: which link ratios count, their averages, and the projection.
+
+The rules for zeros, gaps and negative amounts are set out in docs/models.md.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+
+from reservar_xl.core.arrays import Bools, Floats, floats, label, ratio
+from reservar_xl.core.errors import InputError, ModelError, listing, suggestion
+from reservar_xl.core.options import Option, choice, numbers, to_number, whole
+from reservar_xl.core.triangle import Triangle
+
+Exclusions = tuple[tuple[str, float | None], ...]
+
+
+def _exclusions(value: Any) -> Exclusions:
+    if isinstance(value, str):
+        value = [part.rsplit(":", 1) for part in value.split(",")]
+    elif isinstance(value, int | float):
+        value = [value]
+    pairs = []
+    for item in value:
+        origin, *age = item if isinstance(item, list | tuple | np.ndarray) else [item]
+        if len(age) > 1:
+            raise ValueError(item)
+        pairs.append((str(label(origin)), None if age in ([], [None]) else to_number(age[0])))
+    return tuple(pairs)
+
+
+Alpha = Annotated[
+    int,
+    choice("Weights of the link ratios: 0 simple average, 1 by volume, 2 regression.", 0, 1, 2),
+]
+Exclude = Annotated[
+    Any,
+    Option(
+        "Link ratios to leave out, each as origin:age it starts from; an origin alone for its row.",
+        "a list such as 2019:12, 2020:24",
+        _exclusions,
+        "pairs",
+    ),
+]
+LatestN = Annotated[int | None, whole("Average only the latest n link ratios at each age.", 1)]
+Factors = Annotated[
+    Any,
+    numbers("Selected age-to-age factors; a blank keeps the average, and one more is the tail."),
+]
+Zeros = Annotated[
+    str,
+    choice(
+        "Whether development from a zero or negative amount counts in a volume-weighted factor.",
+        "count",
+        "skip",
+    ),
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Development:
+    """The step from each age to the next.
+
+    ``counted`` marks the steps in the averages, and ``usable`` those of them that have a link
+    ratio because they start from a positive amount. ``averages`` is NaN where the data give
+    none; ``factors`` are the ones to project with.
+    """
+
+    triangle: Triangle
+    alpha: int
+    link_ratios: Floats
+    counted: Bools
+    usable: Bools
+    averages: Floats
+    selected: Bools
+    factors: Floats
+    selected_tail: float | None
+    warnings: tuple[str, ...]
+
+    @property
+    def age_labels(self) -> tuple[str, ...]:
+        return tuple(step_label(self.triangle, age) for age in range(len(self.factors)))
+
+    def completed(self) -> Floats:
+        """The triangle with every future cell projected."""
+        square = self.triangle.values.copy()
+        for age, factor in enumerate(self.factors):
+            ahead = self.triangle.latest_index <= age
+            square[ahead, age + 1] = square[ahead, age] * factor
+        return square
+
+
+def develop(
+    triangle: Triangle,
+    *,
+    alpha: int = 1,
+    exclude: Exclusions | None = None,
+    latest_n: int | None = None,
+    factors: Any = None,
+    zeros: str = "count",
+) -> Development:
+    """Average the link ratios, weighting each by its starting amount to the power ``alpha``."""
+    if not np.nan_to_num(triangle.values).any():
+        raise ModelError(
+            "The triangle holds only zeros, so there is nothing to project. Check the range.",
+            triangle.cell(0, 0),
+        )
+    before, after = triangle.values[:, :-1], triangle.values[:, 1:]
+    paired = triangle.observed[:, :-1] & triangle.observed[:, 1:]
+    positive = paired & (before > 0)
+    link_ratios = np.divide(after, before, out=np.full(before.shape, np.nan), where=positive)
+
+    chosen = paired & ~_excluded(triangle, paired, exclude or ())
+    if latest_n is not None:
+        chosen &= np.cumsum(paired[::-1], axis=0)[::-1] <= latest_n
+    usable = chosen & positive
+    counted = usable
+    if alpha == 1 and zeros == "count":
+        counted = np.where(before.sum(axis=0, where=chosen) > 0, chosen, usable)
+
+    start = np.where(counted, before, 1.0)
+    averages = ratio(
+        (after * start ** (alpha - 1)).sum(axis=0, where=counted),
+        (start**alpha).sum(axis=0, where=counted),
+    )
+    picks, tail = _selections(triangle, factors)
+    selected = ~np.isnan(picks)
+    final = np.where(selected, picks, averages)
+    warnings = [
+        *_settle_unknown(triangle, final, paired),
+        *_data_warnings(triangle, chosen, counted),
+        *_selection_warnings(triangle, final, averages),
+    ]
+    final[np.isnan(final)] = 1.0
+    return Development(
+        triangle, alpha, link_ratios, counted, usable, averages, selected, final, tail,
+        tuple(warnings),
+    )  # fmt: skip
+
+
+def to_ultimate(factors: Floats) -> Floats:
+    """The product of the factors from each age on, along the first axis; 1 at the last age.
+
+    >>> to_ultimate(np.array([2.0, 1.5]))
+    array([3. , 1.5, 1. ])
+    """
+    product = np.ones((len(factors) + 1, *factors.shape[1:]))
+    for age in reversed(range(len(factors))):
+        product[age] = product[age + 1] * factors[age]
+    return product
+
+
+def step_label(triangle: Triangle, age: int) -> str:
+    return f"{triangle.ages[age]:g}-{triangle.ages[age + 1]:g}"
+
+
+def steps_in_use(triangle: Triangle) -> Bools:
+    """The steps that some origin with claims has still to take."""
+    open_origins = triangle.future[:, 1:] & (triangle.latest != 0)[:, None]
+    return np.asarray(open_origins.any(axis=0))
+
+
+def _excluded(triangle: Triangle, paired: Bools, exclude: Exclusions) -> Bools:
+    mask = np.zeros_like(paired)
+    names = [str(origin) for origin in triangle.origins]
+    for origin, age in exclude:
+        if origin not in names:
+            raise InputError(f"'exclude' names no origin '{origin}'. {suggestion(origin, names)}")
+        row = names.index(origin)
+        starts = [triangle.ages[column] for column in np.flatnonzero(paired[row])]
+        if age is not None and age not in starts:
+            raise InputError(
+                f"Origin {origin} has no link ratio from age {age:g} to exclude. "
+                f"Its link ratios start from: {listing(starts, 12) or 'none'}."
+            )
+        mask[row, slice(None) if age is None else triangle.ages.index(age)] = True
+    return mask
+
+
+def _selections(triangle: Triangle, factors: Any) -> tuple[Floats, float | None]:
+    steps = triangle.shape[1] - 1
+    picks = np.full(steps + 1, np.nan)
+    if isinstance(factors, Mapping):
+        for age, factor in factors.items():
+            if age not in triangle.ages:
+                raise InputError(f"'factors' names no age {age}. {suggestion(age, triangle.ages)}")
+            picks[triangle.ages.index(age)] = floats(factor, "'factors'")
+    elif factors is not None:
+        given = floats(factors, "'factors'").ravel()
+        if len(given) not in (steps, steps + 1):
+            raise InputError(
+                f"'factors' has {len(given)} values, and the triangle has {steps} steps from age "
+                "to age. Give one for each step, blank to keep its average, then the tail if any."
+            )
+        picks[: len(given)] = given
+    if (picks <= 0).any():
+        raise InputError(f"A selected factor is {np.nanmin(picks):g}. Give factors above 0.")
+    return picks[:-1], None if np.isnan(picks[-1]) else float(picks[-1])
+
+
+def _settle_unknown(triangle: Triangle, factors: Floats, paired: Bools) -> list[str]:
+    """Refuse a projection that needs a factor which the data cannot give."""
+    assumed = []
+    for age in np.flatnonzero(steps_in_use(triangle) & ~(factors > 0)).tolist():
+        step, later = step_label(triangle, age), triangle.values[:, age + 1 :]
+        row = int(np.argmax(paired[:, age] & (later[:, 0] != 0)))
+        if factors[age] <= 0:
+            raise ModelError(
+                f"The factor for ages {step} is {factors[age]:.3g}: the amounts fall to zero or "
+                "below, which a chain ladder cannot project. Leave those link ratios out with "
+                "'exclude', or select a factor with 'factors'.",
+                triangle.cell(row, age + 1),
+            )
+        seen = later[:, 0] if paired[:, age].any() else later
+        moved = np.nan_to_num(seen).any()
+        if moved:
+            raise ModelError(
+                f"There is no usable link ratio for ages {step}: each is missing or excluded, or "
+                "starts from zero or less. Select a factor with 'factors'.",
+                triangle.cell(row, age),
+            )
+        assumed.append(step)
+    if not assumed:
+        return []
+    return [
+        f"No origin has claims at ages {listing(assumed)}, so no development and no uncertainty "
+        "is projected there. Give 'factors' or a 'tail' if more is to come."
+    ]
+
+
+def _data_warnings(triangle: Triangle, chosen: Bools, counted: Bools) -> list[str]:
+    def cells(mask: Bools) -> str:
+        found = np.argwhere(mask)
+        rest = f" and {len(found) - 3} more" if len(found) > 3 else ""
+        return ", ".join(triangle.describe(*at) for at in found[:3]) + rest
+
+    values = triangle.values
+    from_nothing = chosen & (values[:, :-1] == 0) & (values[:, 1:] != 0)
+    had_claims = np.fmax.accumulate(values, axis=1) > 0
+    at_latest = np.arange(values.shape[1]) == triangle.latest_index[:, None]
+    findings = (
+        (
+            from_nothing & counted,
+            "Claims follow a zero at {}. They count in the volume-weighted factor but give no "
+            "link ratio; zeros=skip leaves them out.",
+        ),
+        (
+            from_nothing & ~counted,
+            "Claims follow a zero at {}. That development is left out of the factors.",
+        ),
+        (
+            (values == 0) & had_claims,
+            "The cumulative amount falls to zero at {}. It is taken as a true zero: clear the "
+            "cell if the amount is missing.",
+        ),
+        (values < 0, "The cumulative amount is negative at {}, which gives no link ratio."),
+        (
+            ~triangle.observed & ~triangle.future,
+            "There is no amount for {}. The link ratios on either side are left out.",
+        ),
+        (
+            at_latest & (values == 0) & triangle.future[:, -1:],
+            "The latest amount is zero for {}, and a chain ladder projects nothing from zero. "
+            "Give such an origin's weight to a model with its own expected claims.",
+        ),
+    )
+    return [message.format(cells(mask)) for mask, message in findings if mask.any()]
+
+
+def _selection_warnings(triangle: Triangle, factors: Floats, averages: Floats) -> list[str]:
+    comparable = steps_in_use(triangle) & (averages > 0)
+    gap = np.log(factors[comparable] / averages[comparable]).sum()
+    if abs(gap) <= np.log(1.5):
+        return []
+    return [
+        f"The selected factors multiply to {np.exp(min(gap, 700)):.3g} times the averages. Check "
+        "that they are age-to-age factors, not factors to ultimate."
+    ]

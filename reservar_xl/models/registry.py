@@ -1,0 +1,108 @@
+"""The models by name, and the one way in which every door runs them."""
+
+import importlib
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from reservar_xl.core.arrays import Floats, Label
+from reservar_xl.core.errors import InputError, suggestion
+from reservar_xl.core.options import Option, checked_options, options_of
+from reservar_xl.core.simulations import Simulations
+from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
+from reservar_xl.core.triangle import Triangle
+from reservar_xl.models.basis import check_same_date, to_unpaid
+from reservar_xl.models.fit import Fit
+
+# Each name is a module of this folder, with a function of the same name.
+MODELS = (
+    "mack",
+    "odp_bootstrap",
+    "practical",
+    "pasted",
+)
+
+
+@dataclass(frozen=True)
+class ModelSpec:
+    """A registered model."""
+
+    name: str
+    function: Callable[..., Fit | Simulations]
+
+    @property
+    def title(self) -> str:
+        return (self.function.__doc__ or self.name).splitlines()[0].rstrip(".")
+
+    @property
+    def options(self) -> dict[str, Option]:
+        return options_of(inspect.unwrap(self.function))
+
+    @property
+    def arguments(self) -> Mapping[str, inspect.Parameter]:
+        return inspect.signature(self.function).parameters
+
+    def needs(self, argument: str) -> bool:
+        parameter = self.arguments.get(argument)
+        return parameter is not None and parameter.default is parameter.empty
+
+
+@dataclass(frozen=True, eq=False)
+class ModelData:
+    """The triangle to project, and what else is known of the same claims."""
+
+    triangle: Triangle | None = None
+    paid: Triangle | None = None
+    premium: Floats | None = None
+    origins: tuple[Label, ...] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class ModelRun:
+    """A model with its data and options, to be fitted or simulated.
+
+    ``name`` picks the random stream. Results are on the unpaid basis whenever paid data is known.
+    """
+
+    model: str
+    data: ModelData
+    options: Mapping[str, object] = field(default_factory=dict)
+    sims: int = DEFAULT_SIMS
+    seed: int = DEFAULT_SEED
+    name: str | None = None
+
+    def result(self) -> Fit | Simulations:
+        """The analytic fit if the model has one, and else its simulations."""
+        spec = find_model(self.model)
+        offered = {"sims": self.sims, "seed": self.seed, "name": self.name, **vars(self.data)}
+        arguments = {
+            name: value
+            for name, value in offered.items()
+            if name in spec.arguments and value is not None
+        }
+        result = spec.function(**arguments, **checked_options(spec.options, self.options))
+        triangle, paid = self.data.triangle, self.data.paid
+        if paid is None:
+            return result
+        if triangle is not None and triangle.kind == "incurred":
+            check_same_date(triangle, paid)
+        return to_unpaid(result, paid)
+
+    def simulations(self, result: Fit | Simulations | None = None) -> Simulations:
+        """The model's simulations; pass its ``result`` if that is already at hand."""
+        result = self.result() if result is None else result
+        if isinstance(result, Fit):
+            return result.simulate(self.sims, self.seed, name=self.name)
+        return result
+
+
+def find_model(name: object) -> ModelSpec:
+    """The model of that name, in any case and with spaces or hyphens for underscores."""
+    key = model_key(name)
+    if key not in MODELS:
+        raise InputError(f"Unknown model '{name}'. {suggestion(key, MODELS)}")
+    return ModelSpec(key, getattr(importlib.import_module(f"{__package__}.{key}"), key))
+
+
+def model_key(name: object) -> str:
+    return "_".join(str(name).lower().replace("-", " ").split())

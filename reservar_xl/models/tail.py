@@ -1,0 +1,130 @@
+"""Development beyond the last age: a given or fitted tail factor, and its uncertainty.
+
+Mack (1999), The standard error of chain ladder reserve estimates: recursive calculation and
+inclusion of a tail factor, ASTIN Bulletin 29.
+"""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from reservar_xl.core.arrays import Floats
+from reservar_xl.core.errors import InputError, ModelError
+from reservar_xl.core.options import Option, number, to_number
+from reservar_xl.models.development import Development
+from reservar_xl.models.line import fit_line
+from reservar_xl.models.sigma import Variability
+
+_AGES_AHEAD = 100
+_LARGEST_FITTED = 2.0
+_FINISHED = 1.0001
+
+
+def _tail(value: object) -> float | str:
+    if value is True or str(value).strip().lower() in ("fitted", "fit"):
+        return "fitted"
+    factor = to_number(value)
+    if not 0 < factor <= 100:
+        raise ValueError(value)
+    return factor
+
+
+TailFactor = Annotated[
+    float | str | None,
+    Option(
+        "The factor from the last age to ultimate, or 'fitted' to extend the factors' decay.",
+        "a factor such as 1.05, or fitted",
+        _tail,
+    ),
+]
+TailSigma = Annotated[
+    float | None, number("Sigma of the tail; by default read off the trend by age.", 0)
+]
+TailSe = Annotated[
+    float | None, number("Standard error of the tail factor; by default read off the trend.", 0)
+]
+
+
+@dataclass(frozen=True)
+class Tail:
+    """The last step, from the oldest age to ultimate."""
+
+    factor: float = 1.0
+    sigma: float = 0.0
+    se: float = 0.0
+    warnings: tuple[str, ...] = ()
+
+
+def tail_factor(development: Development, tail: float | str | None) -> Tail:
+    """The tail as a point estimate, from the option or from the last selected factor."""
+    if development.selected_tail is not None:
+        if tail is not None:
+            raise InputError(
+                "The tail is given twice: by 'tail' and as the last of 'factors'. Keep one."
+            )
+        tail = development.selected_tail
+    if isinstance(tail, str):
+        return _fitted(development.factors)
+    if tail is not None and tail < 0.5:
+        raise InputError(
+            f"A tail factor of {tail:g} would cancel most claims. For 5% more, give 1.05."
+        )
+    return Tail(1.0 if tail is None else tail)
+
+
+def uncertain_tail(
+    development: Development,
+    spread: Variability,
+    tail: float | str | None,
+    sigma: float | None,
+    se: float | None,
+) -> Tail:
+    """The tail, with a sigma and standard error like those of an age with as much development."""
+    point = tail_factor(development, tail)
+    warnings = list(point.warnings)
+    decay = fit_line(development.factors - 1)
+
+    def like(values: Floats, option: str) -> float:
+        if point.factor == 1:
+            return 0.0
+        trend = fit_line(values)
+        if decay is None or trend is None or decay.slope >= 0:
+            warnings.append(
+                f"The data show no decay by age to read '{option}' from, so it is that of the "
+                "last age. Give it if you have a view."
+            )
+            return float(values[-1]) if len(values) else 0.0
+        position = (np.log(abs(point.factor - 1)) - decay.intercept) / decay.slope
+        return float(trend.at(np.clip(position, 0, 2 * len(values))))
+
+    sigma = like(spread.sigma, "tail_sigma") if sigma is None else sigma
+    se = like(spread.factor_se, "tail_se") if se is None else se
+    return Tail(point.factor, sigma, se, tuple(warnings))
+
+
+def _fitted(factors: Floats) -> Tail:
+    """Extend the line through log(f - 1), for the factors above 1."""
+    decay = fit_line(factors - 1)
+    if factors[-2:].prod() <= _FINISHED:
+        return Tail(warnings=("The last factors show no more growth, so the fitted tail is 1.",))
+    if decay is None or decay.slope >= 0:
+        raise ModelError(
+            "A tail cannot be fitted: that takes two or more factors above 1 that fall with age. "
+            "Give the tail as a number."
+        )
+    factor = float(
+        np.exp(
+            np.log1p(decay.at(len(factors) + np.arange(_AGES_AHEAD, dtype=float)))
+            .sum()
+            .clip(max=700)
+        )
+    )
+    if factor > _LARGEST_FITTED:
+        raise ModelError(
+            f"The fitted tail is {factor:.3g}: the factors fall too slowly to be extended. "
+            "Give the tail as a number."
+        )
+    if (factors <= 1).any():
+        return Tail(factor, warnings=("Factors of 1 or less are left out of the tail's fit.",))
+    return Tail(factor)
