@@ -1,0 +1,124 @@
+"""Scaling: moving a distribution so that its mean is a selected estimate.
+
+"Incorporating Model Error into the Actuary's Estimate of Uncertainty", CAS E-Forum,
+Summer 2015, sections 2 and 5.2.2.
+"""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reservar_xl.blending.choices import check_choice
+from reservar_xl.blending.matching import (
+    Simulated,
+    as_simulations,
+    check_one_basis,
+    common_latest,
+    on_common_origins,
+)
+from reservar_xl.core.arrays import Bools, Floats, floats, per_origin, ratio, sealed
+from reservar_xl.core.errors import InputError, listing
+from reservar_xl.core.simulations import Simulations
+
+SCALINGS = ("multiplicative", "additive")
+
+Kind = TypeVar("Kind", bound=Simulations)
+
+# A mean this small beside the prediction error is zero but for rounding.
+_ROUNDING = 1e-10
+
+
+@overload
+def scale(simulations: Kind, to: Any, *, scaling: str = ...) -> Kind: ...
+@overload
+def scale(simulations: ArrayLike, to: Any, *, scaling: str = ...) -> Simulations: ...
+def scale(simulations: Simulated, to: Any, *, scaling: str = "multiplicative") -> Simulations:
+    """Move the mean to ``to``: one figure per origin, or a single figure for the total.
+
+    Multiplicative scaling keeps each origin's CV, and additive scaling its prediction error.
+    A change to the total is shared among the origins in proportion to their means.
+
+    >>> scale([1, 3], 4).total, scale([1, 3], 4, scaling="additive").total
+    (array([2., 6.]), array([3., 5.]))
+    """
+    check_choice(scaling, SCALINGS, "scaling")
+    given = as_simulations(simulations)
+    mean = clean_mean(given.mean, given.se)
+    target = _target(given, mean, to, scaling)
+    if scaling == "additive":
+        values = given.values + (target - mean)
+        turned = (given.values.min(axis=0) >= 0) & (values.min(axis=0) < 0)
+        warnings = _warning(given, turned, "Additive scaling makes some outcomes negative")
+    else:
+        factors = _factors(mean, target, [f"origin {origin}" for origin in given.origins])
+        values = given.values * factors
+        unsteady = (np.abs(mean) < 3 * given.se / np.sqrt(given.sims)) & (np.abs(factors) > 2)
+        warnings = _warning(
+            given, (factors == 0) & (given.se > 0), "Multiplying by zero removes all uncertainty"
+        ) + _warning(given, unsteady, "The scaling factor rests on a mean too near zero to trust")
+    return given.but(
+        values=values,
+        estimate=target,
+        settings={**given.settings, "scaling": scaling},
+        notes=(
+            *given.notes,
+            f"Scaled ({scaling}) from a mean of {mean.sum():,.2f} to {target.sum():,.2f}.",
+        ),
+        warnings=(*given.warnings, *warnings),
+    )
+
+
+def replicate(
+    simulations: Simulated, around: Any, *, scaling: str = "multiplicative"
+) -> Simulations:
+    """Stand in for a model with no distribution of its own: scale another's to its estimate.
+
+    ``around`` is that model's Simulations, whose point estimate is the target, or figures as
+    for ``scale``.
+
+    >>> replicate([1, 3], Simulations([5, 7], estimate=10)).total
+    array([ 5., 15.])
+    """
+    if not isinstance(around, Simulations):
+        return scale(as_simulations(simulations), around, scaling=scaling)
+    pair = on_common_origins({"simulations": simulations, "around": around})
+    check_one_basis(pair)
+    donor = pair["simulations"].but(latest=common_latest(pair))
+    return scale(donor, pair["around"].estimate, scaling=scaling)
+
+
+def clean_mean(mean: Floats, se: Floats) -> Floats:
+    """The means, with zero for those that differ from it only by rounding."""
+    return np.where(np.abs(mean) <= _ROUNDING * se, 0.0, mean)
+
+
+def _target(given: Simulations, mean: Floats, to: Any, scaling: str) -> Floats:
+    what = "the estimate to scale to"
+    if hasattr(to, "items") or len(mean) == 1 or floats(to, what.capitalize()).size != 1:
+        return per_origin(to, given.origins, what)
+    total = floats(to, what.capitalize()).ravel()
+    if not np.isfinite(total).all():
+        raise InputError("There is no number for the total to scale to. Give one.")
+    if scaling == "additive":
+        shares = ratio(np.abs(mean), np.abs(mean).sum(), otherwise=1 / len(mean))
+        return sealed(mean + (total - mean.sum()) * shares)
+    total_mean = clean_mean(mean.sum(keepdims=True), np.abs(mean).sum())
+    return sealed(mean * _factors(total_mean, total, ["the total"]))
+
+
+def _factors(mean: Floats, target: Floats, subjects: Sequence[str]) -> Floats:
+    impossible = (target != 0) & (np.sign(mean) != np.sign(target))
+    if impossible.any():
+        at = int(impossible.argmax())
+        raise InputError(
+            f"No positive factor takes {subjects[at]} from its mean of {mean[at]:,.8g} to "
+            f"{target[at]:,.8g}. Use additive scaling."
+        )
+    return ratio(target, mean, otherwise=1.0)
+
+
+def _warning(given: Simulations, affected: Bools, text: str) -> list[str]:
+    origins = [given.origins[at] for at in np.flatnonzero(affected)]
+    return [f"{text} in origin {listing(origins)}. Consider the other scaling."] * bool(origins)
