@@ -41,6 +41,7 @@ class Style:
 NAVY = "#1F3864"
 GREY = "#595959"
 RULE = "#D9D9D9"
+BLACK = "#000000"
 WHITE = "#FFFFFF"
 RED = "#C00000"
 MODEL_COLOURS = (
@@ -95,3 +96,17 @@ def amount_style(values: ArrayLike, digits: int = 5) -> Style:
     if decimals > 10 or largest >= 1e18:
         return Style(number_format="0.000E+00")
     return Style(number_format="#,##0" + ("." + "0" * decimals if decimals else ""))
+
+
+def shown(value: float, style: Style) -> str:
+    """A number as it appears in one of this module's formats.
+
+    >>> shown(1234.56, amount_style([1234.56])), shown(0.1234, PERCENT), shown(math.nan, COUNT)
+    ('1,234.6', '12.3%', '')
+    """
+    if not math.isfinite(value):
+        return ""
+    pattern = style.number_format or "0"
+    decimals = pattern.partition(".")[2].partition("E")[0].count("0")
+    kind = "%" if pattern.endswith("%") else "E" if "E+" in pattern else "f"
+    return f"{value:,.{decimals}{kind}}"

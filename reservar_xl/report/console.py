@@ -1,0 +1,79 @@
+"""The headline of a study, for the terminal."""
+
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from reservar_xl.core.simulations import with_total
+from reservar_xl.measures.percentiles import percentile_columns
+from reservar_xl.report import styles
+from reservar_xl.report.approaches import (
+    HEADLINE_PERCENTILES,
+    amounts,
+    approaches,
+    basis,
+    percent_label,
+    unsmoothed,
+)
+from reservar_xl.report.layout import shortened
+from reservar_xl.study.result import StudyResult
+
+WIDTH = 80
+GAP = 2
+SHORTEST_NAME = 16
+
+
+def headline_table(result: StudyResult) -> Table:
+    """The total under each approach, in 80 columns. Long amounts crowd out percentiles."""
+    amount, compared = amounts(result), approaches(result)
+    rows = [["Mean", "Error", "CV", *map(percent_label, HEADLINE_PERCENTILES)]]
+    for each in compared:
+        figures = each.simulations.columns()
+        totals = percentile_columns(each.simulations, HEADLINE_PERCENTILES)[-1]
+        rows.append(
+            [
+                styles.shown(figures["reserve"][-1], amount),
+                styles.shown(figures["se"][-1], amount),
+                styles.shown(figures["cv"][-1], styles.PERCENT),
+                *(styles.shown(total, amount) for total in totals),
+            ]
+        )
+    columns = list(zip(*rows, strict=True))
+    while _room(columns) < SHORTEST_NAME and len(columns) > 3:
+        del columns[3]
+
+    selected = styles.shown(with_total(result.selected)[-1], amount)
+    table = Table(
+        title=Text(f"{_printable(result.title)}: total unpaid claims", style="bold"),
+        caption=Text(f"* {_printable(basis(result))}.\nSelected estimate: {selected}"),
+        title_justify="left",
+        caption_justify="left",
+        box=box.SIMPLE_HEAD,
+        show_edge=False,
+        pad_edge=False,
+        collapse_padding=True,
+    )
+    table.add_column("Approach", overflow="fold")
+    for column in columns:
+        table.add_column(column[0], justify="right", no_wrap=True)
+    final = result.final if compared[-1].simulations is result.final else unsmoothed(result)
+    for at, each in enumerate(compared, 1):
+        is_final = each.simulations is final
+        name = Text(_printable(each.heading) + " *" * is_final)
+        table.add_row(
+            name,
+            *(column[at] for column in columns),
+            style="bold" if is_final else None,
+            end_section=at == len(result.models),
+        )
+    return table
+
+
+def _room(columns: list[tuple[str, ...]]) -> int:
+    """The width left for the names."""
+    return WIDTH - sum(max(map(len, column)) + GAP for column in columns)
+
+
+def _printable(text: str) -> str:
+    """Text without the control characters that a terminal would obey."""
+    return shortened("".join(each if each.isprintable() else " " for each in text), 2 * WIDTH)

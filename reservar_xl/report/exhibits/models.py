@@ -1,0 +1,41 @@
+"""RV Models: each model's own exhibit, and its parameters by age."""
+
+from reservar_xl.report import styles
+from reservar_xl.report.approaches import amounts, row_labels
+from reservar_xl.report.layout import Column, Layout
+from reservar_xl.report.sheets import Report
+from reservar_xl.study.result import StudyResult
+
+HEADINGS = {
+    "se": "Prediction error",
+    "cv": "CV",
+    "process_se": "Process error",
+    "parameter_se": "Parameter error",
+    "estimate": "Point estimate",
+}
+
+
+def models(result: StudyResult) -> Report:
+    subtitle = "Each model on its own, before weighting."
+    layout = Layout("RV Models", "The models", subtitle)
+    amount = amounts(result)
+    for name, outcome in result.models.items():
+        described = outcome.title + (f", on {outcome.data}" if outcome.data else "")
+        layout.section(name, f"{described}.", f"Options: {outcome.options or 'the defaults'}")
+        columns = [
+            Column(_heading(key), values, styles.PERCENT if key == "cv" else amount)
+            for key, values in outcome.exhibit.items()
+        ]
+        layout.table("Origin", row_labels(result), columns)
+        if outcome.by_age and outcome.age_labels:
+            layout.section(f"Parameters by age: {name}")
+            columns = [
+                Column(_heading(key), values, styles.amount_style(values))
+                for key, values in outcome.by_age.items()
+            ]
+            layout.table("Age", outcome.age_labels, columns)
+    return Report((layout.sheet(),))
+
+
+def _heading(key: str) -> str:
+    return HEADINGS.get(key, key.replace("_se", " error").replace("_", " ").capitalize())

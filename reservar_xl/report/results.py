@@ -1,0 +1,31 @@
+"""The results workbook of a study."""
+
+from reservar_xl.report.exhibits.charts import charts
+from reservar_xl.report.exhibits.log import log
+from reservar_xl.report.exhibits.model_error import model_error
+from reservar_xl.report.exhibits.models import models
+from reservar_xl.report.exhibits.percentiles import percentiles
+from reservar_xl.report.exhibits.simulations import model_matrix, ranks, simulations
+from reservar_xl.report.exhibits.summary import summary
+from reservar_xl.report.sheets import Report
+from reservar_xl.study.result import StudyResult
+
+
+def results_report(result: StudyResult) -> Report:
+    """Every result sheet, in reading order, with the defined names of the key results."""
+    chart_sheet, chart_data = charts(result).sheets
+    parts = [
+        summary(result, density=chart_sheet.charts[0]),
+        percentiles(result),
+        model_error(result),
+        Report((chart_sheet,)),
+        models(result),
+        model_matrix(result),
+        ranks(result),
+        simulations(result),
+        Report((chart_data,)),
+        log(result),
+    ]
+    # Where two sheets show the same figure, its name points at the earlier one.
+    names = {name: cells for part in reversed(parts) for name, cells in part.names.items()}
+    return Report(tuple(sheet for part in parts for sheet in part.sheets), names)
