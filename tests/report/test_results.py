@@ -198,3 +198,9 @@ def test_the_terminal_takes_no_markup_from_users():
     text = printed(study_result(["[/bold]", "[red]B\x1b[2J"], title="[link=x]Motor"))
     assert all(part in text for part in ("[/bold]", "[red]B", "[link=x]Motor"))
     assert "\x1b" not in text
+
+
+def test_charts_lie_inside_the_print_area():
+    for sheet in results_report(study_result()).sheets:
+        for chart in sheet.charts:
+            assert np.less_equal(chart.area.corners[2:], sheet.page.area.corners[2:]).all()

@@ -44,6 +44,7 @@ def summary(result: StudyResult, density: Chart) -> Report:
     chart = replace(
         density, area=Area(top, CHART_COLUMN, CHART_ROWS, min(columns, 10) - CHART_COLUMN)
     )
+    layout.skip_past(chart.area)
     return Report((layout.sheet(charts=[chart]),), names)
 
 
