@@ -56,10 +56,10 @@ def rank_tie(simulations: Simulated, by: Simulated, *, seed: int = DEFAULT_SEED)
 
 def rank_tied_rows(values: Floats, by: Floats, seed: int) -> Ints:
     """For each cell, the row of ``values`` that has the rank which ``by`` has in that cell."""
-    rows = np.empty(values.shape, dtype=np.int32)
+    rows = np.empty(values.shape, dtype=np.int32, order="F")
     for origin in range(values.shape[1]):
         wanted = ascending_rows(by[:, origin], seed, "ranks", origin)
-        rows[wanted, origin] = ascending_rows(values[:, origin], seed, "ranks", origin)
+        rows[:, origin][wanted] = ascending_rows(values[:, origin], seed, "ranks", origin)
     return rows
 
 

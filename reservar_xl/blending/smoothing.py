@@ -185,11 +185,7 @@ def _account(
     before: Simulations, after: Simulations, smoothing: str
 ) -> tuple[list[str], list[str]]:
     """Notes on the largest changes, and warnings of the material ones."""
-    cure = (
-        "A wider range, or gamma smoothing, keeps it better."
-        if smoothing == "redistribute"
-        else "To keep it, smooth the total on its own."
-    )
+    several = len(before.origins) > 1
     notes, warnings = [], []
     for key, changes in smoothing_changes(before, after).items():
         measure = "CV" if key == "cv" else key
@@ -201,11 +197,18 @@ def _account(
         by_origin = f"at most {largest:+.2%} by origin ({before.origins[at]})"
         text = (
             f"Smoothing ({smoothing}) changed the {measure} by {total:+.2%} in total"
-            f"{f' and by {by_origin}' if largest and len(before.origins) > 1 else ''}."
+            f"{f' and by {by_origin}' if largest and several else ''}."
         )
         notes.append(text)
-        if max(abs(largest), abs(total)) > MATERIAL_CHANGE:
-            warnings.append(f"{text} {cure}")
+        cures = []
+        if abs(largest) > MATERIAL_CHANGE:
+            cures.append("A wider range keeps an origin's better, and gamma smoothing keeps it.")
+        if abs(total) > MATERIAL_CHANGE and several:
+            cures.append("To keep the total's, smooth the total on its own with a gamma.")
+        if cures:
+            warnings.append(" ".join([text, *cures]))
+    if several:
+        notes.append("Each origin was smoothed on its own, so the total may keep several peaks.")
     old, new = (np.percentile(model.total, 99) for model in (before, after))
     notes.append(f"The total's 99th percentile was {old:,.2f} before smoothing and is {new:,.2f}.")
     return notes, warnings
