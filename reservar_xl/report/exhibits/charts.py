@@ -20,24 +20,26 @@ from reservar_xl.report.approaches import (
     scaled_approach,
 )
 from reservar_xl.report.layout import Column, Layout, shortened
-from reservar_xl.report.sheets import Area, Axis, Chart, Report, Series
+from reservar_xl.report.sheets import Area, Axis, Chart, Page, Report, Series
 from reservar_xl.report.styles import Style
 from reservar_xl.study.result import StudyResult
 
 LATEST_ORIGINS = 3
-CHART_ROWS = 15
+CHART_ROWS = 18
 CHART_COLUMNS = 6
 LEGEND_CHARACTERS = 26
 TOTAL_COLUMN = -1
 DENSITY = Style(number_format="0.00E+00")
-MOST_TICKS = 7
+MOST_TICKS = 8
 
 
 def charts(result: StudyResult) -> Report:
     """RV Charts, whose first chart is the density of the total, and RV Chart Data."""
     subtitle = "Dashed curves are the models on their own. Vertical lines mark the point estimates."
     layout = Layout("RV Charts", "Distributions of unpaid claims", subtitle)
-    data = Layout("RV Chart Data", "Chart data", "The points that the charts plot.")
+    data = Layout(
+        "RV Chart Data", "Chart data", "The points that the charts plot. They do not print."
+    )
     by_origin = [
         *model_approaches(result),
         scaled_approach(result),
@@ -53,7 +55,8 @@ def charts(result: StudyResult) -> Report:
         area = Area(layout.row, 0, CHART_ROWS + len(result.models) // 2, CHART_COLUMNS)
         drawn += _pair(data, result, subject, column, compared, area)
         layout.skip_past(drawn[-1].area)
-    return Report((layout.sheet(charts=drawn), data.sheet()))
+    title_only = Page(area=Area(0, 0, 2, CHART_COLUMNS))
+    return Report((layout.sheet(charts=drawn), replace(data.sheet(), page=title_only)))
 
 
 def _pair(
@@ -132,8 +135,9 @@ def _series(data: Layout, x: Area, y: Area, colour: str, named_by_x: bool) -> Se
 def _amount_axis(values: Floats) -> Axis:
     """Round limits around the values, with labels short enough to stand side by side.
 
-    >>> _amount_axis(np.array([12.3e6, 27.9e6]))  # doctest: +ELLIPSIS
-    Axis(title='Unpaid claims (millions)', ..., low=10000000.0, high=30000000.0, step=5000000.0,...)
+    >>> axis = _amount_axis(np.array([12.3e6, 27.9e6]))
+    >>> axis.low / 1e6, axis.high / 1e6, axis.step / 1e6, axis.title
+    (12.0, 28.0, 2.0, 'Unpaid claims (millions)')
     """
     low, high = float(values.min()), float(values.max())
     size = max(abs(low), abs(high))

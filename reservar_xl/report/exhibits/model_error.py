@@ -24,7 +24,7 @@ def _variance(layout: Layout, result: StudyResult) -> None:
     style = styles.amount_style(split["total"])
     layout.section(
         "Variance within and between models",
-        "Within: process and parameter error. Between: model error. Both are before any smoothing.",
+        "Process and parameter error, then model error, before any scaling or smoothing.",
     )
     columns = [
         Column("Within models", split["within"], style),

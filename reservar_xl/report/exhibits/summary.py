@@ -21,8 +21,8 @@ from reservar_xl.report.styles import Style
 from reservar_xl.study.result import StudyResult
 
 CHART_COLUMN = 4
-CHART_ROWS = 16
-WIDTH = 720
+CHART_ROWS = 18
+WIDTH = 670
 LONG_LINE = 140
 
 
@@ -42,7 +42,7 @@ def summary(result: StudyResult, density: Chart) -> Report:
     columns = layout.columns_across(WIDTH)
     layout.place(_banner(banner, columns, result.warnings))
     chart = replace(
-        density, area=Area(top, CHART_COLUMN, CHART_ROWS, min(columns, 10) - CHART_COLUMN)
+        density, area=Area(top, CHART_COLUMN, CHART_ROWS, min(columns, 9) - CHART_COLUMN)
     )
     layout.skip_past(chart.area)
     return Report((layout.sheet(charts=[chart]),), names)
