@@ -4,7 +4,6 @@
 Summer 2015, sections 2 and 5.2.2.
 """
 
-from collections.abc import Sequence
 from typing import Any, TypeVar, overload
 
 import numpy as np
@@ -52,12 +51,20 @@ def scale(simulations: Simulated, to: Any, *, scaling: str = "multiplicative") -
         turned = (given.values.min(axis=0) >= 0) & (values.min(axis=0) < 0)
         warnings = _warning(given, turned, "Additive scaling makes some outcomes negative")
     else:
-        factors = _factors(mean, target, [f"origin {origin}" for origin in given.origins])
-        values = given.values * factors
+        # No positive factor moves a mean of zero or changes a sign, so those origins are shifted.
+        stuck = _out_of_reach(mean, target)
+        factors = np.where(stuck, 1.0, ratio(target, mean, otherwise=1.0))
+        values = given.values * factors + np.where(stuck, target - mean, 0.0)
         unsteady = (np.abs(mean) < 3 * given.se / np.sqrt(given.sims)) & (np.abs(factors) > 2)
         warnings = _warning(
             given, (factors == 0) & (given.se > 0), "Multiplying by zero removes all uncertainty"
         ) + _warning(given, unsteady, "The scaling factor rests on a mean too near zero to trust")
+        if stuck.any():
+            origins = listing(given.origins[at] for at in np.flatnonzero(stuck))
+            warnings.append(
+                f"No positive factor reaches the estimate in origin {origins}, so the scaling "
+                "there is additive."
+            )
     return given.but(
         values=values,
         estimate=target,
@@ -105,18 +112,16 @@ def _target(given: Simulations, mean: Floats, to: Any, scaling: str) -> Floats:
         shares = ratio(np.abs(mean), np.abs(mean).sum(), otherwise=1 / len(mean))
         return sealed(mean + (total - mean.sum()) * shares)
     total_mean = clean_mean(mean.sum(keepdims=True), np.abs(mean).sum())
-    return sealed(mean * _factors(total_mean, total, ["the total"]))
-
-
-def _factors(mean: Floats, target: Floats, subjects: Sequence[str]) -> Floats:
-    impossible = (target != 0) & (np.sign(mean) != np.sign(target))
-    if impossible.any():
-        at = int(impossible.argmax())
+    if _out_of_reach(total_mean, total).any():
         raise InputError(
-            f"No positive factor takes {subjects[at]} from its mean of {mean[at]:,.8g} to "
-            f"{target[at]:,.8g}. Use additive scaling."
+            f"No positive factor takes the total from its mean of {total_mean[0]:,.8g} to "
+            f"{total[0]:,.8g}. Use additive scaling."
         )
-    return ratio(target, mean, otherwise=1.0)
+    return sealed(mean * ratio(total, total_mean, otherwise=1.0))
+
+
+def _out_of_reach(mean: Floats, target: Floats) -> Bools:
+    return (target != 0) & (np.sign(mean) != np.sign(target))
 
 
 def _warning(given: Simulations, affected: Bools, text: str) -> list[str]:

@@ -19,6 +19,7 @@ from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, check_seed, stream
 
 SMOOTHINGS = ("gamma", "redistribute")
+LEVELS = ("origin", "total")
 DEFAULT_BETWEEN = (10.0, 90.0)
 MATERIAL_CHANGE = 0.01
 
@@ -30,20 +31,31 @@ _STEEPEST = 5000.0
 
 @overload
 def smooth(
-    simulations: Kind, *, smoothing: str = ..., between: ArrayLike = ..., seed: int = ...
+    simulations: Kind,
+    *,
+    smoothing: str = ...,
+    level: str = ...,
+    between: ArrayLike = ...,
+    seed: int = ...,
 ) -> Kind: ...
 @overload
 def smooth(
-    simulations: ArrayLike, *, smoothing: str = ..., between: ArrayLike = ..., seed: int = ...
+    simulations: ArrayLike,
+    *,
+    smoothing: str = ...,
+    level: str = ...,
+    between: ArrayLike = ...,
+    seed: int = ...,
 ) -> Simulations: ...
 def smooth(
     simulations: Simulated,
     *,
     smoothing: str = "gamma",
+    level: str = "origin",
     between: ArrayLike = DEFAULT_BETWEEN,
     seed: int = DEFAULT_SEED,
 ) -> Simulations:
-    """Give each origin a single peak. Its ranks are kept, and with them the tying.
+    """Give each origin, or with ``level="total"`` the total, a single peak and the same ranks.
 
     "gamma" re-simulates from a gamma with the same mean and CV. "redistribute" spreads out the
     values ``between`` two percentiles and leaves the rest alone. The notes say how far the mean
@@ -55,10 +67,12 @@ def smooth(
     """
     check_choice(smoothing, SMOOTHINGS, "smoothing")
     seed = check_seed(seed)
-    limits = _limits(between)
+    limits = check_between(between)
     given = as_simulations(simulations)
-    values, left = given.values.copy(), []
-    for origin in map(int, np.flatnonzero(given.se > 0)):
+    check_choice(level, LEVELS, "level")
+    target = given if level == "origin" else Simulations(given.total)
+    values, left = target.values.copy(), []
+    for origin in map(int, np.flatnonzero(target.se > 0)):
         rows = ascending_rows(values[:, origin], seed, "smoothing ranks", origin)
         if smoothing == "gamma":
             smoothed = _gamma(values[rows, origin], stream(seed, "smoothing", origin))
@@ -68,20 +82,21 @@ def smooth(
             left.append(given.origins[origin])
         else:
             values[rows, origin] = smoothed
-    settings = {**given.settings, "smoothing": smoothing}
+    if level == "total":
+        values = given.values + (values - target.values) * _shares_of_total(given)
+    settings = {**given.settings, "smoothing": smoothing, "level": level}
     if smoothing == "redistribute":
         settings["between"] = limits
     result = given.but(values=values, settings=settings | {"smoothing_seed": seed})
-    notes, warnings = _account(given, result, smoothing)
+    notes, warnings = _account(given, result, smoothing, level)
     if left:
         reason = (
             "the mean is too small beside the error for a gamma"
             if smoothing == "gamma"
             else "the range holds too few distinct values"
         )
-        warnings.append(
-            f"Origin {listing(left)} was not smoothed: {reason}. Try the other smoothing."
-        )
+        subject = f"Origin {listing(left)}" if level == "origin" else "The total"
+        warnings.append(f"{subject} was not smoothed: {reason}. Try the other smoothing.")
     return result.but(notes=(*given.notes, *notes), warnings=(*given.warnings, *warnings))
 
 
@@ -98,7 +113,8 @@ def smoothing_changes(before: Simulated, after: Simulated) -> dict[str, Floats]:
     return {"mean": mean - 1, "cv": ratio(se, np.abs(mean)) - 1}
 
 
-def _limits(between: ArrayLike) -> tuple[float, float]:
+def check_between(between: ArrayLike) -> tuple[float, float]:
+    """Two rising percentiles, in percent."""
     limits = floats(between, "The range to redistribute").ravel()
     if limits.size != 2 or not 0 <= limits[0] < limits[1] <= 100:
         raise InputError(
@@ -107,6 +123,12 @@ def _limits(between: ArrayLike) -> tuple[float, float]:
         )
     low, high = limits * 100 if limits[1] <= 1 else limits
     return float(low), float(high)
+
+
+def _shares_of_total(given: Simulations) -> Floats:
+    """How much each origin moves when the total moves by 1: its regression on the total."""
+    covariances = (given.total - given.total.mean()) @ (given.values - given.values[0])
+    return ratio(covariances, covariances.sum(), otherwise=0.0)
 
 
 def _gamma(ordered: Floats, generator: np.random.Generator) -> Floats | None:
@@ -182,7 +204,7 @@ def _single_peaked(lumpy: Floats) -> Floats | None:
 
 
 def _account(
-    before: Simulations, after: Simulations, smoothing: str
+    before: Simulations, after: Simulations, smoothing: str, level: str
 ) -> tuple[list[str], list[str]]:
     """Notes on the largest changes, and warnings of the material ones."""
     several = len(before.origins) > 1
@@ -200,14 +222,15 @@ def _account(
             f"{f' and by {by_origin}' if largest and several else ''}."
         )
         notes.append(text)
+        smoothed, other = (largest, total) if level == "origin" else (total, largest)
         cures = []
-        if abs(largest) > MATERIAL_CHANGE:
-            cures.append("A wider range keeps an origin's better, and gamma smoothing keeps it.")
-        if abs(total) > MATERIAL_CHANGE and several:
-            cures.append("To keep the total's, smooth the total on its own with a gamma.")
+        if abs(smoothed) > MATERIAL_CHANGE:
+            cures.append("A wider range keeps it better, and gamma smoothing keeps it.")
+        if abs(other) > MATERIAL_CHANGE and several:
+            cures.append("Only one can be kept: level=origin or level=total chooses.")
         if cures:
             warnings.append(" ".join([text, *cures]))
-    if several:
+    if several and level == "origin":
         notes.append("Each origin was smoothed on its own, so the total may keep several peaks.")
     old, new = (np.percentile(model.total, 99) for model in (before, after))
     notes.append(f"The total's 99th percentile was {old:,.2f} before smoothing and is {new:,.2f}.")

@@ -61,6 +61,7 @@ def odp_bootstrap(
         estimate=estimate,
         settings={"scale": scale},
         seed=check_seed(seed),
+        notes=["Pearson residuals, adjusted for degrees of freedom; gamma process error."],
         warnings=warnings,
     )
 

@@ -53,6 +53,7 @@ class ModelData:
 
     triangle: Triangle | None = None
     paid: Triangle | None = None
+    paid_to_date: Floats | None = None
     premium: Floats | None = None
     origins: tuple[Label, ...] | None = None
 
@@ -83,7 +84,8 @@ class ModelRun:
         result = spec.function(**arguments, **checked_options(spec.options, self.options))
         triangle, paid = self.data.triangle, self.data.paid
         if paid is None:
-            return result
+            to_date = self.data.paid_to_date
+            return result if to_date is None else to_unpaid(result, to_date)
         if triangle is not None and triangle.kind == "incurred":
             check_same_date(triangle, paid)
         return to_unpaid(result, paid)

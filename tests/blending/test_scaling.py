@@ -28,10 +28,7 @@ def test_worked_by_hand(to, scaling, expected):
 @pytest.mark.parametrize(
     ("book", "to", "message"),
     [
-        (BOOK, [1, 10, 30], "origin 2020 .* additive"),
-        (BOOK, [0, -10, 30], "origin 2021 .* additive"),
         (BOOK, -5, "the total .* additive"),
-        ([0.1, 0.2, -0.3], 5, "origin 1 .* additive"),
         (BOOK, np.nan, "no number"),
         (BOOK, [1, 2], "one value per origin"),
     ],
@@ -39,6 +36,13 @@ def test_worked_by_hand(to, scaling, expected):
 def test_refusals(book, to, message):
     with pytest.raises(InputError, match=message):
         scale(book, to)
+
+
+def test_origins_that_no_factor_can_move_are_shifted():
+    scaled = scale(BOOK, [1, -10, 60])
+    assert scaled.values.tolist() == [[1, -15, 40], [1, -5, 80]]
+    assert "origin 2020, 2021, so the scaling there is additive" in scaled.warnings[0]
+    assert scale([0.1, 0.2, -0.3], 5).total == pytest.approx([5.1, 5.2, 4.7])
 
 
 def test_warnings():

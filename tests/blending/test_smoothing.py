@@ -32,6 +32,14 @@ def test_the_case_study_gets_smoother_and_keeps_its_tying(smoothing):
     assert f"CV by {change:+.2%} in total" in smoothed.warnings[0]
 
 
+@pytest.mark.parametrize("smoothing", SMOOTHINGS)
+def test_smoothing_the_total_removes_its_trough_and_keeps_every_mean(smoothing):
+    smoothed = smooth(MIX, smoothing=smoothing, level="total", between=(1, 99))
+    assert trough(MIX.total) < 0.5 < 0.9 < trough(smoothed.total)
+    assert smoothed.mean == pytest.approx(MIX.mean, rel=1e-9)
+    assert smoothed.total.std() == pytest.approx(MIX.total.std(), rel=1e-9)
+
+
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_total_becomes_a_gamma_of_the_same_mean_and_cv(sign):
     smoothed = smooth(sign * MIX.total)

@@ -1,0 +1,44 @@
+"""The ``reservar`` command. Each command imports what it needs when it runs."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from reservar_xl.cli import fit, workbooks
+from reservar_xl.core.errors import ReservarError
+from reservar_xl.core.version import __version__
+
+app = typer.Typer(
+    help="Unpaid claim distributions that include model error.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (workbooks.example, workbooks.run, fit.fit, fit.models):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _version(
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    if version:
+        print(f"ReserVar XL {__version__}")
+        raise typer.Exit
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Bad input exits with status 2 and one message."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a legacy code page must not end a finished run
+    try:
+        app(arguments, prog_name="reservar")
+    except ReservarError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except MemoryError:
+        print("Error: There is not enough memory. Ask for fewer simulations.", file=sys.stderr)
+        sys.exit(2)

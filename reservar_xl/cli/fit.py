@@ -1,0 +1,104 @@
+"""The commands about one model: ``fit``, and ``models`` for the list of them."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich import box
+from rich.table import Table
+
+from reservar_xl.cli.terminal import console, print_lines
+from reservar_xl.core.arrays import TOTAL
+from reservar_xl.core.options import shown, split_options
+from reservar_xl.core.simulations import Simulations
+from reservar_xl.models.fit import Fit
+
+_BASES = {"unpaid": "unpaid claims", "ibnr": "IBNR, without case reserves", "ultimate": "ultimates"}
+
+
+def fit(
+    file: Annotated[Path, typer.Argument(help="A workbook or CSV file with a triangle.")],
+    model: Annotated[str, typer.Option(help="One of those that `reservar models` lists.")] = "mack",
+    options: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="OPTION=VALUE", help="An option of the model, sims or seed."),
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(help="The sheet with the triangle.")] = None,
+    range: Annotated[str | None, typer.Option(help="Its address or defined name.")] = None,
+    paid: Annotated[
+        str | None, typer.Option(help="For incurred data, the paid triangle: a file or a range.")
+    ] = None,
+    premium: Annotated[str | None, typer.Option(help="The premiums: a file or a range.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+) -> None:
+    """Fit one model to one triangle and print its reserves and errors."""
+    from reservar_xl.study.single import run_on_file
+
+    given = split_options("\n".join(options or ()))
+    run = run_on_file(file, model, given, sheet=sheet, range=range, paid=paid, premium=premium)
+    result = run.result()
+    settings = {key: shown(value) for key, value in result.settings.items() if shown(value)}
+    if isinstance(result, Simulations) and result.seed is not None:
+        settings |= {"sims": str(result.sims), "seed": str(result.seed)}
+    if as_json:
+        print(json.dumps(_as_json(result) | {"settings": settings}, indent=2, allow_nan=False))
+        return
+    screen, table = console(), _table(result)
+    screen.width = max(
+        screen.width, screen.measure(table, options=screen.options.update_width(500)).maximum
+    )
+    screen.print(table)
+    print(f"Reserves are {_BASES[result.basis]}.")
+    print_lines("Settings", ["; ".join(f"{key}={value}" for key, value in settings.items())])
+    print_lines("Note", result.notes)
+    print_lines("Warning", result.warnings, "yellow")
+
+
+def models(
+    name: Annotated[str | None, typer.Argument(help="A model whose options to list.")] = None,
+) -> None:
+    """List the models, or the options of one."""
+    from reservar_xl.models.registry import MODELS, find_model
+    from reservar_xl.report.study_sheet import option_rows
+
+    if name is None:
+        headings, rows = ["Model", "What it is"], [[key, find_model(key).title] for key in MODELS]
+    else:
+        headings = ["Option", "Default", "Values", "Meaning"]
+        rows = option_rows(find_model(name).options)
+    table = Table(*headings, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table.columns[0].no_wrap = True
+    for row in rows:
+        table.add_row(*row)
+    console().print(table)
+
+
+def _as_json(result: Fit | Simulations) -> dict[str, object]:
+    columns = result.columns()
+    figures = [name for name in ("latest", "ultimate", "reserve", "se") if name in columns]
+    return {
+        "origins": list(result.origins),
+        **{name: columns[name][:-1].tolist() for name in figures},
+        **{f"total_{name}": float(columns[name][-1]) for name in figures},
+        "basis": result.basis,
+        "notes": list(result.notes),
+        "warnings": list(result.warnings),
+    }
+
+
+def _table(result: Fit | Simulations) -> Table:
+    from reservar_xl.report import styles
+
+    columns = result.columns()
+    amount = styles.amount_style(columns["reserve"])
+    table = Table("origin", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for name in columns:
+        table.add_column(name, justify="right", no_wrap=True)
+    for row, origin in enumerate((*result.origins, TOTAL)):
+        cells = [
+            styles.shown(values[row], styles.PERCENT if name == "cv" else amount)
+            for name, values in columns.items()
+        ]
+        table.add_row(str(origin), *cells, style="bold" if origin == TOTAL else None)
+    return table

@@ -1,0 +1,30 @@
+"""What the commands show while they work, and the warnings that they end with."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+
+def console(*, stderr: bool = False) -> Console:
+    """A console that prints users' text as it is."""
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float], None]]:
+    """A callback that takes a step's name and the share done: a bar, or lines if not a terminal."""
+    screen = console(stderr=not console().is_terminal and console(stderr=True).is_terminal)
+    if not screen.is_terminal:
+        yield lambda step, share: print(f"[{share:4.0%}] {step}", flush=True)
+        return
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=screen, transient=True) as bar:
+        task = bar.add_task("", total=1.0)
+        yield lambda step, share: bar.update(task, description=step, completed=share, refresh=True)
+
+
+def print_lines(prefix: str, lines: Iterable[str], style: str | None = None) -> None:
+    for line in lines:
+        console().print(f"{prefix}: {line}", style=style, soft_wrap=True)

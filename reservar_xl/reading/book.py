@@ -1,0 +1,139 @@
+"""A workbook as the readers see it: sheets of values, and references to parts of them."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from reservar_xl.core.errors import InputError, suggestion
+from reservar_xl.reading.region import Region
+
+LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
+
+_CORNER = r"\$?([A-Za-z]{1,3})?\$?([1-9][0-9]{0,6})?"
+_REFERENCE = re.compile(rf"(?:('(?:[^']|'')+'|[^'!]+)!)?{_CORNER}(:{_CORNER})?")
+
+
+@dataclass(frozen=True)
+class Address:
+    """A rectangle, by its zero-based corner and size, on a sheet if one is named."""
+
+    sheet: str | None
+    top: int
+    left: int
+    height: int
+    width: int
+
+
+def parse_address(text: str) -> Address | None:
+    """An A1 reference, or None if the text is not one.
+
+    >>> parse_address("'Motor TPL'!$B$4:L14")
+    Address(sheet='Motor TPL', top=3, left=1, height=11, width=11)
+    """
+    match = _REFERENCE.fullmatch(text.strip().removeprefix("="))
+    if not match:
+        return None
+    sheet, letters, digits, colon, end_letters, end_digits = match.groups()
+    if not colon and letters and digits:
+        end_letters, end_digits = letters, digits
+    if not (letters or digits) or (not letters, not digits) != (not end_letters, not end_digits):
+        return None
+    top, bottom = sorted((int(digits), int(end_digits))) if digits else (1, LAST_ROW)
+    left, right = sorted(map(_column, (letters, end_letters))) if letters else (1, LAST_COLUMN)
+    if bottom > LAST_ROW or right > LAST_COLUMN:
+        return None
+    if sheet and sheet.startswith("'"):
+        sheet = sheet[1:-1].replace("''", "'")
+    return Address(sheet, top - 1, left - 1, bottom - top + 1, right - left + 1)
+
+
+def _column(letters: str) -> int:
+    return sum((ord(each) - 64) * 26**place for place, each in enumerate(letters.upper()[::-1]))
+
+
+class Book(ABC):
+    """Sheets are read once, when first asked for. ``names`` maps defined names to references."""
+
+    def __init__(self, title: str, sheets: Sequence[str], names: Mapping[str, str]) -> None:
+        self.title = title
+        self.sheets = tuple(sheets)
+        self.names = dict(names)
+        self._read: dict[str, Region] = {}
+
+    @abstractmethod
+    def _read_sheet(self, name: str) -> Region:
+        """Every value of a sheet."""
+
+    def sheet(self, name: str) -> Region:
+        """A whole sheet, from A1 to its last value."""
+        found = [each for each in self.sheets if each.strip().lower() == name.strip().lower()]
+        if not found:
+            raise InputError(f"{self.title} has no sheet '{name}'. {suggestion(name, self.sheets)}")
+        name = name if name in found else found[0]
+        if name not in self._read:
+            cells = self._read_sheet(name)
+            height = max(cells.grid, default=-1) + 1
+            width = max(map(len, cells.grid.values()), default=0)
+            self._read[name] = replace(cells, top=0, left=0, height=height, width=width)
+        return self._read[name]
+
+    def is_reference(self, text: str) -> bool:
+        """Whether text in an option points at cells: ``2019:12`` and ``Q1`` are values."""
+        text = text.strip()
+        if "!" in text or text.startswith("=") or self._defined(text, None) is not None:
+            return True
+        return bool(re.fullmatch(r"\$?[A-Za-z]{1,3}\$?\d+:\$?[A-Za-z]{1,3}\$?\d+", text))
+
+    def region(self, reference: str, sheet: str | None = None) -> Region:
+        """The cells of an address, a defined name or a sheet; ``sheet`` is for a bare address."""
+        reference = reference.strip().removeprefix("=")
+        target = self._defined(reference, sheet)
+        if target is None and reference.lower() in map(str.lower, self.sheets):
+            return self.sheet(reference)
+        address = parse_address(reference if target is None else target)
+        if address is None and target is None and "!" in reference:
+            # A leading apostrophe, typed into a cell, is taken by Excel as the mark of text.
+            address = parse_address("'" + reference)
+        if address is None:
+            raise InputError(self._unknown(reference, target))
+        name = address.sheet or sheet
+        if name is None and len(self.sheets) > 1:
+            raise InputError(f"Say which sheet {reference} is on. {suggestion('', self.sheets)}")
+        whole = self.sheet(self.sheets[0] if name is None else name)
+        return whole.part(
+            address.top,
+            address.left,
+            whole.height if address.height == LAST_ROW else address.height,
+            whole.width if address.width == LAST_COLUMN else address.width,
+        )
+
+    def _defined(self, name: str, sheet: str | None) -> str | None:
+        """What a name refers to. One that belongs to a sheet is listed as ``Sheet!name``."""
+        by_key = {key.replace("'", "").lower(): target for key, target in self.names.items()}
+        key = name.replace("'", "").lower()
+        local = [target for each, target in by_key.items() if each.endswith(f"!{key}")]
+        own = by_key.get(f"{sheet}!{key}".replace("'", "").lower())
+        return own or by_key.get(key) or (local[0] if len(local) == 1 else None)
+
+    def _unknown(self, reference: str, target: str | None) -> str:
+        if target is not None:
+            return (
+                f"The name '{reference}' refers to {target}, which is not one range of this "
+                "workbook. Point it at the cells again, under Formulas, Name Manager."
+            )
+        names = f" {suggestion(reference, self.names)}" if self.names else ""
+        return f"'{reference}' is neither a range such as Motor!B4:L14 nor a defined name.{names}"
+
+
+class MemoryBook(Book):
+    """A workbook whose cells are already at hand."""
+
+    def __init__(
+        self, title: str, sheets: Sequence[Region], names: Mapping[str, str] | None = None
+    ) -> None:
+        super().__init__(title, [each.sheet for each in sheets], names or {})
+        self._cells = {each.sheet: each for each in sheets}
+
+    def _read_sheet(self, name: str) -> Region:
+        return self._cells[name]

@@ -1,0 +1,122 @@
+"""The sheet on which an actuary edits a study, and the list of models that goes with it."""
+
+from collections.abc import Mapping, Sequence
+
+from reservar_xl.core.options import REQUIRED, Option, options_of, shown
+from reservar_xl.models.registry import MODELS, find_model
+from reservar_xl.report import styles
+from reservar_xl.report.sheets import Area, Block, DropDown, Page, Sheet, Value
+from reservar_xl.report.styles import Style
+from reservar_xl.study.definition import DATA_KINDS
+from reservar_xl.study.layout import BANNER, FORMAT_VERSION, HEADINGS, STUDY_SHEET, VERSION_LABEL
+from reservar_xl.study.plan import StudyPlan
+from reservar_xl.study.settings import REPLICATE, Replica, Settings
+
+OPTIONS_SHEET = "RV Options"
+SPARE_ROWS = 2
+
+_HEADING = styles.HEADING | Style(align="left")
+_INPUT = styles.INPUT | Style(align="left")
+WEIGHT = styles.INPUT | styles.PERCENT
+_HINTS = {
+    "Settings": "Edit the shaded cells. A blank takes the default.",
+    "Data": "A defined name follows its cells when rows are inserted; a typed address does not.",
+    "Models": f"Options are written as tail=1.05; alpha=2. '{OPTIONS_SHEET}' lists them.",
+    "Weights": "Each row adds up to 100%. A row 'All' serves every origin that is not listed.",
+}
+
+
+def study_sheet(plan: StudyPlan) -> Sheet:
+    """The Settings, Data, Models and Weights tables, with room for more rows."""
+    known = options_of(Settings)
+    names = [model[0] for model in plan.models]
+    spare: list[list[Value]] = [[None] * 4] * SPARE_ROWS
+    bodies: dict[str, Sequence[Sequence[Value]]] = {
+        "Settings": [[name, plan.settings.get(name, _default(known[name]))] for name in known],
+        "Data": [*plan.data, *spare],
+        "Models": [*plan.models, *spare],
+        "Weights": [[origin, *weights] for origin, weights in plan.weights.items()],
+    }
+    blocks = [
+        Block(0, 0, [[BANNER]], styles.TITLE),
+        Block(1, 0, [[VERSION_LABEL, FORMAT_VERSION]], styles.NOTE | styles.LABEL),
+    ]
+    row, first = 3, {}
+    for caption, body in bodies.items():
+        weights = caption == "Weights"
+        headings = [*HEADINGS[caption], *(names if weights else ())]
+        first[caption] = row + 2
+        blocks += [
+            Block(row, 0, [[caption]], styles.CAPTION),
+            Block(row, 2, [[_HINTS[caption]]], styles.NOTE),
+            Block(row + 1, 0, [headings], styles.HEADING if weights else _HEADING, {0: _HEADING}),
+            Block(row + 2, 0, body, WEIGHT if weights else _INPUT, {0: _first_column(caption)}),
+        ]
+        row += len(body) + 3
+    blocks.append(
+        Block(first["Settings"], 2, [[each.help] for each in known.values()], styles.NOTE)
+    )
+    lists = [
+        DropDown(Area(first["Settings"] + at, 1), tuple(map(str, option.choices)))
+        for at, option in enumerate(known.values())
+        if option.choices
+    ]
+    lists.append(DropDown(Area(first["Data"], 1, len(bodies["Data"])), DATA_KINDS))
+    lists.append(DropDown(Area(first["Models"], 1, len(bodies["Models"])), (*MODELS, REPLICATE)))
+    longest = max(len(str(row[3])) for row in (*plan.data, *plan.models))
+    return Sheet(
+        STUDY_SHEET,
+        tuple(blocks),
+        widths=(24, 32, 26, min(max(longest, 26), 80), *[20] * max(2, len(names) - 3)),
+        heights={0: 24.0},
+        drop_downs=tuple(lists),
+        page=Page(landscape=False),
+        tab_colour=styles.NAVY,
+    )
+
+
+def model_options() -> dict[str, tuple[str, Mapping[str, Option]]]:
+    """The title and options of everything that the Models table can name."""
+    specs = map(find_model, MODELS)
+    listed = {spec.name: (spec.title, spec.options) for spec in specs}
+    return {**listed, REPLICATE: ("Replicated simulations", options_of(Replica))}
+
+
+def option_rows(options: Mapping[str, Option]) -> list[list[str]]:
+    """Each option's name, default, accepted values and meaning."""
+    return [
+        [
+            name,
+            "needed" if each.default is REQUIRED else shown(each.default),
+            each.accepts,
+            each.help,
+        ]
+        for name, each in options.items()
+    ]
+
+
+def options_sheet() -> Sheet:
+    """Every model and its options, straight from the registry."""
+    blocks = [
+        Block(0, 0, [["Models and their options"]], styles.TITLE),
+        Block(1, 0, [["A value may also be a range or a defined name."]], styles.NOTE),
+    ]
+    row = 3
+    for name, (title, options) in model_options().items():
+        blocks += [
+            Block(row, 0, [[f"{name}: {title}"]], styles.CAPTION),
+            Block(row + 1, 0, [["Option", "Default", "Values", "Meaning"]], _HEADING),
+            Block(row + 2, 0, option_rows(options), Style(bottom=styles.RULE)),
+        ]
+        row += len(options) + 3
+    return Sheet(OPTIONS_SHEET, tuple(blocks), widths=(18, 14, 50, 90), heights={0: 24.0})
+
+
+def _default(option: Option) -> Value:
+    return option.default if type(option.default) is int else shown(option.default)
+
+
+def _first_column(caption: str) -> Style:
+    if caption == "Settings":
+        return Style(colour="#000000", fill=styles.WHITE)
+    return styles.LABEL

@@ -1,0 +1,51 @@
+"""A study, read and checked: everything that a run needs, with the cells that it came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from reservar_xl.core.arrays import Floats, Label
+from reservar_xl.core.cell import Cell
+from reservar_xl.core.triangle import Triangle
+from reservar_xl.study.settings import Settings
+
+PAID_TO_DATE = "paid to date"
+DATA_KINDS = ("paid", "incurred", "premium", PAID_TO_DATE)
+
+
+@dataclass(frozen=True, eq=False)
+class DataEntry:
+    """A row of the Data table: a triangle, or a figure per origin."""
+
+    name: str
+    kind: str
+    address: str
+    content: Triangle | Floats
+
+
+@dataclass(frozen=True, eq=False)
+class ModelEntry:
+    """A row of the Models table. ``cell`` is where to look if the model cannot be run."""
+
+    name: str
+    model: str
+    data: DataEntry | None
+    written_options: str
+    options: Mapping[str, object]
+    cell: Cell
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """``weights`` is origins by models; ``cells`` says where each setting stands."""
+
+    source: str
+    settings: Settings
+    cells: Mapping[str, Cell]
+    origins: tuple[Label, ...]
+    data: tuple[DataEntry, ...]
+    models: tuple[ModelEntry, ...]
+    weights: Floats
+
+    def first(self, kind: str) -> DataEntry | None:
+        """The first row of the Data table of this kind."""
+        return next((entry for entry in self.data if entry.kind == kind), None)

@@ -1,0 +1,201 @@
+"""From a workbook's study sheet to a checked Study. Every fault is tied to its cell."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from reservar_xl.core.arrays import Label, per_origin, positions
+from reservar_xl.core.errors import InputError, located, suggestion
+from reservar_xl.core.options import (
+    Option,
+    checked_options,
+    choice,
+    option_name,
+    options_of,
+    split_options,
+)
+from reservar_xl.core.streams import check_sims
+from reservar_xl.core.triangle import KINDS, Triangle
+from reservar_xl.models.registry import MODELS, find_model, model_key
+from reservar_xl.reading.book import Book
+from reservar_xl.reading.files import open_book
+from reservar_xl.reading.tables import by_origin, option_value
+from reservar_xl.reading.triangles import triangle_in
+from reservar_xl.study.definition import DATA_KINDS, PAID_TO_DATE, DataEntry, ModelEntry, Study
+from reservar_xl.study.layout import STUDY_SHEET, Row, Table, find_study, study_tables
+from reservar_xl.study.settings import REPLICATE, Replica, Settings
+from reservar_xl.study.weights import grid_origins, read_weights
+
+_KIND = choice("What the range holds.", *DATA_KINDS)
+
+
+def load_study(source: Book | str | Path) -> Study:
+    """The study that a workbook sets out."""
+    book = source if isinstance(source, Book) else open_book(source)
+    sheet = find_study(book)
+    if sheet is None:
+        raise InputError(
+            f"{book.title} has no sheet '{STUDY_SHEET}'. Copy one from an example "
+            "(reservar example FOLDER) and point it at your triangles."
+        )
+    tables = study_tables(sheet)
+    grid = tables["Weights"].cells
+    triangles = _triangles(book, tables["Data"])
+    origins = next(iter(triangles.values())).origins if triangles else grid_origins(grid)
+    data = _data(book, tables["Data"], triangles, origins)
+    models = _models(book, tables["Models"], data, origins)
+    names = [entry.name for entry in models]
+    settings, rows = _settings(book, tables["Settings"], names, origins)
+    return Study(
+        source=book.title,
+        settings=settings,
+        cells={name: row.cell("Value") for name, row in rows.items()},
+        origins=origins,
+        data=tuple(data),
+        models=tuple(models),
+        weights=read_weights(grid, names, origins),
+    )
+
+
+def resolved_options(
+    book: Book,
+    known: Mapping[str, Option],
+    written: Mapping[str, object],
+    origins: Sequence[Label] | None,
+    sheet: str | None = None,
+    words: Iterable[str] = (),
+) -> dict[str, object]:
+    """Options with the cells that they point at read in. ``words`` never count as references."""
+    resolved = {}
+    for name, value in written.items():
+        name = option_name(name, known)
+        option = known[name]
+        literal = {str(each).lower() for each in (*option.choices, *words, "fitted", "weighted")}
+        if isinstance(value, str) and option.accepts != "text" and value.lower() not in literal:  # noqa: SIM102
+            if book.is_reference(value):
+                value = option_value(book.region(value, sheet), option, origins)
+        resolved[name] = value
+    return resolved
+
+
+def _named(rows: Sequence[Row], what: str) -> dict[str, Row]:
+    named: dict[str, Row] = {}
+    for row in rows:
+        name = row.needed("Name")
+        if name.lower() in map(str.lower, named):
+            raise InputError(f"Two {what} are named '{name}'. Rename one.", row.cell("Name"))
+        named[name] = row
+    return named
+
+
+def _pick(name: str, known: Iterable[str], what: str) -> str:
+    """A name as its own table spells it."""
+    names = {each.lower(): each for each in known}
+    if name.lower() not in names:
+        raise InputError(f"There is no {what} '{name}'. {suggestion(name, names.values())}")
+    return names[name.lower()]
+
+
+def _kind(row: Row) -> str:
+    with located(row.cell("Kind")):
+        return _KIND.read("Kind", row.needed("Kind"))
+
+
+def _triangles(book: Book, table: Table) -> dict[str, Triangle]:
+    triangles: dict[str, Triangle] = {}
+    for name, row in _named(table.rows, "rows of data").items():
+        if _kind(row) not in KINDS:
+            continue
+        with located(row.cell("Options")):
+            options = split_options(row.text("Options")) | {"kind": _kind(row)}
+        with located(row.cell("Range")):
+            triangle = triangle_in(book, row.cells.sheet, row.needed("Range"), **options)
+        first = next(iter(triangles.values()), triangle)
+        with located(triangle.cell(0, 0)):
+            order = positions(first.origins, triangle.origins, f"'{name}'")
+            if order != sorted(order):
+                raise InputError(f"'{name}' lists its origins in another order. Sort them alike.")
+        triangles[name] = triangle
+    return triangles
+
+
+def _data(
+    book: Book, table: Table, triangles: Mapping[str, Triangle], origins: Sequence[Label]
+) -> list[DataEntry]:
+    entries: list[DataEntry] = []
+    for name, row in _named(table.rows, "rows of data").items():
+        kind = _kind(row)
+        if kind not in KINDS and any(entry.kind == kind for entry in entries):
+            raise InputError(f"A study has one row of {kind}. Keep one.", row.cell("Kind"))
+        with located(row.cell("Range")):
+            region = book.region(row.needed("Range"), row.cells.sheet)
+            content = triangles.get(name) or per_origin(by_origin(region, origins), origins, name)
+        entries.append(DataEntry(name, kind, str(region), content))
+    return entries
+
+
+def _models(
+    book: Book, table: Table, data: Sequence[DataEntry], origins: Sequence[Label]
+) -> list[ModelEntry]:
+    if not table.rows:
+        raise InputError("The Models table is empty. Add a model.", table.cells.cell(1))
+    entries: list[ModelEntry] = []
+    for name, row in _named(table.rows, "models").items():
+        with located(row.cell("Model")):
+            model = _pick(model_key(row.needed("Model")), (*MODELS, REPLICATE), "model")
+        with located(row.cell("Data")):
+            used = _model_data(row, model, data)
+        known = options_of(Replica) if model == REPLICATE else find_model(model).options
+        earlier = [entry.name for entry in entries]
+        with located(row.cell("Options")):
+            written = split_options(row.text("Options"))
+            given = resolved_options(book, known, written, origins, row.cells.sheet, earlier)
+            options = checked_options(known, given)
+            for key in ("source", "around") if model == REPLICATE else ():
+                if isinstance(options[key], str):
+                    options[key] = _pick(options[key], earlier, "earlier model")
+        cell = row.cell("Options" if written else "Model")
+        entries.append(ModelEntry(name, model, used, row.text("Options"), options, cell))
+    return entries
+
+
+def _model_data(row: Row, model: str, data: Sequence[DataEntry]) -> DataEntry | None:
+    triangles = {entry.name: entry for entry in data if entry.kind in KINDS}
+    if not row.text("Data"):
+        if model != REPLICATE and find_model(model).needs("triangle"):
+            raise InputError(f"Name the triangle to project. {suggestion('', triangles)}")
+        return None
+    entry = triangles[_pick(row.text("Data"), triangles, "triangle")]
+    if entry.kind == "incurred" and not any(each.kind in ("paid", PAID_TO_DATE) for each in data):
+        raise InputError(
+            "A model on incurred data needs the paid amounts, to find the case reserves. Add a "
+            f"row of kind 'paid' or '{PAID_TO_DATE}' to the Data table."
+        )
+    return entry
+
+
+def _settings(
+    book: Book, table: Table, models: Sequence[str], origins: Sequence[Label]
+) -> tuple[Settings, dict[str, Row]]:
+    known = options_of(Settings)
+    settings, rows = Settings(), dict[str, Row]()
+    for row in table.rows:
+        with located(row.cell("Setting")):
+            name = option_name(row.needed("Setting"), known)
+            if name in rows:
+                raise InputError(f"'{name}' is set twice. Keep one row.")
+        rows[name] = row
+        with located(row.cell("Value")):
+            written = {name: row.value("Value")}
+            given = resolved_options(book, known, written, origins, row.cells.sheet)
+            value = known[name].read(name, given[name])
+            if name in ("rank_by", "scale_from") and value is not None:
+                value = _pick(value, models, "model")
+            elif name == "sims":
+                check_sims(value, len(origins))
+            elif name == "selected" and isinstance(value, np.ndarray):
+                value = per_origin(value, origins, "the selected reserves", blanks=True)
+        settings = replace(settings, **{name: value})
+    return settings, rows

@@ -1,0 +1,69 @@
+"""The record of a run: enough to see what went in, and to repeat it."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+
+import numpy as np
+
+from reservar_xl.blending.result import Blend
+from reservar_xl.core.options import shown
+from reservar_xl.core.simulations import Simulations
+from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.version import __version__
+from reservar_xl.study.definition import DataEntry, Study
+from reservar_xl.study.layout import FORMAT_VERSION
+from reservar_xl.study.result import LogEntry, ModelOutcome
+
+
+def log_entries(
+    study: Study, outcomes: Mapping[str, ModelOutcome], scaled: Simulations, final: Blend
+) -> tuple[LogEntry, ...]:
+    entries = [
+        LogEntry("Run", "Workbook", study.source),
+        LogEntry("Run", "Time", datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %z")),
+        LogEntry("Run", "Version", f"ReserVar XL {__version__}, NumPy {np.__version__}"),
+        LogEntry("Run", "Study format", FORMAT_VERSION),
+    ]
+    for name, value in vars(study.settings).items():
+        if shown(value):
+            entries.append(
+                LogEntry("Settings", name, value if type(value) is int else shown(value))
+            )
+    for entry in study.data:
+        entries += [LogEntry("Data", entry.name, line) for line in _described(entry)]
+    logged = {entry.detail for entry in entries}
+    for name, outcome in outcomes.items():
+        simulations = outcome.simulations
+        used = [
+            f"{key}={shown(value)}" for key, value in simulations.settings.items() if shown(value)
+        ]
+        lines = [
+            outcome.title + f" on {outcome.data}" * bool(outcome.data) + ": " + "; ".join(used)
+        ]
+        lines += [f"As written: {outcome.options}"] * bool(outcome.options)
+        lines += [note for note in simulations.notes if note not in logged]
+        entries += [LogEntry("Models", name, line) for line in lines]
+    entries += [LogEntry("Result", "Scaled model", line) for line in scaled.warnings]
+    entries += [LogEntry("Result", "Note", note) for note in final.notes]
+    entries += [LogEntry("Conventions", item, detail) for item, detail in _CONVENTIONS.items()]
+    return tuple(entries)
+
+
+_CONVENTIONS = {
+    "Basis": "Unpaid claims: ultimate less paid to date, so case reserves are included.",
+    "Error": "The standard deviation of the simulations; CV is the error over the mean.",
+    "Percentiles": "Interpolated linearly between the ordered simulations.",
+}
+
+
+def _described(entry: DataEntry) -> Iterator[str]:
+    content = entry.content
+    if not isinstance(content, Triangle):
+        yield f"{entry.kind.capitalize()} at {entry.address}, totalling {content.sum():,.2f}."
+        return
+    yield (
+        f"{entry.kind.capitalize()} triangle at {entry.address}: origins {content.origins[0]} to "
+        f"{content.origins[-1]}, ages {content.ages[0]:g} to {content.ages[-1]:g}, latest amounts "
+        f"totalling {content.latest.sum():,.2f}."
+    )
+    yield from content.notes

@@ -1,0 +1,68 @@
+"""What running a study gives: all that a report needs, and nothing about how it looks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from reservar_xl.blending.result import Blend
+from reservar_xl.core.arrays import Floats, Label
+from reservar_xl.core.simulations import Simulations
+
+
+@dataclass(frozen=True, eq=False)
+class ModelOutcome:
+    """One row of the Models table, run. ``simulations`` are on the unpaid basis.
+
+    ``exhibit`` is the model's own summary (latest, ultimate, reserve, se, cv and, for an
+    analytic model, process_se and parameter_se), each column with the total last.
+    ``by_age`` holds its parameters (factor, sigma and so on) against ``age_labels``.
+    """
+
+    model: str
+    title: str
+    data: str
+    options: str
+    simulations: Simulations
+    exhibit: Mapping[str, Floats]
+    age_labels: tuple[str, ...]
+    by_age: Mapping[str, Floats]
+
+
+@dataclass(frozen=True)
+class LogEntry:
+    """A line of the log, such as ``LogEntry("Settings", "Seed", 1)``."""
+
+    section: str
+    item: str
+    detail: str | int | float
+
+
+@dataclass(frozen=True, eq=False)
+class StudyResult:
+    """The outcome of a study.
+
+    ``selected`` is the actuary's selected reserve by origin, or else the weighted estimate.
+    ``scaled`` is the model ``scaled_from`` scaled to it by the method ``scaling``: the usual
+    practice, shown for comparison. ``final`` is the distribution that the study asks for:
+    ``rank_tied`` or ``model_tied``, smoothed if that was asked for, as ``final_title`` says.
+    ``percentiles`` are in percent. ``rows_shown`` caps the rows of the simulation sheets.
+    """
+
+    title: str
+    origins: tuple[Label, ...]
+    paid_to_date: Floats | None
+    models: Mapping[str, ModelOutcome]
+    weights: Floats
+    weighted_estimate: Floats
+    selected: Floats
+    scaled: Simulations
+    scaled_from: str
+    scaling: str
+    rank_tied: Blend
+    model_tied: Blend
+    final: Blend
+    final_title: str
+    percentiles: tuple[float, ...]
+    rows_shown: int
+    seed: int
+    log: tuple[LogEntry, ...]
+    warnings: tuple[str, ...]

@@ -1,0 +1,152 @@
+"""Running a study: each model, then scaling and both kinds of tying, then smoothing."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from reservar_xl.blending.blend import blend
+from reservar_xl.blending.result import Blend
+from reservar_xl.blending.scaling import replicate, scale
+from reservar_xl.blending.smoothing import smooth
+from reservar_xl.core.errors import InputError, located
+from reservar_xl.core.simulations import Simulations
+from reservar_xl.core.triangle import Triangle
+from reservar_xl.models.fit import Fit
+from reservar_xl.models.registry import ModelData, ModelRun, find_model
+from reservar_xl.study.definition import PAID_TO_DATE, ModelEntry, Study
+from reservar_xl.study.log import log_entries
+from reservar_xl.study.result import ModelOutcome, StudyResult
+from reservar_xl.study.settings import REPLICATE, WEIGHTED, Replica
+
+# Told what is about to be done, and what share of the run is finished.
+Progress = Callable[[str, float], None]
+
+_TIE_TITLES = {
+    "model": "Weighted sampling with Model Tying",
+    "rank": "Weighted sampling with Rank Tying",
+}
+
+
+def run_study(study: Study, progress: Progress = lambda step, share: None) -> StudyResult:
+    """Run every model and blend them. A model that fails stops the run, by name."""
+    settings, steps = study.settings, len(study.models) + 1
+    outcomes: dict[str, ModelOutcome] = {}
+    for done, entry in enumerate(study.models):
+        progress(f"Simulating {entry.name}", done / steps)
+        with located(entry.cell, f"Model '{entry.name}'"):
+            outcomes[entry.name] = _outcome(study, entry, outcomes)
+
+    progress("Sampling across the models", 1 - 1 / steps)
+    models = {name: outcome.simulations for name, outcome in outcomes.items()}
+    shared: dict[str, Any] = {"matrix": settings.matrix, "seed": settings.seed}
+    by_rank = blend(models, study.weights, tie="rank", rank_by=settings.rank_by, **shared)
+    by_model = blend(models, study.weights, tie="model", presort=settings.presort, **shared)
+    weighted = by_model.estimate
+    with located(study.cells.get("selected")):
+        by_rank, by_model = _at_selection(study, by_rank), _at_selection(study, by_model)
+
+    final, title = by_model if settings.tie == "model" else by_rank, _TIE_TITLES[settings.tie]
+    if settings.smoothing != "none":
+        final = smooth(
+            final,
+            smoothing=settings.smoothing,
+            level=settings.level,
+            between=settings.between,
+            seed=settings.seed,
+        )
+        title += f", smoothed ({settings.smoothing})"
+    scaled_from = settings.scale_from or str(by_rank.rank_by)
+    scaled = scale(
+        models[scaled_from].but(warnings=()), by_model.estimate, scaling=settings.scaling
+    )
+    return StudyResult(
+        title=settings.title or study.source,
+        origins=study.origins,
+        paid_to_date=final.latest,
+        models=outcomes,
+        weights=by_model.weights,
+        weighted_estimate=weighted,
+        selected=by_model.estimate,
+        scaled=scaled,
+        scaled_from=scaled_from,
+        scaling=settings.scaling,
+        rank_tied=by_rank,
+        model_tied=by_model,
+        final=final,
+        final_title=title,
+        percentiles=settings.percentiles,
+        rows_shown=settings.rows_shown,
+        seed=settings.seed,
+        log=log_entries(study, outcomes, scaled, final),
+        warnings=tuple(dict.fromkeys(final.warnings)),
+    )
+
+
+def _outcome(study: Study, entry: ModelEntry, earlier: Mapping[str, ModelOutcome]) -> ModelOutcome:
+    result: Fit | Simulations
+    if entry.model == REPLICATE:
+        title = "Replicated simulations"
+        result = simulations = _replica(Replica(**entry.options), earlier)  # type: ignore[arg-type]
+    else:
+        title = find_model(entry.model).title
+        sims, seed = study.settings.sims, study.settings.seed
+        run = ModelRun(entry.model, _data(study, entry), entry.options, sims, seed, entry.name)
+        result = run.result()
+        simulations = run.simulations(result)
+    if simulations.sims != study.settings.sims:
+        raise InputError(
+            f"There are {simulations.sims:,} simulations, and the study asks for "
+            f"{study.settings.sims:,}. Set 'sims' to {simulations.sims:,}, or supply that many."
+        )
+    if simulations.basis != "unpaid":
+        raise InputError(
+            f"These figures are on the {simulations.basis} basis, and become unpaid claims only "
+            f"with the paid amounts. Add a row of kind 'paid' or '{PAID_TO_DATE}' to the Data."
+        )
+    return ModelOutcome(
+        model=entry.model,
+        title=title,
+        data=entry.data.name if entry.data else "",
+        options=entry.written_options,
+        simulations=simulations,
+        exhibit=result.columns(),
+        age_labels=result.age_labels if isinstance(result, Fit) else (),
+        by_age=result.by_age if isinstance(result, Fit) else {},
+    )
+
+
+def _data(study: Study, entry: ModelEntry) -> ModelData:
+    def content(kind: str) -> Any:
+        found = study.first(kind)
+        return found.content if found else None
+
+    triangle = entry.data.content if entry.data else None
+    return ModelData(
+        triangle=triangle if isinstance(triangle, Triangle) else None,
+        paid=content("paid"),
+        paid_to_date=content(PAID_TO_DATE),
+        premium=content("premium"),
+        origins=study.origins,
+    )
+
+
+def _replica(replica: Replica, earlier: Mapping[str, ModelOutcome]) -> Simulations:
+    around = replica.around
+    return replicate(
+        earlier[replica.source].simulations,
+        earlier[around].simulations if isinstance(around, str) else around,
+        scaling=replica.scaling,
+    )
+
+
+def _at_selection(study: Study, mix: Blend) -> Blend:
+    """The blend scaled to the selected reserves; an origin left blank takes its estimate."""
+    selected = study.settings.selected
+    if selected is None:
+        return mix
+    if isinstance(selected, np.ndarray):
+        selected = np.where(np.isnan(selected), mix.estimate, selected)
+    elif selected == WEIGHTED:
+        selected = mix.estimate
+    return scale(mix, selected, scaling=study.settings.scaling)

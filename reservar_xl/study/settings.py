@@ -1,0 +1,96 @@
+"""The settings of a study, and the options of a model that replicates another."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from reservar_xl.blending.model_matrix import MATRICES
+from reservar_xl.blending.result import TIES
+from reservar_xl.blending.scaling import SCALINGS
+from reservar_xl.blending.smoothing import DEFAULT_BETWEEN, LEVELS, SMOOTHINGS, check_between
+from reservar_xl.core.options import Option, choice, flag, text, to_numbers, whole
+from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, MAX_SIMS
+from reservar_xl.measures.percentiles import DEFAULT_PERCENTILES, check_percentiles
+
+WEIGHTED = "weighted"
+REPLICATE = "replicate"
+
+Sims = Annotated[int, whole("The number of simulations.", 2, MAX_SIMS)]
+Seed = Annotated[int, whole("The same seed gives the same results.", 0, 2**53)]
+Tie = Annotated[str, choice("How origins are tied: Model Tying or Rank Tying.", *TIES)]
+Matrix = Annotated[
+    str, choice("Each model's exact share of the Model Matrix, or a random one.", *MATRICES)
+]
+Presort = Annotated[bool, flag("Under Model Tying, first pair the models' rows by their totals.")]
+Scaling = Annotated[str, choice("Scaling keeps the CV, or if additive the error.", *SCALINGS)]
+Level = Annotated[str, choice("Whether to smooth each origin, or the total.", *LEVELS)]
+Between = Annotated[
+    Any,
+    Option(
+        "The percentiles between which 'redistribute' works.",
+        "two rising percentiles such as 10, 90",
+        lambda value: check_between(to_numbers(value)),
+        "list",
+    ),
+]
+Percentiles = Annotated[
+    tuple[float, ...],
+    Option(
+        "The percentiles to report.",
+        "percentiles between 0 and 100 such as 75, 99.5",
+        lambda value: check_percentiles(to_numbers(value)),
+        "list",
+    ),
+]
+Selected = Annotated[
+    Any,
+    Option(
+        "Reserves to scale the result to: a range, a total, or 'weighted'. Blank: no scaling.",
+        "a range with a figure per origin, a total, or weighted",
+        lambda value: WEIGHTED if str(value).lower() == WEIGHTED else to_numbers(value),
+        "some origins",
+    ),
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """The Settings table. Each field is a row, under the same name."""
+
+    title: Annotated[str, text("The heading of the result sheets.")] = ""
+    sims: Sims = DEFAULT_SIMS
+    seed: Seed = DEFAULT_SEED
+    tie: Tie = "model"
+    rank_by: Annotated[
+        str | None, text("The model whose ranks Rank Tying follows. Blank: the largest.")
+    ] = None
+    matrix: Matrix = "exact"
+    presort: Presort = False
+    selected: Selected = None
+    scaling: Scaling = "multiplicative"
+    scale_from: Annotated[
+        str | None, text("The model to show scaled, for comparison. Blank: as rank_by.")
+    ] = None
+    smoothing: Annotated[str, choice("The cure for a lumpy result.", "none", *SMOOTHINGS)] = "none"
+    level: Level = "origin"
+    between: Between = DEFAULT_BETWEEN
+    percentiles: Percentiles = DEFAULT_PERCENTILES
+    rows_shown: Annotated[
+        int, whole("How many simulations the result sheets list.", 1, 1_000_000)
+    ] = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Replica:
+    """Replicated simulations: another model's, scaled to a different estimate."""
+
+    source: Annotated[str, text("The model, higher in the table, whose simulations are copied.")]
+    around: Annotated[
+        Any,
+        Option(
+            "The new means: the estimate of a model higher in the table, or unpaid claims.",
+            "a model's name, or a figure per origin",
+            lambda value: value if isinstance(value, str) else to_numbers(value),
+            "by origin",
+        ),
+    ]
+    scaling: Scaling = "multiplicative"

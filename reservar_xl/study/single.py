@@ -1,0 +1,76 @@
+"""One model on one triangle, with its options, data and settings given as one list."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from reservar_xl.core.arrays import per_origin
+from reservar_xl.core.options import Option, checked_options, option_name, options_of, text
+from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
+from reservar_xl.models.registry import ModelData, ModelRun, find_model
+from reservar_xl.reading.book import Book
+from reservar_xl.reading.files import open_book
+from reservar_xl.reading.tables import by_origin
+from reservar_xl.reading.triangles import triangle_from, triangle_in
+from reservar_xl.study.loading import resolved_options
+from reservar_xl.study.settings import Seed, Sims
+
+
+@dataclass(frozen=True)
+class RunSettings:
+    """What a study's Settings and Models tables would say of a run."""
+
+    sims: Sims = DEFAULT_SIMS
+    seed: Seed = DEFAULT_SEED
+    name: Annotated[
+        str | None, text("The model's name in a study, which picks its random stream.")
+    ] = None
+
+
+def sorted_options(
+    given: Mapping[str, object], *groups: Mapping[str, Option]
+) -> list[dict[str, object]]:
+    """Share out one list of options among the groups that declare them."""
+    known = {name: option for group in groups for name, option in group.items()}
+    named = {option_name(name, known): value for name, value in given.items()}
+    return [{name: named[name] for name in group if name in named} for group in groups]
+
+
+def run_on_file(
+    path: Path,
+    model: str,
+    given: Mapping[str, object],
+    *,
+    sheet: str | None = None,
+    range: str | None = None,
+    paid: str | None = None,
+    premium: str | None = None,
+) -> ModelRun:
+    """A model set up on a file. ``paid`` and ``premium`` are other files, or ranges of this one."""
+    spec, book = find_model(model), open_book(path)
+    own, reading, running = sorted_options(
+        given, spec.options, options_of(triangle_from), options_of(RunSettings)
+    )
+    if paid is not None:
+        reading.setdefault("kind", "incurred")
+    triangle = triangle_in(book, sheet, range, **reading)
+    sheet = triangle.source.sheet if triangle.source else sheet
+
+    def place(reference: str) -> tuple[Book, str | None, str | None]:
+        if Path(reference).is_file():
+            return open_book(reference), None, None
+        return book, sheet, reference
+
+    premiums = None
+    if premium is not None:
+        other, on, at = place(premium)
+        figures = by_origin(other.region(at or other.sheets[0], on), triangle.origins)
+        premiums = per_origin(figures, triangle.origins, "the premium")
+    paid_triangle = None
+    if paid is not None:
+        other, on, at = place(paid)
+        paid_triangle = triangle_in(other, on, at, **reading | {"kind": "paid"})
+    data = ModelData(triangle, paid=paid_triangle, premium=premiums)
+    options = resolved_options(book, spec.options, own, triangle.origins, sheet)
+    return ModelRun(spec.name, data, options, **checked_options(options_of(RunSettings), running))

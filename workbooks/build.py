@@ -1,0 +1,166 @@
+"""Write the example workbooks: ``python -m workbooks.build [FOLDER]``."""
+
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from reservar_xl.core.arrays import Floats, Label
+from reservar_xl.report import styles
+from reservar_xl.report.sheets import Block, Reference, Report, Sheet, Value
+from reservar_xl.report.study_sheet import options_sheet, study_sheet
+from reservar_xl.report.xlsx import write_xlsx
+from reservar_xl.study.plan import StudyPlan
+from workbooks import published
+from workbooks.synthetic import synthetic_book
+
+
+class DataSheet:
+    """A sheet of captioned tables, one beneath another, each with a defined name."""
+
+    def __init__(self, name: str, title: str, *notes: str) -> None:
+        self.name = name
+        self.blocks = [Block(0, 0, [[title]], styles.TITLE)]
+        self.blocks.append(Block(1, 0, [[note] for note in notes], styles.NOTE))
+        self.row = len(notes) + 2
+        self.names: dict[str, Reference] = {}
+
+    def table(
+        self,
+        name: str,
+        caption: str,
+        headings: Sequence[Value],
+        origins: Sequence[Label],
+        values: Floats,
+        style: styles.Style = styles.COUNT,
+    ) -> None:
+        rows = np.reshape(values, (len(origins), -1)).tolist()
+        body = [[origin, *row] for origin, row in zip(origins, rows, strict=True)]
+        heading = styles.HEADING | styles.Style(number_format="General")
+        block = Block(
+            self.row + 1, 0, [["Origin", *headings], *body], style, {0: styles.LABEL}, {0: heading}
+        )
+        self.blocks += [Block(self.row, 0, [[caption]], styles.CAPTION), block]
+        self.names[name] = Reference(self.name, block.area)
+        self.row += len(origins) + 3
+
+    def sheet(self) -> Sheet:
+        return Sheet(self.name, tuple(self.blocks), widths=(11.0,) * 12, heights={0: 24.0})
+
+    def with_study(self, plan: StudyPlan) -> Report:
+        return Report((study_sheet(plan), self.sheet(), options_sheet()), self.names)
+
+
+def study() -> Report:
+    book = synthetic_book(seed=11)
+    data = DataSheet(
+        "Motor", "Motor liability at 31 December 2025", "Synthetic data, in thousands."
+    )
+    data.table("Motor_paid", "Cumulative paid claims", book.ages, book.origins, book.paid)
+    data.table(
+        "Motor_incurred", "Cumulative incurred claims", book.ages, book.origins, book.incurred
+    )
+    data.table("Motor_premium", "Earned premium", ["Premium"], book.origins, book.premium)
+    young = book.origins[-3:]
+    plan = StudyPlan(
+        data=[
+            ("Paid", "paid", "Motor_paid", ""),
+            ("Incurred", "incurred", "Motor_incurred", ""),
+            ("Premium", "premium", "Motor_premium", ""),
+        ],
+        models=[
+            ("Paid Mack", "mack", "Paid", "tail=fitted"),
+            ("Paid ODP", "odp_bootstrap", "Paid", ""),
+            ("Incurred Mack", "mack", "Incurred", ""),
+        ],
+        weights={
+            origin: (0.2, 0.2, 0.6) if origin in young else (0.25, 0.25, 0.5)
+            for origin in book.origins
+        },
+        settings={"title": "Motor liability, in thousands"},
+    )
+    return data.with_study(plan)
+
+
+def taylor_ashe() -> Report:
+    data = DataSheet(
+        "Taylor-Ashe",
+        "The Taylor-Ashe triangle",
+        "Taylor and Ashe (1983), Journal of Econometrics 23, as printed in Mack (1993).",
+        "Mack's reserve is 18,680,856, with a standard error of 2,447,095.",
+    )
+    periods = list(range(1, 11))
+    data.table("Paid", "Cumulative paid claims", periods, periods, published.TAYLOR_ASHE)
+    plan = StudyPlan(
+        data=[("Paid", "paid", "Paid", "")],
+        models=[
+            ("Mack", "mack", "Paid", ""),
+            ("ODP bootstrap", "odp_bootstrap", "Paid", ""),
+            ("Mack with tail", "mack", "Paid", "tail=fitted; latest_n=5"),
+        ],
+        weights=dict.fromkeys(periods, (0.4, 0.4, 0.2)),
+        settings={"title": "Taylor-Ashe"},
+    )
+    return data.with_study(plan)
+
+
+# The paper prints no error for the prior years. These CVs are near those of 2009.
+PRIOR_CV = {"A": 0.25, "B": 0.08}
+
+
+def case_study() -> Report:
+    data = DataSheet(
+        "Case study",
+        "Incorporating Model Error into the Actuary's Estimate of Uncertainty",
+        "CAS E-Forum, Summer 2015, Appendix A. The means, and the errors of 2009 to 2011, are as "
+        "printed, in thousands of dollars.",
+        "The paper prints no triangles and no simulations, so this workbook assumes the following.",
+        "1. The prior years are one origin, with a CV of "
+        f"{PRIOR_CV['A']:.0%} in Model A and {PRIOR_CV['B']:.0%} in Model B.",
+        "2. Both models are practical stochastic, with gamma distributions. The paper's Model B is "
+        "a bootstrap.",
+        "3. Each model has one correlation for all pairs of origins: the one that gives its "
+        "printed total error (3,595 and 4,441).",
+        "The rank-tied and scaled totals depend on these assumptions; the errors by origin and the "
+        "model-tied total do not.",
+    )
+    origins, models = published.CASE_STUDY_ORIGINS, []
+    for model, printed in published.CASE_STUDY_MEANS.items():
+        means = np.array(printed, dtype=float)
+        errors = np.array([PRIOR_CV[model] * means[0], *published.CASE_STUDY_ERRORS[model]])
+        own = np.sum(errors**2)
+        correlation = (published.CASE_STUDY_TOTAL_ERRORS[model] ** 2 - own) / (
+            errors.sum() ** 2 - own
+        )
+        data.table(f"Mean_{model}", f"Model {model}: mean", ["Mean"], origins, means)
+        data.table(
+            f"CV_{model}", f"Model {model}: CV", ["CV"], origins, errors / means, styles.PERCENT
+        )
+        options = (
+            f"mean=Mean_{model}; cv=CV_{model}; distribution=gamma; correlation={correlation:.4f}"
+        )
+        models.append((f"Model {model}", "practical", "", options))
+    plan = StudyPlan(
+        data=[],
+        models=models,
+        weights=dict.fromkeys(origins, (0.5, 0.5)),
+        settings={"title": "Case study, in $000s", "rank_by": "Model B", "selected": "weighted"},
+    )
+    return data.with_study(plan)
+
+
+EXAMPLES: dict[str, Callable[[], Report]] = {
+    "study.xlsx": study,
+    "taylor_ashe.xlsx": taylor_ashe,
+    "case_study.xlsx": case_study,
+}
+
+
+def build(folder: Path) -> None:
+    for name, report in EXAMPLES.items():
+        write_xlsx(report(), folder / name)
+
+
+if __name__ == "__main__":
+    build(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent)
