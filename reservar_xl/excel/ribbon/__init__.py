@@ -1,0 +1,1 @@
+"""The buttons of the ReserVar tab, and what each does to the open workbook."""

@@ -1,0 +1,121 @@
+"""The buttons of the ReserVar tab. The ribbon's XML and the help sheet are made from this list."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from reservar_xl.excel.ribbon.click import Click
+
+
+@dataclass(frozen=True)
+class Action:
+    """A function of this package, as ``module:function``, which is imported only when needed."""
+
+    path: str
+
+    def resolve(self) -> Callable[["Click"], None]:
+        return resolve_name(f"{__package__}.{self.path}")
+
+    def __call__(self, click: "Click") -> None:
+        self.resolve()(click)
+
+
+@dataclass(frozen=True)
+class Button:
+    """``image`` is the name of one of Office's own icons, an imageMso."""
+
+    id: str
+    label: str
+    group: str
+    image: str
+    tip: str
+    action: Action
+
+
+BUTTONS = (
+    Button(
+        "new_study",
+        "New study",
+        "Study",
+        "TableInsert",
+        "Set up a study for the selected paid triangle. Hold Ctrl (Command on a Mac) to select "
+        "the incurred triangle and the premium too.",
+        Action("new_study:new_study"),
+    ),
+    Button(
+        "add_model",
+        "Add model",
+        "Study",
+        "TableRowsInsertBelowExcel",
+        "Add a row to the study's Models table, and a column for its weights.",
+        Action("editing:add_model"),
+    ),
+    Button(
+        "run",
+        "Run",
+        "Study",
+        "MacroPlay",
+        "Run the study as it stands, and update the result sheets.",
+        Action("running:run"),
+    ),
+    Button(
+        "rank_tying",
+        "Rank Tying",
+        "Weighted sampling",
+        "SortAscendingExcel",
+        "Run the study with the origins tied by the ranks of one model, and keep that setting.",
+        Action("running:rank_tying"),
+    ),
+    Button(
+        "model_tying",
+        "Model Tying",
+        "Weighted sampling",
+        "HyperlinkInsert",
+        "Run the study with each simulation staying with one model as far as the weights allow, "
+        "and keep that setting.",
+        Action("running:model_tying"),
+    ),
+    Button(
+        "compare",
+        "Compare",
+        "Review",
+        "ChartTypeLineInsertGallery",
+        "Run the study, and set scaling, both tyings and each model side by side.",
+        Action("running:compare"),
+    ),
+    Button(
+        "smooth",
+        "Smooth",
+        "Review",
+        "ChartTrendline",
+        "Run the study with smoothing, for a distribution that has several humps. To undo it, "
+        "set smoothing to none and run again.",
+        Action("running:smooth"),
+    ),
+    Button(
+        "examples",
+        "Examples",
+        "Learn",
+        "FileOpen",
+        "Copy the example workbooks to your Documents folder, and open the main one.",
+        Action("learning:examples"),
+    ),
+    Button(
+        "help",
+        "Help",
+        "Learn",
+        "Help",
+        "Open a workbook that lists the buttons, the formulas and the models' options.",
+        Action("learning:show_help"),
+    ),
+)
+
+
+def press(id: str) -> None:
+    """Do what a button does. This is the only entry from the add-in's VBA."""
+    from reservar_xl.excel.ribbon.click import perform
+
+    button = {each.id: each for each in BUTTONS}[id]
+    perform(button.label, button.action)

@@ -1,0 +1,11 @@
+import pytest
+
+from tests.excel.calc import missing, running
+
+
+@pytest.fixture(scope="session")
+def calc(tmp_path_factory):
+    if reason := missing():
+        pytest.skip(reason)
+    with running(tmp_path_factory.mktemp("calc-profile")) as started:
+        yield started
