@@ -65,7 +65,8 @@ def blend(
         check_choice(rank_by, names, "model to rank by")
     grid = weight_grid(weights, names, first.origins)
     contributions = grid * np.column_stack([model.estimate for model in members])
-    lead = int(np.abs(contributions.sum(axis=0)).argmax())
+    # By the means, which are all that simulations passed as a bare array can tell.
+    lead = int(np.abs((grid.T * [model.mean for model in members]).sum(axis=1)).argmax())
 
     picks = _drawn(matrix, grid, names, first.sims, seed)
     warnings = [f"{name}: {text}" for name in names for text in matched[name].warnings]

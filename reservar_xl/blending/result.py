@@ -109,19 +109,11 @@ class Blend(Simulations):
         return {"within": within, "between": between, "total": within + between}
 
     def estimate_percentiles(self) -> dict[str, Floats]:
-        """Where each model's point estimate falls here, from 0 to 100, with the total last.
-
-        Values equal to the estimate count half. A constant origin has no percentiles: NaN.
-        """
-        estimates = np.array([with_total(model.estimate) for model in self.models.values()])
-        found = np.full(estimates.shape, np.nan)
-        for at, column in enumerate([*self.values.T, self.total]):
-            ordered = np.sort(column)
-            if ordered[0] < ordered[-1]:
-                below = np.searchsorted(ordered, estimates[:, at], side="left")
-                up_to = np.searchsorted(ordered, estimates[:, at], side="right")
-                found[:, at] = 50 * (below + up_to) / self.sims
-        return dict(zip(self.names, found, strict=True))
+        """Where each model's point estimate falls here, from 0 to 100, with the total last."""
+        return {
+            name: self.percentile_of(with_total(model.estimate))
+            for name, model in self.models.items()
+        }
 
 
 def pick(arrays: Mapping[int, NDArray[Any]], matrix: Ints, rows: Ints) -> NDArray[Any]:

@@ -9,6 +9,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import cache
 from typing import Any, Literal, get_type_hints
 
@@ -181,6 +182,8 @@ def shown(value: object) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.12g}"
+    if isinstance(value, datetime):
+        return value.date().isoformat()
     if isinstance(value, np.ndarray) and value.ndim > 1:
         return f"a table of {value.shape[0]:,} x {value.shape[1]:,}"
     if isinstance(value, np.ndarray):

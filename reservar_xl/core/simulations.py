@@ -112,6 +112,17 @@ class Simulations:
         """The prediction error by origin: the sample standard deviation."""
         return sealed(np.array([_spread(column) for column in self.values.T]))
 
+    def percentile_of(self, amounts: Floats) -> Floats:
+        """Where an amount for each origin, and then one for the total, falls from 0 to 100.
+
+        Values equal to the amount count half. A constant origin has no percentiles: NaN.
+        """
+        found = np.full(len(amounts), np.nan)
+        for at, column in enumerate([*self.values.T, self.total]):
+            if column.min() < column.max():
+                found[at] = 50 * ((column < amounts[at]).mean() + (column <= amounts[at]).mean())
+        return found
+
     def columns(self) -> dict[str, Floats]:
         """The columns of ``summary``, each with the total last."""
         reserve = with_total(self.mean)

@@ -13,6 +13,8 @@ from reservar_xl.core.options import Option
 from reservar_xl.reading.amounts import amount, as_label, as_number
 from reservar_xl.reading.region import CellError, Region, Value
 
+_Place = tuple[int, int]
+
 _TOTAL = re.compile(r"(grand |sub-?)?totals?\b.*|sum|all years", re.IGNORECASE)
 
 
@@ -79,17 +81,7 @@ def by_origin(
             return values
         with located(region.cell()):
             return per_origin(values, origins, str(region), blanks=blanks)
-    cells = region if min(region.height, region.width) == 2 else region.trimmed()
-    if 2 not in (cells.height, cells.width):
-        raise InputError(
-            f"{region} must be a line of figures, alone or beside the origins.", region.cell()
-        )
-    down = cells.width == 2
-    places = [((at, 0), (at, 1)) for at in range(max(cells.height, cells.width))]
-    places = places if down else [(key[::-1], value[::-1]) for key, value in places]
-    if _is_text(cells[places[0][1]]):
-        del places[0]
-    places = [(k, v) for k, v in places if cells[k] is not None and not is_total(cells[k])]
+    cells, places = _labelled_line(region)
     labels = [as_label(cells[key]) for key, _ in places]
     values = np.array([amount(cells, *value) for _, value in places])
     with located(region.cell()):
@@ -99,6 +91,29 @@ def by_origin(
             f"Origin {labels[at]} has no figure. Enter one.", cells.cell(*places[at][1])
         )
     return values[order]
+
+
+def origins_beside(region: Region) -> tuple[Label, ...] | None:
+    """The origins that label a line of figures, if it has labels."""
+    if min(region.height, region.width) == 1:
+        return None
+    cells, places = _labelled_line(region)
+    return tuple(as_label(cells[key]) for key, _ in places)
+
+
+def _labelled_line(region: Region) -> tuple[Region, list[tuple[_Place, _Place]]]:
+    """Where each origin's label and figure stand, without the heading and the total."""
+    cells = region if min(region.height, region.width) == 2 else region.trimmed()
+    if 2 not in (cells.height, cells.width):
+        raise InputError(
+            f"{region} must be a line of figures, alone or beside the origins.", region.cell()
+        )
+    places = [((at, 0), (at, 1)) for at in range(max(cells.height, cells.width))]
+    if cells.width != 2:
+        places = [(key[::-1], value[::-1]) for key, value in places]
+    if _is_text(cells[places[0][1]]):
+        del places[0]
+    return cells, [(k, v) for k, v in places if cells[k] is not None and not is_total(cells[k])]
 
 
 def simulation_table(

@@ -1,19 +1,21 @@
 """Reading a grid of weights: origins down the side, and models along the top."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
-from reservar_xl.blending.weights import check_origin_weights
-from reservar_xl.core.arrays import Floats, Label, origin_labels
+from reservar_xl.blending.weights import check_origin_weights, weight_grid
+from reservar_xl.core.arrays import Floats, Label, origin_labels, positions
 from reservar_xl.core.errors import InputError, listing, located, suggestion
 from reservar_xl.core.options import shown
-from reservar_xl.reading.amounts import amount, as_label
+from reservar_xl.reading.amounts import amount, as_label, as_number
 from reservar_xl.reading.region import Region
-from reservar_xl.reading.tables import checked_value, is_total
+from reservar_xl.reading.tables import checked_value, is_total, number_grid
 from reservar_xl.study.layout import is_comment
 
 EVERY_OTHER = "all"
+_CORNER = re.compile(r"^$|origin|year|period|^[aup]y$", re.IGNORECASE)
 
 
 def grid_origins(grid: Region) -> tuple[Label, ...]:
@@ -47,6 +49,53 @@ def read_weights(grid: Region, names: Sequence[str], origins: Sequence[Label]) -
             grid.cell(max(_rows(grid), default=0) + 1),
         )
     return np.array([found[origin if origin in found else EVERY_OTHER] for origin in known])
+
+
+def weights_from(
+    region: Region, models: int | None = None, origins: Sequence[Label] | int | None = None
+) -> tuple[list[str], tuple[Label, ...], Floats]:
+    """The models' names, the origins and the weights of a grid that may lack either label.
+
+    ``models`` and ``origins`` are what the grid must match; a number of origins gives no labels.
+    """
+    cells = region.trimmed()
+    headed = any(isinstance(value, str) and as_number(value) is None for value in cells.row(0)[1:])
+    first = as_number(cells[0, 0])
+    if headed:
+        labelled = bool(_CORNER.search(shown(cells[0, 0]))) or cells.width - 1 == models
+    else:
+        labelled = (
+            cells.width - 1 == models
+            or (first is None and cells[0, 0] is not None)
+            or (first or 0) > 100
+        )
+    count = origins if isinstance(origins, int) else None
+    known = None if isinstance(origins, int) else origins
+    if headed and labelled:
+        names = [shown(v) for v in cells.row(0)[1:] if v is not None and not is_total(v)]
+        known = known or grid_origins(cells)
+        grid = read_weights(cells, names, known)
+    else:
+        body = cells.part(int(headed), int(labelled))
+        grid = np.nan_to_num(number_grid(body))
+        if models and grid.shape == (models, 1):
+            grid = grid.T
+        numbered = [f"Model {at + 1}" for at in range(grid.shape[1])]
+        names = [shown(value) for value in cells.row(0)] if headed else numbered
+        if labelled:
+            listed = [as_label(value) for value in cells.column(0)]
+            known = known or listed
+            with located(cells.cell()):
+                grid = grid[positions(known, listed, "the weights")]
+        known = known or origin_labels(None, count or len(grid))
+    if len(names) != (models or len(names)) or len(known) != (count or len(known)):
+        raise InputError(
+            f"The weights are for {len(names)} models and {len(known)} origins, which the "
+            "simulations do not match. Give a column per model, and a row per origin.",
+            cells.cell(),
+        )
+    with located(cells.cell()):
+        return names, tuple(known), weight_grid(grid, names, known)
 
 
 def _rows(grid: Region) -> dict[int, Label]:

@@ -1,0 +1,1 @@
+"""The Excel door: formulas, ribbon actions, the live writer, and the add-in itself."""

@@ -1,0 +1,1 @@
+"""The worksheet formulas: their catalogue, their arguments and the tables they spill."""

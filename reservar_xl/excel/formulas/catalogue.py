@@ -1,0 +1,15 @@
+"""Every worksheet formula. The VBA wrappers, the wizard's help and the docs are made from this."""
+
+from collections.abc import Mapping
+
+from reservar_xl.excel.formulas import distributions, fitting, sampling
+from reservar_xl.excel.formulas.declare import Argument, Formula
+
+__all__ = ["FORMULAS", "Argument", "Formula"]
+
+FORMULAS: Mapping[str, Formula] = {
+    each.name: each
+    for module in (fitting, sampling, distributions)
+    for each in vars(module).values()
+    if isinstance(each, Formula)
+}

@@ -1,0 +1,194 @@
+"""Formulas for weighted sampling: the Model Matrix, the Rank Matrix and the two kinds of tying."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+
+from reservar_xl.blending import model_matrix as matrices
+from reservar_xl.blending import rank_tying as ranks
+from reservar_xl.blending.blend import blend
+from reservar_xl.blending.matching import on_common_origins
+from reservar_xl.blending.model_tying import tie_models
+from reservar_xl.blending.result import Blend
+from reservar_xl.core.errors import InputError, located, suggestion
+from reservar_xl.core.options import Option, choice, options_of, text, to_numbers
+from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
+from reservar_xl.excel.formulas.arguments import (
+    Given,
+    OptionsArgument,
+    SeedArgument,
+    SimsArgument,
+)
+from reservar_xl.excel.formulas.declare import Table, formula
+from reservar_xl.excel.formulas.simulations import (
+    VIEWS,
+    SimulationsArgument,
+    check_same_start,
+    side_by_side,
+    simulations_from,
+    spill_view,
+)
+from reservar_xl.excel.formulas.spill import Picking, spill
+from reservar_xl.reading.region import Region
+from reservar_xl.study.settings import Matrix, Presort, Seed, Sims
+from reservar_xl.study.weights import weights_from
+
+WeightsArgument = Annotated[
+    Region,
+    "A weight per model, or a grid with a row per origin and a column per model, labelled or not.",
+]
+FirstArgument = Annotated[Region, "The first model's simulations."]
+NextArgument = Annotated[
+    Region | None, "The next model's simulations, or those of several models side by side."
+]
+
+
+def _matrix(value: Any) -> object:
+    if isinstance(value, str):
+        return options_of(Drawing)["matrix"].parse(value)
+    return to_numbers(value) - 1
+
+
+@dataclass(frozen=True)
+class Drawing:
+    sims: Sims = DEFAULT_SIMS
+    seed: Seed = DEFAULT_SEED
+    matrix: Matrix = "exact"
+    tie: Annotated[str, choice("Whether to rearrange it by Model Tying.", "none", "model")] = "none"
+
+
+@dataclass(frozen=True)
+class Ranking:
+    seed: Seed = DEFAULT_SEED
+
+
+@dataclass(frozen=True, eq=False)
+class Tying:
+    seed: Seed = DEFAULT_SEED
+    matrix: Annotated[
+        Any,
+        Option(
+            "How the Model Matrix is drawn, or your own with the models numbered from 1.",
+            "exact, random or a range",
+            _matrix,
+            "simulations",
+        ),
+    ] = "exact"
+    show: Annotated[str, choice("What to give.", *VIEWS, "model_matrix", "variance", "strings")] = (
+        "simulations"
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class ModelTying(Tying):
+    presort: Presort = False
+
+
+@dataclass(frozen=True, eq=False)
+class RankTying(Tying):
+    rank_by: Annotated[
+        str | None, text("The model to follow, by name or number; by default the largest.")
+    ] = None
+
+
+@formula('Weights, 500, 1, "model"', Drawing)
+def model_matrix(
+    weights: WeightsArgument,
+    sims: SimsArgument = None,
+    seed: SeedArgument = None,
+    tie: Annotated[Region | None, '"model" to rearrange it by Model Tying.'] = None,
+    options: OptionsArgument = None,
+) -> Table:
+    """The Model Matrix: the number of the model that each simulation of each origin is from."""
+    given = Given(options, [options_of(Drawing)], sims=sims, seed=seed, tie=tie)
+    how = Drawing(**given.all(Drawing))
+    _, origins, grid = weights_from(weights)
+    drawn = matrices.model_matrix(grid, how.sims, matrix=how.matrix, seed=how.seed)
+    drawn = tie_models(drawn, how.seed) if how.tie == "model" else drawn
+    return spill("Model", range(1, how.sims + 1), origins, drawn.astype(int) + 1, given.picking)
+
+
+@formula("Paid_sims", Ranking)
+def rank_matrix(
+    simulations: SimulationsArgument, seed: SeedArgument = None, options: OptionsArgument = None
+) -> Table:
+    """The Rank Matrix: each simulation's rank within its origin, 1 for the largest."""
+    given, drawn = Given(options, [options_of(Ranking)], seed=seed), simulations_from(simulations)
+    matrix = ranks.rank_matrix(drawn, **given.all(Ranking))
+    return spill("Rank", range(1, drawn.sims + 1), drawn.origins, matrix, given.picking)
+
+
+@formula("Weights, Paid_sims, Incurred_sims", RankTying)
+def rank_tying(
+    weights: WeightsArgument,
+    model1: FirstArgument,
+    model2: NextArgument = None,
+    model3: NextArgument = None,
+    model4: NextArgument = None,
+    rank_by: Annotated[Region | None, "The model whose ranks to follow: a name or number."] = None,
+    seed: SeedArgument = None,
+    options: OptionsArgument = None,
+) -> Table:
+    """Weighted sampling across models, with the origins tied by one model's ranks."""
+    given = Given(options, [options_of(RankTying)], rank_by=rank_by, seed=seed)
+    return _tied(weights, [model1, model2, model3, model4], given, RankTying, "rank")
+
+
+@formula("Weights, Paid_sims, Incurred_sims", ModelTying)
+def model_tying(
+    weights: WeightsArgument,
+    model1: FirstArgument,
+    model2: NextArgument = None,
+    model3: NextArgument = None,
+    model4: NextArgument = None,
+    seed: SeedArgument = None,
+    options: OptionsArgument = None,
+) -> Table:
+    """Weighted sampling across models, keeping each simulation with one model where it can."""
+    given = Given(options, [options_of(ModelTying)], seed=seed)
+    return _tied(weights, [model1, model2, model3, model4], given, ModelTying, "model")
+
+
+def _tied(
+    weights: Region, arguments: list[Region | None], given: Given, declared: type, tie: str
+) -> Table:
+    tables = [table for each in arguments if each is not None for table in side_by_side(each)]
+    numbered = {f"model {at}": simulations_from(table) for at, table in enumerate(tables, 1)}
+    check_same_start(numbered)
+    drawn = list(on_common_origins(numbered).values())
+    origins = drawn[0].origins
+    names, origins, grid = weights_from(
+        weights, len(drawn), origins if drawn[0].labelled else len(origins)
+    )
+    models = {name: each.but(origins=origins) for name, each in zip(names, drawn, strict=True)}
+
+    how = given.all(declared, origins)
+    show = how.pop("show")
+    if how.get("rank_by") is not None:
+        how["rank_by"] = _named(how["rank_by"], names)
+    with located(weights.cell()):
+        mix = blend(models, grid, tie=tie, **how)
+    start = {"to_date": each.settings["to_date"] for each in drawn if each.settings.get("to_date")}
+    return _view(mix.but(settings={**mix.settings, **start}), show, given.picking)
+
+
+def _named(wanted: str, names: list[str]) -> str:
+    known = {str(at): name for at, name in enumerate(names, 1)} | {n.lower(): n for n in names}
+    if wanted.lower() not in known:
+        raise InputError(f"'rank_by' names no model '{wanted}'. {suggestion(wanted, names)}")
+    return known[wanted.lower()]
+
+
+def _view(mix: Blend, show: str, picking: Picking) -> Table:
+    if show == "model_matrix":
+        numbers = mix.model_matrix.astype(int) + 1
+        return spill("Model", range(1, mix.sims + 1), mix.origins, numbers, picking, mix.warnings)
+    if show == "variance":
+        split = mix.variance_split()
+        values = np.column_stack(list(split.values()))
+        return spill("Origin", mix.origins, list(split), values, picking, mix.warnings)
+    if show == "strings":
+        counts = [[mix.perfect_strings, mix.broken_strings]]
+        return spill("Strings", ["count"], ["perfect", "broken"], counts, picking, mix.warnings)
+    return spill_view(mix, show, picking)
