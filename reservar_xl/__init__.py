@@ -26,6 +26,7 @@ from reservar_xl.models.odp_bootstrap import odp_bootstrap
 from reservar_xl.models.pasted import pasted
 from reservar_xl.models.practical import practical
 from reservar_xl.reading.triangles import read_triangle
+from reservar_xl.study.defaults import recommended
 
 __all__ = [
     "Blend",
@@ -47,6 +48,7 @@ __all__ = [
     "rank_matrix",
     "rank_tie",
     "read_triangle",
+    "recommended",
     "replicate",
     "scale",
     "smooth",

@@ -5,7 +5,7 @@ Summer 2015, sections 5 and 6.
 """
 
 from collections.abc import Mapping, Sequence
-from itertools import compress
+from itertools import combinations, compress
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,7 @@ from reservar_xl.core.streams import DEFAULT_SEED, check_seed
 
 # A model's count is at odds with its weight beyond this many binomial standard deviations.
 _SAMPLING_LIMIT = 5
+_FEW_BROKEN = 0.01
 
 
 def blend(
@@ -87,6 +88,8 @@ def blend(
         if presort:
             paired = presorted_rows([model.total for model in members], lead, seed)
             rows = np.take_along_axis(paired, picks, axis=1)
+        elif (picks != picks[:, :1]).mean() > _FEW_BROKEN:
+            warnings += _twin_warnings(matched)
 
     sample = Simulations(
         sealed(pick(arrays, picks, rows)),
@@ -135,6 +138,25 @@ def _drawn(
             f"Give it {sims:,} simulations (rows) by {len(grid)} origins (columns)."
         )
     return picks
+
+
+def _twin_warnings(models: Mapping[str, Simulations]) -> list[str]:
+    """Broken strings join the same row of two models, so shared random numbers would matter."""
+    drawn = {
+        name: model.total
+        for name, model in models.items()
+        if model.se.any() and model.total.std() > 0 and "scaling" not in model.settings
+    }
+    found = []
+    for (one, first), (other, second) in combinations(drawn.items(), 2):
+        correlation = np.corrcoef(first, second)[0, 1]
+        if abs(correlation) > max(0.2, _SAMPLING_LIMIT / np.sqrt(len(first))):
+            found.append(
+                f"'{one}' and '{other}' move together row by row (correlation "
+                f"{correlation:.2f}), and so do the broken strings that join them. If that is "
+                "not meant, simulate each with its own name= or seed."
+            )
+    return found
 
 
 def _share_warnings(

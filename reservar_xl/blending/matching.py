@@ -18,10 +18,7 @@ _LATEST_TOLERANCE = 1e-6
 
 def as_simulations(given: Simulated) -> Simulations:
     """Simulations from any array. A DataFrame's column headings are its origins."""
-    if isinstance(given, Simulations):
-        return given
-    headings = list(getattr(given, "columns", []))
-    return Simulations(given, None if headings == list(range(len(headings))) else headings)
+    return given if isinstance(given, Simulations) else Simulations(given)
 
 
 def on_common_origins(models: Mapping[str, Simulated]) -> dict[str, Simulations]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from reservar_xl.blending.choices import check_choice
 from reservar_xl.core.arrays import Floats, Ints
 from reservar_xl.core.errors import InputError
-from reservar_xl.core.simulations import Simulations, with_total
+from reservar_xl.core.simulations import Basis, Simulations, with_total
 
 Tie = Literal["model", "rank"]
 TIES = ("model", "rank")
@@ -56,6 +56,10 @@ class Blend(Simulations):
             model_matrix=model_matrix,
             source_rows=source_rows,
         )
+
+    def restated(self, shift: Floats, basis: Basis, latest: Floats) -> Self:
+        models = {name: each.restated(shift, basis, latest) for name, each in self.models.items()}
+        return super().restated(shift, basis, latest).but(models=models)
 
     @property
     def names(self) -> tuple[str, ...]:

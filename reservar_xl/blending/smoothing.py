@@ -97,6 +97,13 @@ def smooth(
         )
         subject = f"Origin {listing(left)}" if level == "origin" else "The total"
         warnings.append(f"{subject} was not smoothed: {reason}. Try the other smoothing.")
+    turned = (given.values.min(axis=0) >= 0) & (values.min(axis=0) < 0)
+    if turned.any():
+        origins = listing(given.origins[at] for at in np.flatnonzero(turned))
+        warnings.append(
+            f"Smoothing the total makes some outcomes negative in origin {origins}. "
+            "For figures by origin, use level=origin."
+        )
     return result.but(notes=(*given.notes, *notes), warnings=(*given.warnings, *warnings))
 
 

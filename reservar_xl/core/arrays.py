@@ -66,6 +66,12 @@ def origin_labels(origins: Iterable[object] | None, count: int) -> tuple[Label, 
     return labels
 
 
+def frame_labels(index: Iterable[object]) -> list[object] | None:
+    """The labels of a DataFrame's rows or columns, unless pandas merely numbered them."""
+    labels = list(index)
+    return None if labels == list(range(len(labels))) else labels
+
+
 def positions(wanted: Sequence[Label], given: Sequence[object], what: str) -> list[int]:
     """Where each wanted origin stands among the given ones, which must be the same set."""
     index = {str(origin): at for at, origin in enumerate(origin_labels(given, len(given)))}

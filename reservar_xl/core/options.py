@@ -68,7 +68,7 @@ def to_numbers(value: Any) -> Any:
             raise ValueError(value)  # 1,234 may be one number or two
         parts = [to_number(part) if part.strip() else np.nan for part in value.split(",")]
         return parts[0] if len(parts) == 1 else np.array(parts)
-    if hasattr(value, "items") and not hasattr(value, "columns"):
+    if hasattr(value, "items"):
         return value
     array: Floats = floats(value, "The option")
     if (np.abs(array) > _LARGEST).any():
@@ -184,9 +184,10 @@ def shown(value: object) -> str:
         return "" if math.isnan(value) else f"{value:.12g}"
     if isinstance(value, datetime):
         return value.date().isoformat()
-    if isinstance(value, np.ndarray) and value.ndim > 1:
-        return f"a table of {value.shape[0]:,} x {value.shape[1]:,}"
-    if isinstance(value, np.ndarray):
+    shape: tuple[int, ...] = getattr(value, "shape", ())
+    if len(shape) > 1:
+        return f"a table of {shape[0]:,} x {shape[1]:,}"
+    if hasattr(value, "tolist"):
         return shown(value.tolist())
     if isinstance(value, Mapping):
         return shown(list(value.items()))

@@ -16,12 +16,14 @@ from reservar_xl.core.arrays import (
     Floats,
     Label,
     floats,
+    frame_labels,
     origin_labels,
     per_origin,
     ratio,
     sealed,
 )
 from reservar_xl.core.errors import InputError, suggestion
+from reservar_xl.core.triangle import Triangle
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +36,7 @@ BASES = ("unpaid", "ibnr", "ultimate")
 class Simulations:
     """One row per simulation and one column per origin.
 
-    ``latest`` is the amount to date that the values add to, where it is known, and
+    ``latest`` is the amount to date that the values add to and ``triangle`` the data, if known.
     ``estimate`` is the point estimate (the mean, unless the model has its own). ``labelled``
     is false when the origins were merely numbered, so that they match any others by position.
 
@@ -47,6 +49,7 @@ class Simulations:
     labelled: bool
     basis: Basis
     latest: Floats | None
+    triangle: Triangle | None
     estimate: Floats
     settings: Mapping[str, object]
     seed: int | None
@@ -69,6 +72,8 @@ class Simulations:
         array = _checked(values)
         if basis not in BASES:
             raise InputError(f"Unknown basis '{basis}'. {suggestion(basis, BASES)}")
+        if origins is None and hasattr(values, "columns"):
+            origins = frame_labels(values.columns)
         labels = origin_labels(origins, array.shape[1])
         point = array.mean(axis=0) if estimate is None else estimate
         vars(self).update(
@@ -77,6 +82,7 @@ class Simulations:
             labelled=labels != origin_labels(None, len(labels)),
             basis=basis,
             latest=None if latest is None else per_origin(latest, labels, "the latest amounts"),
+            triangle=None,
             estimate=per_origin(point, labels, "the point estimate"),
             settings=dict(settings or {}),
             seed=seed,
@@ -93,6 +99,11 @@ class Simulations:
                 vars(twin).pop(cached, None)
         vars(twin).update(changes)
         return twin
+
+    def restated(self, shift: Floats, basis: Basis, latest: Floats) -> Self:
+        """The same outcomes, measured from other amounts to date."""
+        moved = {"values": self.values + shift, "estimate": sealed(self.estimate + shift)}
+        return self.but(basis=basis, latest=latest, **(moved if shift.any() else {}))
 
     @property
     def sims(self) -> int:
@@ -171,6 +182,8 @@ def _spread(values: Floats) -> float:
 
 
 def _checked(values: ArrayLike) -> Floats:
+    if hasattr(values, "simulate"):
+        raise InputError("This is a fit, and simulations are needed. Call its .simulate() first.")
     array = floats(values, "Simulations")
     if array.ndim == 1:
         array = array[:, None]

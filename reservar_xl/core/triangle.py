@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +11,16 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reservar_xl.core.arrays import Bools, Floats, Ints, Label, floats, origin_labels, sealed
+from reservar_xl.core.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Label,
+    floats,
+    frame_labels,
+    origin_labels,
+    sealed,
+)
 from reservar_xl.core.cell import Cell
 from reservar_xl.core.errors import InputError, suggestion
 
@@ -74,7 +84,7 @@ class Triangle:
         if kind not in KINDS:
             raise InputError(f"Unknown kind of triangle '{kind}'. {suggestion(kind, KINDS)}")
         if origins is None and hasattr(values, "columns"):
-            origins = _frame_origins(values)
+            origins = frame_labels(getattr(values, "index", ()))
         vars(self).update(
             values=array,
             origins=origin_labels(origins, array.shape[0]),
@@ -128,6 +138,12 @@ class Triangle:
         """The amount of each period; NaN unless the cell and the one before it are observed."""
         return sealed(np.diff(self.values, axis=1, prepend=0.0))
 
+    def of_kind(self, kind: Kind) -> Triangle:
+        """The same amounts, marked as paid or incurred."""
+        twin = copy.copy(self)
+        vars(twin).update(kind=kind)
+        return twin
+
     def cell(self, row: int, column: int) -> Cell | None:
         """The spreadsheet cell that a value was read from, if it was read from one."""
         if self.source is None or self.source.rows[row, column] < 0:
@@ -156,11 +172,6 @@ class Triangle:
 def as_triangle(data: Triangle | ArrayLike) -> Triangle:
     """``data`` itself if it is a Triangle, or else a Triangle of its values."""
     return data if isinstance(data, Triangle) else Triangle(data)
-
-
-def _frame_origins(frame: object) -> list[object] | None:
-    index = list(getattr(frame, "index", ()))
-    return None if index == list(range(len(index))) else index
 
 
 def _checked_ages(ages: Iterable[float] | None, count: int) -> tuple[float, ...]:

@@ -5,7 +5,7 @@ from typing import Annotated, TypeVar, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reservar_xl.core.arrays import Floats, per_origin, sealed
+from reservar_xl.core.arrays import Floats, per_origin
 from reservar_xl.core.errors import InputError, listing
 from reservar_xl.core.options import choice
 from reservar_xl.core.simulations import BASES, Basis, Simulations
@@ -44,7 +44,11 @@ def to_unpaid(result: Result, paid: Triangle | ArrayLike) -> Result:
     >>> to_unpaid(ibnr, [70]).total
     array([35., 45.])
     """
-    to_date = paid_to_date(paid, result)
+    if not isinstance(paid, Triangle) and np.ndim(paid) == 2 and min(np.shape(paid)) > 1:
+        paid = Triangle(paid)
+    to_date = _paid_to_date(paid, result)
+    if isinstance(paid, Triangle) and result.triangle is not None:
+        _check_same_date(result.triangle, paid)
     if result.basis == "ultimate":
         base = np.zeros_like(to_date)
     elif result.latest is not None:
@@ -56,22 +60,25 @@ def to_unpaid(result: Result, paid: Triangle | ArrayLike) -> Result:
             "IBNR becomes unpaid claims only with the incurred amounts. Name the incurred "
             "triangle as the data, or give the simulations latest=."
         )
-    case = base - to_date
-    warnings = result.warnings
-    if result.basis != "ultimate" and (case < -1e-9 * np.abs(to_date)).any():
-        origins = listing(np.array(result.origins, dtype=object)[case < 0])
-        warnings += (
-            f"Paid exceeds incurred for origins {origins}, so their case reserves are negative. "
-            "Check that the two triangles are not swapped and have the same units and date.",
+    shift = base - to_date
+    restated = result.restated(shift, "unpaid", to_date)
+    if result.basis == "ultimate":
+        short = restated.columns()["reserve"][:-1] < -0.05 * np.abs(to_date)
+        doubt = "The ultimates of origins {} are below the amounts to date. Check the 'basis'."
+    else:
+        short = shift < -1e-9 * np.abs(to_date)
+        doubt = (
+            "Paid exceeds incurred for origins {}, so their case reserves are negative. Check "
+            "that the two triangles are not swapped and have the same units and date."
         )
-    restated = _shifted(result, case).but(basis="unpaid", latest=to_date, warnings=warnings)
+    if short.any():
+        origins = listing(np.array(result.origins, dtype=object)[short])
+        restated = restated.but(warnings=(*result.warnings, doubt.format(origins)))
     return cast(Result, restated)
 
 
-def paid_to_date(paid: Triangle | ArrayLike, result: Fit | Simulations) -> Floats:
+def _paid_to_date(paid: Triangle | ArrayLike, result: Fit | Simulations) -> Floats:
     """The latest paid amounts, in the order of a result's origins."""
-    if not isinstance(paid, Triangle) and np.ndim(paid) == 2 and min(np.shape(paid)) > 1:
-        paid = Triangle(paid)
     if not isinstance(paid, Triangle):
         return per_origin(paid, result.origins, "the paid to date")
     if paid.kind != "paid":
@@ -83,12 +90,13 @@ def paid_to_date(paid: Triangle | ArrayLike, result: Fit | Simulations) -> Float
     return per_origin(by_origin, result.origins, "the paid triangle")
 
 
-def check_same_date(incurred: Triangle, paid: Triangle) -> None:
+def _check_same_date(incurred: Triangle, paid: Triangle) -> None:
     """Case reserves are incurred less paid at one date, so each origin needs the same age."""
-    if len(incurred.origins) != len(paid.origins):
-        return  # paid_to_date says which origins differ
+    rows = {str(origin): row for row, origin in enumerate(paid.origins)}
+    by_label = rows.keys() == set(map(str, incurred.origins))
     for row, origin in enumerate(incurred.origins):
-        mine, theirs = incurred.latest_index[row], paid.latest_index[row]
+        mine = incurred.latest_index[row]
+        theirs = paid.latest_index[rows[str(origin)] if by_label else row]
         # Either test will do: the two may label their ages differently, or be spaced differently.
         if mine != theirs and (
             incurred.ages[mine] != paid.ages[theirs] or incurred.shape == paid.shape
@@ -98,11 +106,3 @@ def check_same_date(incurred: Triangle, paid: Triangle) -> None:
                 f"{paid.ages[theirs]:g}. Bring both triangles to the same valuation date.",
                 incurred.cell(row, mine),
             )
-
-
-def _shifted(result: Fit | Simulations, amounts: Floats) -> Fit | Simulations:
-    if not amounts.any():
-        return result
-    if isinstance(result, Fit):
-        return result.but(reserve=result.reserve + amounts)
-    return result.but(values=result.values + amounts, estimate=sealed(result.estimate + amounts))

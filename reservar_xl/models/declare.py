@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, TypeVar, cast
 
 from reservar_xl.core.errors import InputError
@@ -40,15 +40,25 @@ def model(function: Function) -> Function:
             if name in plain and parameter.default is parameter.empty:  # noqa: SIM102
                 if arguments.get(name) is None:
                     raise InputError(f"The model {function.__name__} needs '{name}'. Supply it.")
+        triangle = arguments.get("triangle")
+        settings = {"model": function.__name__, "kind": triangle and triangle.kind, **options}
+        if "name" in plain:
+            arguments["name"] = arguments.get("name") or stream_name(settings)
         result = function(**arguments, **options)
         triangles = [value for value in arguments.values() if isinstance(value, Triangle)]
         return result.but(
-            settings={"model": function.__name__, **options, **result.settings},
+            triangle=triangle,
+            settings={**settings, **result.settings},
             notes=_once(*(each.notes for each in triangles), result.notes),
             warnings=_once(*(each.warnings for each in triangles), result.warnings),
         )
 
     return cast(Function, checked)
+
+
+def stream_name(settings: Mapping[str, object]) -> str:
+    """The random stream of a model that was given no name: one for paid, one for incurred."""
+    return f"{settings.get('model')}{' incurred' * (settings.get('kind') == 'incurred')}"
 
 
 def basis_of(triangle: Triangle) -> Basis:

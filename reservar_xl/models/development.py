@@ -255,6 +255,11 @@ def _data_warnings(triangle: Triangle, chosen: Bools, counted: Bools) -> list[st
             "The cumulative amount falls to zero at {}. It is taken as a true zero: clear the "
             "cell if the amount is missing.",
         ),
+        (
+            at_latest & _behind(triangle)[:, None],
+            "The last amount is for {}, which is short of the other origins' diagonal. All "
+            "later development counts as still to come: fill in the cell if it is missing.",
+        ),
         (values < 0, "The cumulative amount is negative at {}, which gives no link ratio."),
         (
             ~triangle.observed & ~triangle.future,
@@ -267,6 +272,16 @@ def _data_warnings(triangle: Triangle, chosen: Bools, counted: Bools) -> list[st
         ),
     )
     return [message.format(cells(mask)) for mask, message in findings if mask.any()]
+
+
+def _behind(triangle: Triangle) -> Bools:
+    """The open origins that lead the next one by fewer ages than is usual in this triangle."""
+    leads = -np.diff(triangle.latest_index)
+    is_open = triangle.future[:-1, -1]
+    if not is_open.any():
+        return np.zeros(triangle.shape[0], dtype=bool)
+    usual = np.percentile(leads[is_open], 50, method="lower")
+    return np.append(is_open & (leads < max(usual, 1)), False)
 
 
 def _selection_warnings(triangle: Triangle, factors: Floats, averages: Floats) -> list[str]:

@@ -19,8 +19,9 @@ from reservar_xl.core.simulations import (
     with_total,
 )
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_seed, check_sims, stream
+from reservar_xl.core.triangle import Triangle
 from reservar_xl.models.correlated import correlated_draws
-from reservar_xl.models.declare import Distribution
+from reservar_xl.models.declare import Distribution, stream_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,6 +43,7 @@ class Fit:
     reserve: Floats
     process_covariance: Floats
     parameter_covariance: Floats
+    triangle: Triangle | None = None
     age_labels: tuple[str, ...] = ()
     by_age: Mapping[str, Floats] = field(default_factory=dict)
     settings: Mapping[str, object] = field(default_factory=dict)
@@ -51,6 +53,10 @@ class Fit:
     def but(self, **changes: Any) -> Self:
         """A copy with some fields replaced."""
         return replace(self, **changes)
+
+    def restated(self, shift: Floats, basis: Basis, latest: Floats) -> Self:
+        """The same ultimates, measured from other amounts to date."""
+        return self.but(reserve=self.reserve + shift, basis=basis, latest=latest)
 
     @property
     def ultimate(self) -> Floats:
@@ -115,7 +121,7 @@ class Fit:
             self.covariance,
             ["normal" if each else family for each in neither],
             check_sims(sims, len(se)),
-            stream(seed, "model", name or str(self.settings.get("model"))),
+            stream(seed, "model", name or stream_name(self.settings)),
         )
         notes = []
         origins = np.array(self.origins, dtype=object)
@@ -141,7 +147,7 @@ class Fit:
             seed=check_seed(seed),
             notes=(*self.notes, *notes),
             warnings=(*self.warnings, *warnings),
-        )
+        ).but(triangle=self.triangle)
 
     def __repr__(self) -> str:
         return (

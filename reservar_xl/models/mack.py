@@ -7,7 +7,7 @@ independence term is from Murphy (1994), Unbiased loss development factors, PCAS
     E[C(k+1) | C(k)] = f(k) C(k)        Var[C(k+1) | C(k)] = sigma(k)^2 C(k)^(2 - alpha)
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated
 
 import numpy as np
@@ -36,7 +36,7 @@ Independence = Annotated[bool, flag("Add Murphy's cross term to the parameter er
 class MackFit(Fit):
     """A Fit with the chain ladder's workings. The arrays by age stop short of the ``tail``."""
 
-    triangle: Triangle
+    triangle: Triangle = field()
     link_ratios: Floats
     factors: Floats
     sigma: Floats

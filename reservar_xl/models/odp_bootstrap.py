@@ -24,7 +24,7 @@ def odp_bootstrap(
     sims: int = DEFAULT_SIMS,
     seed: int = DEFAULT_SEED,
     *,
-    name: str = "odp_bootstrap",
+    name: str = "",
     zeros: Zeros = "count",
 ) -> Simulations:
     """ODP bootstrap.

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from reservar_xl.core.arrays import Label
+from reservar_xl.core.arrays import Label, positions
 from reservar_xl.core.errors import InputError
 from reservar_xl.core.options import numbers
 from reservar_xl.core.simulations import Simulations
@@ -38,6 +38,10 @@ def pasted(
             f"The simulations have {len(drawn.origins)} columns, and there are {len(labels)} "
             "origins. Give one column per origin, oldest first."
         )
+    if labels is None:
+        labels = drawn.origins
+    elif drawn.labelled:
+        drawn = Simulations(drawn.values[:, positions(labels, drawn.origins, "the simulations")])
     warnings = []
     steps = np.diff(drawn.values[:, drawn.se > 0], axis=0)
     if min(steps.shape[0] - 18, steps.shape[1] - 1) > 0 and (

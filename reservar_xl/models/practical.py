@@ -4,7 +4,7 @@ Appendix A of Incorporating Model Error into the Actuary's Estimate of Uncertain
 Summer 2015.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
 import numpy as np
@@ -35,7 +35,7 @@ def practical(
     sims: int = DEFAULT_SIMS,
     seed: int = DEFAULT_SEED,
     *,
-    name: str = "practical",
+    name: str = "",
     origins: Sequence[Label] | None = None,
     mean: Mean = None,
     cv: Cv,
@@ -89,7 +89,7 @@ def practical(
 
 
 def _correlation_matrix(correlation: Any, size: int) -> Floats:
-    if hasattr(correlation, "items"):
+    if isinstance(correlation, Mapping):
         raise InputError("'correlation' is one figure, or a matrix with a row for each origin.")
     matrix = np.array(correlation, dtype=float)
     if matrix.size == 1:

@@ -11,7 +11,7 @@ from reservar_xl.core.options import Option, checked_options, options_of
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.models.basis import check_same_date, to_unpaid
+from reservar_xl.models.basis import to_unpaid
 from reservar_xl.models.fit import Fit
 
 # Each name is a module of this folder, with a function of the same name.
@@ -82,13 +82,8 @@ class ModelRun:
             if name in spec.arguments and value is not None
         }
         result = spec.function(**arguments, **checked_options(spec.options, self.options))
-        triangle, paid = self.data.triangle, self.data.paid
-        if paid is None:
-            to_date = self.data.paid_to_date
-            return result if to_date is None else to_unpaid(result, to_date)
-        if triangle is not None and triangle.kind == "incurred":
-            check_same_date(triangle, paid)
-        return to_unpaid(result, paid)
+        paid = self.data.paid or self.data.paid_to_date
+        return result if paid is None else to_unpaid(result, paid)
 
     def simulations(self, result: Fit | Simulations | None = None) -> Simulations:
         """The model's simulations; pass its ``result`` if that is already at hand."""

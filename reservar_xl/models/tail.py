@@ -70,6 +70,9 @@ def tail_factor(development: Development, tail: float | str | None) -> Tail:
         raise InputError(
             f"A tail factor of {tail:g} would cancel most claims. For 5% more, give 1.05."
         )
+    if tail is not None and tail > _LARGEST_FITTED:
+        doubt = f"The tail multiplies every ultimate by {tail:g}. For 5% more, give 1.05."
+        return Tail(tail, warnings=(doubt,))
     return Tail(1.0 if tail is None else tail)
 
 

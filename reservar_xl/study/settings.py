@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Annotated, Any
 
+import numpy as np
+
 from reservar_xl.blending.model_matrix import MATRICES
 from reservar_xl.blending.result import TIES
 from reservar_xl.blending.scaling import SCALINGS
@@ -13,6 +15,13 @@ from reservar_xl.measures.percentiles import DEFAULT_PERCENTILES, check_percenti
 
 WEIGHTED = "weighted"
 REPLICATE = "replicate"
+
+
+def _percentiles(value: object) -> tuple[float, ...]:
+    if isinstance(value, str) and "%" in value:
+        return check_percentiles(np.divide(to_numbers(value.replace("%", "")), 100))
+    return check_percentiles(to_numbers(value))
+
 
 Sims = Annotated[int, whole("The number of simulations.", 2, MAX_SIMS)]
 Seed = Annotated[int, whole("The same seed gives the same results.", 0, 2**53)]
@@ -37,7 +46,7 @@ Percentiles = Annotated[
     Option(
         "The percentiles to report.",
         "percentiles between 0 and 100 such as 75, 99.5",
-        lambda value: check_percentiles(to_numbers(value)),
+        _percentiles,
         "list",
     ),
 ]

@@ -114,6 +114,14 @@ def test_a_row_for_all_origins_serves_those_not_listed(book):
     assert run(book).weights.tolist() == [[0.4, 0.4, 0.2]] * 9 + [[0.6, 0.4, 0]]
 
 
+def test_percentiles_may_be_written_with_or_without_the_sign(book):
+    assert load_study(book.settings(percentiles="0.5%, 75, 99.5%").save()).settings.percentiles == (
+        0.5,
+        75,
+        99.5,
+    )
+
+
 def test_the_tables_may_be_moved_about(book):
     before = run(book).final.values
     book.study.insert_rows(book.cell("Models", "Mack", 1).row, 3)
