@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from reservar_xl.core.options import Option, options_of
+from reservar_xl.excel.formulas.catalogue import FORMULAS
+from reservar_xl.excel.formulas.spill import Picking
 from reservar_xl.report.study_sheet import model_options, option_rows
 from reservar_xl.study.settings import Settings
 
@@ -33,7 +35,30 @@ def options_page() -> list[str]:
     return parts
 
 
-PAGES: dict[str, Callable[[], list[str]]] = {"options.md": options_page}
+def formulas_page() -> list[str]:
+    index = [[f"[`{name}`](#{name.lower()})", each.help] for name, each in FORMULAS.items()]
+    parts = [
+        "# Formula reference",
+        "[Using the formulas](formulas.md) explains what they share. The names in the examples are "
+        "those of `formulas.xlsx`. A formula that runs a model also takes that model's "
+        "[options](options.md).",
+        table(["Formula", "Gives"], index),
+        "Every formula takes these options:",
+        options_table(options_of(Picking)),
+    ]
+    for name, each in FORMULAS.items():
+        rows = [[f"`[{a.name}]`" if a.optional else f"`{a.name}`", a.help] for a in each.arguments]
+        named = {argument.name for argument in each.arguments}
+        own = {key: option for key, option in each.options.items() if key not in named}
+        parts += [f"## {name}", f"`={name}({each.example})`", table(["Argument", "Meaning"], rows)]
+        parts += [options_table(own)] * bool(own)
+    return parts
+
+
+PAGES: dict[str, Callable[[], list[str]]] = {
+    "options.md": options_page,
+    "formula-reference.md": formulas_page,
+}
 
 
 def page(name: str) -> str:

@@ -8,7 +8,7 @@ from workbooks.build import build
 
 
 def cells(path):
-    book = openpyxl.load_workbook(path)
+    book = openpyxl.load_workbook(path, data_only=True)
     values = {
         sheet.title: [
             f"{v:.9g}" if isinstance(v, float) else v for row in sheet.values for v in row

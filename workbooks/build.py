@@ -1,59 +1,23 @@
 """Write the example workbooks: ``python -m workbooks.build [FOLDER]``."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
-from reservar_xl.core.arrays import Floats, Label
 from reservar_xl.report import styles
-from reservar_xl.report.sheets import Block, Reference, Report, Sheet, Value
-from reservar_xl.report.study_sheet import options_sheet, study_sheet
+from reservar_xl.report.sheets import Report
 from reservar_xl.report.xlsx import write_xlsx
 from reservar_xl.study.plan import StudyPlan
 from workbooks import published
-from workbooks.synthetic import synthetic_book
-
-
-class DataSheet:
-    """A sheet of captioned tables, one beneath another, each with a defined name."""
-
-    def __init__(self, name: str, title: str, *notes: str) -> None:
-        self.name = name
-        self.blocks = [Block(0, 0, [[title]], styles.TITLE)]
-        self.blocks.append(Block(1, 0, [[note] for note in notes], styles.NOTE))
-        self.row = len(notes) + 2
-        self.names: dict[str, Reference] = {}
-
-    def table(
-        self,
-        name: str,
-        caption: str,
-        headings: Sequence[Value],
-        origins: Sequence[Label],
-        values: Floats,
-        style: styles.Style = styles.COUNT,
-    ) -> None:
-        rows = np.reshape(values, (len(origins), -1)).tolist()
-        body = [[origin, *row] for origin, row in zip(origins, rows, strict=True)]
-        heading = styles.HEADING | styles.Style(number_format="General")
-        block = Block(
-            self.row + 1, 0, [["Origin", *headings], *body], style, {0: styles.LABEL}, {0: heading}
-        )
-        self.blocks += [Block(self.row, 0, [[caption]], styles.CAPTION), block]
-        self.names[name] = Reference(self.name, block.area)
-        self.row += len(origins) + 3
-
-    def sheet(self) -> Sheet:
-        return Sheet(self.name, tuple(self.blocks), widths=(11.0,) * 12, heights={0: 24.0})
-
-    def with_study(self, plan: StudyPlan) -> Report:
-        return Report((study_sheet(plan), self.sheet(), options_sheet()), self.names)
+from workbooks.data_sheet import DataSheet
+from workbooks.synthetic import MOTOR_SEED, synthetic_book
+from workbooks.tour import tour
 
 
 def study() -> Report:
-    book = synthetic_book(seed=11)
+    book = synthetic_book(MOTOR_SEED)
     data = DataSheet(
         "Motor", "Motor liability at 31 December 2025", "Synthetic data, in thousands."
     )
@@ -154,6 +118,7 @@ EXAMPLES: dict[str, Callable[[], Report]] = {
     "study.xlsx": study,
     "taylor_ashe.xlsx": taylor_ashe,
     "case_study.xlsx": case_study,
+    "formulas.xlsx": tour,
 }
 
 

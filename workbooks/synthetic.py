@@ -6,6 +6,8 @@ import numpy as np
 
 from reservar_xl.core.arrays import Floats
 
+MOTOR_SEED = 11
+
 
 @dataclass(frozen=True, eq=False)
 class SyntheticBook:

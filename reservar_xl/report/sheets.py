@@ -87,7 +87,8 @@ class Block:
 
     A string is always text, and None or NaN is a blank. ``style`` covers the block,
     ``column_styles`` lie over it and ``row_styles`` over those. Their keys count from the
-    block's own corner, and -1 is the last.
+    block's own corner, and -1 is the last. In a file, the values may be stored as those
+    ``spilled_by`` a dynamic-array formula in the first cell.
     """
 
     row: int
@@ -96,6 +97,7 @@ class Block:
     style: Style = PLAIN
     column_styles: Mapping[int, Style] = field(default_factory=dict)
     row_styles: Mapping[int, Style] = field(default_factory=dict)
+    spilled_by: str | None = None
 
     @cached_property
     def area(self) -> Area:

@@ -1,7 +1,7 @@
 """Write a report to an .xlsx file with XlsxWriter."""
 
 import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from operator import itemgetter
 from pathlib import Path
@@ -29,8 +29,11 @@ __all__ = ["check_writable", "write_xlsx"]
 # Above this many cells, rows go to disk as they are written instead of being held in memory.
 STREAMING_CELLS = 500_000
 LONGEST_TYPED_LIST = 255
+# Excel recalculates a file that an older engine saved. This is the number of Microsoft 365's.
+CURRENT_CALCULATION_ENGINE = 191029
 
 Formats = Callable[[Style], Any]
+Stretch = tuple[int, int, list[Value], Any]
 
 
 def write_xlsx(report: Report, path: str | Path) -> None:
@@ -58,6 +61,9 @@ def _add_sheet(book: Any, sheet: Sheet, formats: Formats) -> None:
     for row, height in sheet.heights.items():
         worksheet.set_row(row, height)
     _write_cells(worksheet, sheet, formats)
+    for block in sheet.blocks:
+        if block.spilled_by:
+            _write_spill(book, worksheet, block, formats)
     for chart in sheet.charts:
         add_chart(book, worksheet, sheet, chart)
     for colouring in sheet.colourings:
@@ -81,7 +87,11 @@ def _add_sheet(book: Any, sheet: Sheet, formats: Formats) -> None:
 def _write_cells(worksheet: Any, sheet: Sheet, formats: Formats) -> None:
     """Write from the top row down, which streaming needs."""
     stretches = (_stretches(block, formats) for block in sheet.blocks)
-    for row, first, values, look in heapq.merge(*stretches, key=itemgetter(0)):
+    _write_stretches(worksheet, heapq.merge(*stretches, key=itemgetter(0)))
+
+
+def _write_stretches(worksheet: Any, stretches: Iterable[Stretch]) -> None:
+    for row, first, values, look in stretches:
         for column, value in enumerate(values, first):
             if isinstance(value, bool):
                 worksheet.write_boolean(row, column, value, look)
@@ -98,7 +108,23 @@ def _write_cells(worksheet: Any, sheet: Sheet, formats: Formats) -> None:
                 worksheet.write_string(row, column, value, look)
 
 
-def _stretches(block: Block, formats: Formats) -> Iterator[tuple[int, int, list[Value], Any]]:
+def _write_spill(book: Any, worksheet: Any, block: Block, formats: Formats) -> None:
+    """Put the formula over its stored values, and ask Excel to trust those on opening."""
+    _, _, first, look = next(_stretches(block, formats))
+    worksheet.write_dynamic_array_formula(*block.area.corners, block.spilled_by, look, first[0])
+    # XlsxWriter fills the rest of the range with zeros, so the values go in again.
+    rest = (
+        (row, column + 1, values[1:], look)
+        if (row, column) == (block.row, block.column)
+        else (row, column, values, look)
+        for row, column, values, look in _stretches(block, formats)
+    )
+    _write_stretches(worksheet, rest)
+    book.set_calc_mode("auto", calc_id=CURRENT_CALCULATION_ENGINE)
+    book.calc_on_load = False
+
+
+def _stretches(block: Block, formats: Formats) -> Iterator[Stretch]:
     """Each run of cells in one row and one format: its row, first column, values and format."""
     bands: dict[int, list[tuple[int, int, Any]]] = {}
     for area, style in block.styled_areas():

@@ -1,7 +1,7 @@
 """Formulas that fit a model to a triangle."""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -56,11 +56,11 @@ def _run(
     layout = given.read(reading)
     data = ModelData()
     if triangle is not None:
-        kind = {} if paid is None else {"kind": "incurred"}
+        kind: dict[str, Any] = {} if paid is None else {"kind": "incurred"}
         data = ModelData(triangle_from(triangle, **kind | layout))
     origins = data.triangle.origins if data.triangle else None
     if paid is not None and min(paid.height, paid.width) > 2:
-        data = replace(data, paid=triangle_from(paid, **layout | {"kind": "paid"}))
+        data = replace(data, paid=triangle_from(paid, **dict(layout, kind="paid")))
     elif paid is not None:
         data = replace(data, paid_to_date=np.atleast_1d(by_origin(paid, origins)))
     if premium is not None and origins is not None:

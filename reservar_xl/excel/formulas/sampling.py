@@ -1,7 +1,7 @@
 """Formulas for weighted sampling: the Model Matrix, the Rank Matrix and the two kinds of tying."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from reservar_xl.blending.matching import on_common_origins
 from reservar_xl.blending.model_tying import tie_models
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.errors import InputError, located, suggestion
-from reservar_xl.core.options import Option, choice, options_of, text, to_numbers
+from reservar_xl.core.options import choice, options_of, shown, text
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 from reservar_xl.excel.formulas.arguments import (
     Given,
@@ -31,23 +31,24 @@ from reservar_xl.excel.formulas.simulations import (
 )
 from reservar_xl.excel.formulas.spill import Picking, spill
 from reservar_xl.reading.region import Region
+from reservar_xl.reading.tables import simulation_table
 from reservar_xl.study.settings import Matrix, Presort, Seed, Sims
 from reservar_xl.study.weights import weights_from
+
+_MATRIX_CORNER = "Model"
 
 WeightsArgument = Annotated[
     Region,
     "A weight per model, or a grid with a row per origin and a column per model, labelled or not.",
 ]
+SamplingArgument = Annotated[
+    Region,
+    "The weights, as for RESERVAR_MODEL_MATRIX; or a Model Matrix laid out as that gives it.",
+]
 FirstArgument = Annotated[Region, "The first model's simulations."]
 NextArgument = Annotated[
     Region | None, "The next model's simulations, or those of several models side by side."
 ]
-
-
-def _matrix(value: Any) -> object:
-    if isinstance(value, str):
-        return options_of(Drawing)["matrix"].parse(value)
-    return to_numbers(value) - 1
 
 
 @dataclass(frozen=True)
@@ -66,15 +67,7 @@ class Ranking:
 @dataclass(frozen=True, eq=False)
 class Tying:
     seed: Seed = DEFAULT_SEED
-    matrix: Annotated[
-        Any,
-        Option(
-            "How the Model Matrix is drawn, or your own with the models numbered from 1.",
-            "exact, random or a range",
-            _matrix,
-            "simulations",
-        ),
-    ] = "exact"
+    matrix: Matrix = "exact"
     show: Annotated[str, choice("What to give.", *VIEWS, "model_matrix", "variance", "strings")] = (
         "simulations"
     )
@@ -106,7 +99,9 @@ def model_matrix(
     _, origins, grid = weights_from(weights)
     drawn = matrices.model_matrix(grid, how.sims, matrix=how.matrix, seed=how.seed)
     drawn = tie_models(drawn, how.seed) if how.tie == "model" else drawn
-    return spill("Model", range(1, how.sims + 1), origins, drawn.astype(int) + 1, given.picking)
+    return spill(
+        _MATRIX_CORNER, range(1, how.sims + 1), origins, drawn.astype(int) + 1, given.picking
+    )
 
 
 @formula("Paid_sims", Ranking)
@@ -121,7 +116,7 @@ def rank_matrix(
 
 @formula("Weights, Paid_sims, Incurred_sims", RankTying)
 def rank_tying(
-    weights: WeightsArgument,
+    weights: SamplingArgument,
     model1: FirstArgument,
     model2: NextArgument = None,
     model3: NextArgument = None,
@@ -137,7 +132,7 @@ def rank_tying(
 
 @formula("Weights, Paid_sims, Incurred_sims", ModelTying)
 def model_tying(
-    weights: WeightsArgument,
+    weights: SamplingArgument,
     model1: FirstArgument,
     model2: NextArgument = None,
     model3: NextArgument = None,
@@ -158,19 +153,27 @@ def _tied(
     check_same_start(numbered)
     drawn = list(on_common_origins(numbered).values())
     origins = drawn[0].origins
+    how = given.all(declared)
+    if (
+        shown(weights.trimmed()[0, 0]).startswith(_MATRIX_CORNER)
+        and weights.trimmed().height > drawn[0].sims
+    ):
+        with located(weights.cell()):
+            numbers = simulation_table(weights, origins)[0] - 1
+            how["matrix"] = picks = matrices.given_matrix(numbers, list(numbered))
+        weights = Region.of(matrices.model_counts(picks, len(drawn)) / len(picks), weights.sheet)
     names, origins, grid = weights_from(
         weights, len(drawn), origins if drawn[0].labelled else len(origins)
     )
     models = {name: each.but(origins=origins) for name, each in zip(names, drawn, strict=True)}
 
-    how = given.all(declared, origins)
     show = how.pop("show")
     if how.get("rank_by") is not None:
         how["rank_by"] = _named(how["rank_by"], names)
     with located(weights.cell()):
         mix = blend(models, grid, tie=tie, **how)
-    start = {"to_date": each.settings["to_date"] for each in drawn if each.settings.get("to_date")}
-    return _view(mix.but(settings={**mix.settings, **start}), show, given.picking)
+    start = next(filter(None, (each.settings.get("to_date") for each in drawn)), None)
+    return _view(mix.but(settings={**mix.settings, "to_date": start}), show, given.picking)
 
 
 def _named(wanted: str, names: list[str]) -> str:
@@ -183,7 +186,9 @@ def _named(wanted: str, names: list[str]) -> str:
 def _view(mix: Blend, show: str, picking: Picking) -> Table:
     if show == "model_matrix":
         numbers = mix.model_matrix.astype(int) + 1
-        return spill("Model", range(1, mix.sims + 1), mix.origins, numbers, picking, mix.warnings)
+        return spill(
+            _MATRIX_CORNER, range(1, mix.sims + 1), mix.origins, numbers, picking, mix.warnings
+        )
     if show == "variance":
         split = mix.variance_split()
         values = np.column_stack(list(split.values()))

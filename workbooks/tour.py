@@ -1,0 +1,153 @@
+"""formulas.xlsx: each formula's example, stored with the values that it gives."""
+
+import re
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from reservar_xl.core.cell import Cell
+from reservar_xl.excel.formulas.catalogue import FORMULAS
+from reservar_xl.excel.formulas.declare import Table
+from reservar_xl.excel.formulas.evaluate import evaluate
+from reservar_xl.reading.region import Region
+from reservar_xl.report import styles
+from reservar_xl.report.sheets import Block, Page, Reference, Report, Sheet
+from workbooks.data_sheet import DataSheet
+from workbooks.synthetic import MOTOR_SEED, synthetic_book
+
+_HEADING = styles.HEADING | styles.Style(number_format="General")
+_FORMATS = {"cv": "0.0%", "factor": "0.000", "to_ultimate": "0.000", "factor_se": "0.0000"}
+
+# The tall tables stand side by side on one sheet: the formula, and the name of its result.
+_TALL = [
+    ("RESERVAR_SIMULATE", None, "Paid_sims"),
+    (
+        "RESERVAR_SIMULATE",
+        '"mack", Incurred, 500, 1, Paid, , "name=Incurred Mack"',
+        "Incurred_sims",
+    ),
+    ("RESERVAR_PRACTICAL", None, None),
+    ("RESERVAR_MODEL_MATRIX", None, None),
+    ("RESERVAR_RANK_MATRIX", None, None),
+    ("RESERVAR_RANK_TYING", None, "Rank_tied"),
+    ("RESERVAR_MODEL_TYING", None, "Model_tied"),
+]
+_FURTHER = {
+    "RESERVAR_MACK": ['Paid, "reserve", "Total"', 'Paid, "se", 2025, 1.02'],
+    "RESERVAR_DESCRIBE": ['Rank_tied, "se", "Total"'],
+}
+
+
+@dataclass(frozen=True)
+class Call:
+    sheet: str
+    address: str
+    text: str
+    result: Table
+
+
+class _Tour:
+    def __init__(self) -> None:
+        book = synthetic_book(MOTOR_SEED)
+        self.data = data = DataSheet(
+            "Data",
+            "A tour of the ReserVar formulas",
+            "The other sheets show each formula, with its result stored. Change a figure here",
+            "to see them recalculate; that needs the add-in and Excel for Windows.",
+            "The data are synthetic, in thousands. Each table's caption is its defined name.",
+        )
+        weights = np.array([[0.5, 0.5]] * 7 + [[0.4, 0.6]] * 3)
+        expected = np.maximum(0.7 * book.premium - np.nanmax(book.paid, axis=1), 100).round()
+        for name, headings, values, style in (
+            ("Paid", book.ages, book.paid, styles.COUNT),
+            ("Incurred", book.ages, book.incurred, styles.COUNT),
+            ("Premium", ["Premium"], book.premium, styles.COUNT),
+            ("Expected", ["Unpaid"], expected, styles.COUNT),
+            ("Weights", ["Paid ODP", "Incurred Mack"], weights, styles.PERCENT),
+        ):
+            data.table(name, name, headings, book.origins, values, style)
+        self.names = dict(data.names)
+        by_area = {block.area: block for block in data.blocks}
+        self.regions = {
+            name: Region.of(by_area[at.area].cells(), at.sheet, at.area.row, at.area.column)
+            for name, at in self.names.items()
+        }
+        self.calls: list[Call] = []
+        self.blocks: dict[str, list[Block]] = {"Models": [], "Simulations": [], "Distribution": []}
+
+    def argument(self, text: str) -> Region | None:
+        if text in self.regions or not text:
+            return self.regions.get(text)
+        return Region.of([[text.strip('"') if text.startswith('"') else float(text)]])
+
+    def add(
+        self, at: Cell, name: str, example: str, caption: str, keep: str | None = None
+    ) -> Block:
+        """A caption, the formula as text, and the formula itself two rows below ``at``."""
+        pieces = re.findall(r'\s*("[^"]*"|[^,]*)\s*(?:,|$)', example)[:-1]
+        result = evaluate(name, [self.argument(piece) for piece in pieces])
+        text, top = f"={name}({example})", at.row + 2
+        labelled = len(result) > 1 and name != "RESERVAR_WARNINGS"
+        numbers = [
+            cell for row in result[labelled:] for cell in row[labelled:] if type(cell) is float
+        ]
+        style = styles.amount_style(numbers, digits=4)
+        formats = {
+            column: styles.Style(number_format=_FORMATS[str(heading)])
+            for column, heading in enumerate(result[0])
+            if heading in _FORMATS
+        }
+        rows = {0: _HEADING} if labelled else {}
+        if result[-1][0] == "Total":
+            rows[-1] = styles.TOTAL_ROW
+        formats |= {0: styles.Style(number_format="General", align="right")} if labelled else {}
+        block = Block(top, at.column, result, style, formats, rows, spilled_by=text)
+        self.blocks[at.sheet] += [
+            Block(at.row, at.column, [[caption]], styles.CAPTION),
+            Block(at.row + 1, at.column, [[text]], styles.NOTE),
+            block,
+        ]
+        self.calls.append(Call(at.sheet, Cell("", top, at.column).address, text, result))
+        if keep:
+            self.names[keep] = Reference(at.sheet, block.area)
+            self.regions[keep] = Region.of(result, at.sheet, top, at.column)
+        return block
+
+
+@cache
+def _built() -> _Tour:
+    made, column = _Tour(), 0
+    for name, example, keep in _TALL:
+        caption = f"{keep}: {FORMULAS[name].help}" if keep else FORMULAS[name].help
+        at = Cell("Simulations", 0, column)
+        column += (
+            made.add(at, name, example or FORMULAS[name].example, caption, keep).area.columns + 1
+        )
+    rows = {"Models": 0, "Distribution": 0}
+    for name, each in FORMULAS.items():
+        if name in {tall for tall, _, _ in _TALL}:
+            continue
+        sheet = "Distribution" if each.arguments[0].name == "simulations" else "Models"
+        further = [
+            (example, "One figure, for your own exhibit.") for example in _FURTHER.get(name, ())
+        ]
+        for example, caption in ((each.example, each.help), *further):
+            rows[sheet] += (
+                made.add(Cell(sheet, rows[sheet], 0), name, example, caption).area.rows + 3
+            )
+    return made
+
+
+def tour() -> Report:
+    made = _built()
+    sheets = [made.data.sheet()]
+    for name, blocks in made.blocks.items():
+        width = max(block.column + block.area.columns for block in blocks)
+        tall = name == "Simulations"
+        page = Page(pages_wide=len(_TALL)) if tall else Page(landscape=False)
+        sheets.append(Sheet(name, tuple(blocks), (13.0,) * width, frozen=(3 * tall, 0), page=page))
+    return Report(tuple(sheets), made.names)
+
+
+CALLS = tuple(_built().calls)
