@@ -49,7 +49,7 @@ class DataSheet:
         return Sheet(
             self.name,
             tuple(self.blocks),
-            widths=(11.0,) * 12,
+            widths=(11.0, 13.0, 13.0, *(11.0,) * 9),
             heights={0: 24.0},
             page=Page(landscape=False),
         )

@@ -55,6 +55,7 @@ class _Tour:
             "A tour of the ReserVar formulas",
             "The other sheets show each formula, with its result stored. Change a figure here",
             "to see them recalculate; that needs the add-in and Excel for Windows.",
+            "LibreOffice discards stored array results on opening, and shows #NAME? instead.",
             "The data are synthetic, in thousands. Each table's caption is its defined name.",
         )
         weights = np.array([[0.5, 0.5]] * 7 + [[0.4, 0.6]] * 3)
@@ -145,8 +146,10 @@ def tour() -> Report:
     for name, blocks in made.blocks.items():
         width = max(block.column + block.area.columns for block in blocks)
         tall = name == "Simulations"
+        corners = {block.column for block in blocks}
+        widths = tuple(19.0 if tall and column in corners else 13.0 for column in range(width))
         page = Page(pages_wide=len(_TALL)) if tall else Page(landscape=False)
-        sheets.append(Sheet(name, tuple(blocks), (13.0,) * width, frozen=(3 * tall, 0), page=page))
+        sheets.append(Sheet(name, tuple(blocks), widths, frozen=(3 * tall, 0), page=page))
     return Report(tuple(sheets), made.names)
 
 
