@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from reservar_xl.cli import fit, workbooks
+from reservar_xl.cli import addin, fit, workbooks
 from reservar_xl.core.errors import ReservarError
 from reservar_xl.core.version import __version__
 
@@ -17,6 +17,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (workbooks.example, workbooks.run, fit.fit, fit.models):
+    app.command()(command)
+for command in (addin.install, addin.uninstall, addin.doctor, addin.build_addin):
     app.command()(command)
 
 

@@ -1,0 +1,59 @@
+Attribute VB_Name = "ReservarServer"
+' The call to Python's COM server, which xlwings' DLL starts on first use and Excel's exit ends.
+Option Explicit
+Option Private Module
+
+#If Mac Then
+#Else
+Private Declare PtrSafe Function LoadLibraryW Lib "kernel32" (ByVal fileName As LongPtr) As LongPtr
+
+Private dllLoaded As Boolean
+#End If
+
+' No workbook is passed: xlwings would look in it for sheets of Python code.
+Public Function CallPython(request As Variant) As Variant
+#If Mac Then
+    CallPython = "ReserVar formulas need Excel for Windows. On a Mac, use the ReserVar tab."
+#Else
+    Dim server As Variant, sent As Variant
+
+    On Error GoTo Failed
+    LoadDll
+    ' On failure the DLL puts its message where the server would be.
+    If XLPyDLLActivateAuto(server, ServerCommand(), 1) <> 0 Then Err.Raise 1000, , CStr(server)
+    sent = request
+    CallPython = server.CallUDF("reservar_xl.excel.udfs", "answer", sent)
+    Exit Function
+Failed:
+    CallPython = "Python did not answer. Run 'reservar doctor' in a terminal. " & Err.Description
+#End If
+End Function
+
+#If Mac Then
+#Else
+' Once it is loaded by its full path, Windows finds the DLL by the bare name that is declared.
+Private Sub LoadDll()
+    Dim dll As String
+
+    If dllLoaded Then Exit Sub
+    #If Win64 Then
+        dll = ReservarSettings.DllFolder() & "\xlwings64-" & XLWINGS_VERSION & ".dll"
+    #Else
+        dll = ReservarSettings.DllFolder() & "\xlwings32-" & XLWINGS_VERSION & ".dll"
+    #End If
+    If LoadLibraryW(StrPtr(dll)) = 0 Then Err.Raise 1000, , "Could not load " & dll & "."
+    dllLoaded = True
+End Sub
+
+' The DLL keeps one server for each distinct command, and fills in $(CLSID). It takes the command
+' in the system's code page, so a path with other letters goes by its short name.
+Private Function ServerCommand() As String
+    Dim python As String
+
+    python = ReservarSettings.PythonPath()
+    If StrConv(StrConv(python, vbFromUnicode), vbUnicode) <> python Then
+        python = CreateObject("Scripting.FileSystemObject").GetFile(python).ShortPath
+    End If
+    ServerCommand = """" & python & """ " & ReservarSettings.LAUNCH & " serve $(CLSID)"
+End Function
+#End If

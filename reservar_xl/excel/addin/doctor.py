@@ -1,0 +1,114 @@
+"""Checking each link of the chain from Excel to Python."""
+
+import re
+import subprocess
+import zipfile
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+from pyopenvba import ExcelFile, PyOpenVBAError
+
+from reservar_xl.excel.addin.build import RIBBON, applescript, own_modules, ribbon_xml
+from reservar_xl.excel.addin.launch import PYTHON_FLAGS
+from reservar_xl.excel.addin.places import Interpreter, dll_names, places, this_interpreter
+from reservar_xl.excel.addin.wrappers import interpreter_in
+
+_INSTALL = "Close Excel and run: reservar install"
+_PATIENCE = 120  # seconds; a virus scanner can make the first start very slow
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One link of the chain. It has a cure only if it is broken."""
+
+    link: str
+    state: str
+    cure: str = ""
+
+
+def examine() -> Iterator[Finding]:
+    where = places()
+    if not where.addin.is_file():
+        yield Finding("Location", f"there is no add-in at {where.addin}", _INSTALL)
+        return
+    yield _location(where.addin)
+    try:
+        with ExcelFile(where.addin) as book, zipfile.ZipFile(where.addin) as package:
+            modules, ribbon = book.vba_modules(), package.read(RIBBON).decode("utf-8")
+        interpreter = interpreter_in(modules["ReservarSettings"])
+        (built_with,) = re.findall(r'XLWINGS_VERSION As String = "(.*)"', modules["xlwings"])
+    except (OSError, KeyError, TypeError, ValueError, PyOpenVBAError, zipfile.BadZipFile):
+        yield Finding("Add-in", "the file is damaged, or is not ReserVar's", _INSTALL)
+        return
+    yield _contents(modules, ribbon, interpreter)
+    yield _python(interpreter.python)
+    if built_with == version("xlwings"):
+        yield Finding("xlwings", built_with)
+    else:
+        state = f"the add-in was built with {built_with}, but {version('xlwings')} is installed"
+        yield Finding("xlwings", state, _INSTALL)
+    yield _script(where.script, interpreter) if where.script else _dlls(interpreter)
+
+
+def _location(addin: Path) -> Finding:
+    if "LocalCache" in addin.resolve().parts:
+        return Finding(
+            "Location",
+            f"the Microsoft Store's Python wrote the add-in to {addin.resolve()}",
+            f"Move it to {addin.parent} in File Explorer.",
+        )
+    return Finding("Location", str(addin))
+
+
+def _contents(modules: Mapping[str, str], ribbon: str, interpreter: Interpreter) -> Finding:
+    wanted = own_modules(interpreter).items()
+    if ribbon == ribbon_xml() and all(modules.get(name, "").endswith(vba) for name, vba in wanted):
+        return Finding("Add-in", "its formulas and ribbon are those of this ReserVar")
+    return Finding("Add-in", "it was built by another version of ReserVar", _INSTALL)
+
+
+def _python(python: str) -> Finding:
+    """Start it as Excel does. Only this Python is started, whatever the file names."""
+    if Path(python).parent != Path(this_interpreter().python).parent or not Path(python).is_file():
+        fault = "is not this Python" if Path(python).is_file() else "no longer exists"
+        return Finding("Python", f"the add-in starts {python}, which {fault}", _INSTALL)
+    # xlwings has no engine for Excel where pywin32 or appscript is broken.
+    trial = (
+        "import sys, xlwings, reservar_xl.excel.udfs, reservar_xl.excel.ribbon.buttons\n"
+        "if sys.platform == 'win32': import xlwings.com_server\n"
+        "if sys.platform == 'darwin': import appscript, psutil"
+    )
+    command = [this_interpreter().python, *PYTHON_FLAGS, "-c", trial]
+    try:
+        done = subprocess.run(
+            command, capture_output=True, text=True, errors="replace", timeout=_PATIENCE
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return Finding("Python", f"{python} does not start: {error}", "Repair that Python.")
+    if done.returncode:
+        return Finding(
+            "Python",
+            f"{python} cannot load ReserVar: {done.stderr.strip().rpartition(chr(10))[2]}",
+            "Install ReserVar and its dependencies into it with pip; PYTHONPATH is ignored.",
+        )
+    return Finding("Python", python)
+
+
+def _dlls(interpreter: Interpreter) -> Finding:
+    missing = [name for name in dll_names() if not Path(interpreter.dll_folder, name).is_file()]
+    if missing:
+        return Finding(
+            "DLL",
+            f"{interpreter.dll_folder} lacks {' and '.join(missing)}",
+            f"Close Excel and run: pip install --force-reinstall --no-deps "
+            f"xlwings=={version('xlwings')}, then: reservar install",
+        )
+    return Finding("DLL", f"32- and 64-bit, in {interpreter.dll_folder}")
+
+
+def _script(script: Path, interpreter: Interpreter) -> Finding:
+    if script.is_file() and script.read_bytes() == applescript(interpreter):
+        return Finding("AppleScript", str(script))
+    return Finding("AppleScript", f"{script} is missing or out of date", _INSTALL)

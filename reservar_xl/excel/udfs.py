@@ -1,0 +1,91 @@
+"""The one function that xlwings' COM server calls, for every formula.
+
+``addin/ReservarCalls.bas`` is the other half, and states what passes between them. Values cross
+unconverted, since xlwings' converters would read error cells as blanks or as numbers.
+"""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+import xlwings as xw
+
+from reservar_xl.core.errors import ReservarError
+from reservar_xl.excel.formulas.declare import Table
+from reservar_xl.excel.formulas.evaluate import evaluate
+from reservar_xl.reading.region import CellError, Region
+
+# COM gives an error value as this plus its number in Excel's XlCVError.
+_COM_ERROR = -2146828288
+_ERRORS = {
+    2000: "#NULL!",
+    2007: "#DIV/0!",
+    2015: "#VALUE!",
+    2023: "#REF!",
+    2029: "#NAME?",
+    2036: "#NUM!",
+    2042: "#N/A",
+    2043: "#GETTING_DATA",
+    2045: "#SPILL!",
+    2046: "#CONNECT!",
+    2047: "#BLOCKED!",
+    2048: "#UNKNOWN!",
+    2049: "#FIELD!",
+    2050: "#CALC!",
+    2051: "#BUSY!",
+}
+_LONGEST_TEXT = 255  # in an array that also holds numbers; Excel refuses the whole array beyond it
+
+
+@xw.func
+@xw.arg("name", "raw")
+@xw.arg("*items", "raw")
+@xw.ret("raw")
+def answer(name, *items):  # type: ignore[no-untyped-def]  # xlwings takes hints for converters
+    """A formula's table, or the cause of its failure. The server unwraps the outer 1 x 1."""
+    return [[_reply(name, items)]]
+
+
+def _reply(name: str, items: Sequence[Any]) -> Table | str:
+    try:
+        arguments = [_argument(*items[at : at + 4]) for at in range(0, len(items), 4)]
+        return _for_excel(evaluate(name, arguments))
+    except ReservarError as error:
+        return str(error)
+    except MemoryError:
+        return "There is not enough memory. Ask for fewer simulations."
+    except Exception as error:  # a cell is the only place where it can be seen
+        return f"A fault in ReserVar, not in your data: {type(error).__name__}: {error}"
+
+
+def _argument(sheet: str, row: int, column: int, values: Any) -> Region | None:
+    if row < 0:
+        return None
+    if not isinstance(values, tuple):
+        values = (values,)
+    if not (values and isinstance(values[0], tuple)):
+        values = (values,)
+    rows = (map(_value, line) for line in values)
+    return Region.of(rows, sheet, row - 1, column - 1) if row else Region.of(rows)
+
+
+def _value(raw: object) -> object:
+    if type(raw) is int and 0 <= raw - _COM_ERROR <= 0xFFFF:
+        return CellError(_ERRORS.get(raw - _COM_ERROR, "#ERROR!"))
+    if isinstance(raw, datetime):  # pywin32 labels the sheet's own clock time as UTC
+        return datetime.combine(raw.date(), raw.time())
+    return raw
+
+
+def _for_excel(table: Table) -> Table:
+    all_text = all(value is None or isinstance(value, str) for row in table for value in row)
+
+    def cell(value: str | float | bool | None) -> str | float | bool:
+        if value is None:
+            return ""
+        if isinstance(value, str):
+            fits = all_text or len(value) <= _LONGEST_TEXT
+            return str(value) if fits else value[: _LONGEST_TEXT - 3] + "..."
+        return value if isinstance(value, bool) else float(value)
+
+    return [[cell(value) for value in row] for row in table]

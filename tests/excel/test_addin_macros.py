@@ -1,0 +1,195 @@
+"""VBA that Calc cannot run, in pyOpenVBA's interpreter, with stand-ins for what it lacks."""
+
+import re
+
+import pytest
+from pyopenvba.apps.excel import ExcelApplication
+
+from reservar_xl.excel.addin.build import own_modules
+from reservar_xl.excel.addin.launch import LAUNCH
+from reservar_xl.excel.addin.places import Interpreter
+
+PYTHON = "C:\\Zoë O'Neil 精算\\pythonw.exe"
+MODULES = own_modules(Interpreter(PYTHON, "C:\\"))
+HERE = "C:\\Me\\XLSTART\\ReserVar.xlam"
+
+LINKED_BOOK = """
+Public Links As String, Changes As String, Locked As Boolean
+Public Function LinkSources(kind)
+    If Links <> "" Then LinkSources = Split(Links, "|")
+End Function
+Public Sub ChangeLink(old, replacement, kind)
+    If Locked Then Err.Raise 1004
+    Changes = Changes & old & ">" & replacement & "|"
+End Sub
+"""
+REPAIR = """
+Public Function Repaired(links, here, locked)
+    Dim book As New LinkedBook
+    book.Links = links
+    book.Locked = locked
+    Repaired = ReservarLinks.RepairLinks(book, here) & ":" & book.Changes
+End Function
+"""
+# A Python that changes Excel's settings and then ends with a given status.
+SHELL = """
+Public Function Run(commandLine, style, waiting)
+    started = commandLine
+    Application.Calculation = xlCalculationManual
+    Application.ScreenUpdating = False
+    Application.EnableEvents = False
+    If exitStatus < 0 Then Err.Raise 53
+    Run = exitStatus
+End Function
+"""
+PRESS = """
+Public started As String, exitStatus As Long
+Public Function NewShell()
+    Set NewShell = New FakeShell
+End Function
+Public Function Pressed(status)
+    Dim control As New IRibbonControl
+    control.Tag = "run"
+    exitStatus = status
+    ReservarRibbon.ReservarPress control
+    Pressed = started
+End Function
+"""
+# Python replies with the cause, if there is one, and otherwise with the first argument's values.
+CALLS = """
+Public cause As String, wizardOpen As Boolean, callingCell As String, asked As Long
+Public Function CallPython(request)
+    asked = asked + 1
+    If cause <> "" Then CallPython = cause Else CallPython = request(4)
+    If cause = "no Python" Then Err.Raise 1000, , cause
+End Function
+Public Function Caller()
+    Set Caller = Range(callingCell)
+End Function
+Public Function Evaluated(formula)
+    If Len(formula) > 255 Then Err.Raise 1004
+    Evaluated = RESERVAR_MACK(1)
+End Function
+Public Sub Arrange(cell, reply, wizard)
+    callingCell = cell
+    cause = reply
+    wizardOpen = wizard
+End Sub
+Public Function Nested()
+    Dim inner
+    Arrange "F1", "inner", False
+    inner = RESERVAR_MACK(1)
+    cause = "outer"
+    Nested = CStr(RESERVAR_MACK(inner))
+End Function
+"""
+LACKING = {
+    'Not Application.CommandBars("Standard").Controls(1).Enabled': "wizardOpen",
+    "Application.Caller": "Caller()",
+    "cell.Worksheet.Evaluate": "Evaluated",
+    'CreateObject("WScript.Shell")': "NewShell()",
+    "GetCurrentProcessId())": "412)",
+}
+TOO_LONG_TO_EVALUATE = '=IF(TRUE,#VALUE!,"RESERVAR_' + "x" * 240 + '")'
+
+
+def excel(*shipped, classes=None, **others):
+    app = ExcelApplication()
+    for name, source in (classes or {}).items():
+        app.add_module(source, name=name, kind="class")
+    for name, source in ({name: MODULES[name] for name in shipped} | others).items():
+        for real, stand_in in LACKING.items():
+            source = source.replace(real, stand_in)
+        # The interpreter cannot call a procedure by its module's name.
+        app.add_module(re.sub(r"\bReservar[A-Z]\w+\.", "", source), name=name)
+    return app
+
+
+def test_the_settings_spell_a_path_in_any_alphabet():
+    assert excel("ReservarSettings").run("PythonPath") == PYTHON
+
+
+def test_only_links_to_the_add_in_elsewhere_are_repaired():
+    app = excel("ReservarLinks", classes={"LinkedBook": LINKED_BOOK}, Trial=REPAIR)
+    theirs = ["D:\\Ann\\RESERVAR.xlam", "/Users/bo/Excel/ReserVar.xlam"]
+    others = [HERE.upper(), "D:\\Data.xlsx", "D:\\MyReserVar.xlam"]
+    changes = "".join(f"{link}>{HERE}|" for link in theirs)
+    assert app.run("Repaired", "|".join(others + theirs), HERE, False) == f"True:{changes}"
+    assert app.run("Repaired", "", HERE, False) == "True:"
+    assert app.run("Repaired", theirs[0], HERE, True) == "False:"
+    assert app.evaluate("Application.DisplayAlerts") is True
+
+
+@pytest.fixture
+def ribbon():
+    classes = {"FakeShell": SHELL, "IRibbonControl": "Public Tag As String"}
+    return excel("ReservarSettings", "ReservarRibbon", classes=classes, Trial=PRESS)
+
+
+@pytest.mark.parametrize(("status", "messages"), [(0, 0), (1, 1), (-1, 1)])
+def test_a_press_restores_excel_however_python_ends(ribbon, status, messages):
+    ribbon.add_workbook()
+    name = ribbon.evaluate("ActiveWorkbook.Name").encode("utf-16-be").hex().upper()
+    settings = ("Calculation", "ScreenUpdating", "EnableEvents", "StatusBar")
+    before = [ribbon.evaluate(f"Application.{each}") for each in settings]
+    assert ribbon.run("Pressed", status) == f'"{PYTHON}" {LAUNCH} press run.{name} 412'
+    assert [ribbon.evaluate(f"Application.{each}") for each in settings] == before
+    assert sum("reservar doctor" in str(dialog) for dialog in ribbon.dialogs) == messages
+
+
+def test_a_press_with_no_workbook_gets_a_blank_one(ribbon):
+    assert re.search(r" press run\.[0-9A-F]+ 412$", ribbon.run("Pressed", 0))
+    assert len(ribbon.workbooks()) == 1
+    assert not ribbon.dialogs
+
+
+@pytest.fixture
+def formulas():
+    shipped = ("ReservarFormulas", "ReservarCalls", "ReservarCauses")
+    app = excel(*shipped, Trial=CALLS)
+    app.add_workbook()
+    return app
+
+
+def why(app, address):
+    return app.evaluate(f'RESERVAR_WHY(Range("{address}"))')
+
+
+@pytest.mark.parametrize("cause", ["Motor!C5: not a number", "no Python"])
+def test_a_failure_is_an_error_value_with_its_cause(formulas, cause):
+    formulas.sheet().set_value("F1", TOO_LONG_TO_EVALUATE)
+    formulas.run("Arrange", "F1", cause, False)
+    assert formulas.evaluate("CStr(RESERVAR_MACK(1))") == "Error 2015"
+    assert why(formulas, "F1") == cause
+    formulas.sheet().set_value("F1", "=1/0")
+    assert why(formulas, "F1").startswith("No ReserVar failure is known")
+    assert why(formulas, "F2") == ""
+
+
+def test_the_cause_is_found_again_when_none_was_kept(formulas):
+    formulas.sheet().set_value("F1", '=IF(TRUE,#VALUE!,"RESERVAR_")')
+    formulas.run("Arrange", "G1", "found again", False)
+    assert why(formulas, "F1") == "found again"
+
+
+def test_the_innermost_cause_passes_through_calls_and_cells(formulas):
+    formulas.sheet().set_value("F1:F2", TOO_LONG_TO_EVALUATE)
+    assert formulas.run("Nested") == "Error 2015"
+    formulas.run("Arrange", "F2", "outer", False)
+    assert formulas.evaluate('CStr(RESERVAR_MACK(Range("F1")))') == "Error 2015"
+    assert why(formulas, "F1") == why(formulas, "F2") == "inner"
+
+
+def test_nothing_runs_in_the_wizard(formulas):
+    formulas.run("Arrange", "F1", "", True)
+    assert formulas.evaluate("CStr(RESERVAR_MACK(1))") == "Error 2042"
+    assert formulas.evaluate("asked") == 0
+
+
+def test_cells_are_sent_unrounded_and_with_their_errors(formulas):
+    formulas.sheet().set_value("B2", 0.123456789)
+    formulas.sheet().set_value("B3", "=NA()")
+    formulas.sheet().sheet.vba_get("Range", ["B2"]).vba_set("NumberFormat", "$#,##0.00")
+    assert formulas.evaluate('CDbl(Range("B2").Value)') == 0.1235
+    assert formulas.evaluate('RESERVAR_MACK(Range("B2:B3"))(1, 1)') == 0.123456789
+    assert formulas.evaluate('CStr(RESERVAR_MACK(Range("B2:B3"))(2, 1))') == "Error 2042"
