@@ -6,6 +6,7 @@ import runpy
 import sys
 from contextlib import contextmanager
 from datetime import datetime
+from importlib.util import find_spec
 from types import SimpleNamespace
 from unittest import mock
 
@@ -38,7 +39,7 @@ def com_server():
         with mock.patch.multiple(ctypes, create=True, **libraries):
             *_, udfs, server = map(importlib.import_module, WINDOWS_ONLY)
         with mock.patch.multiple(xw, func=udfs.xlfunc, arg=udfs.xlarg, ret=udfs.xlret):
-            decorated = SimpleNamespace(**runpy.run_module(UDFS))
+            decorated = SimpleNamespace(**runpy.run_path(find_spec(UDFS).origin))
         udfs.udf_modules[UDFS] = {"module": decorated, "filetime": None}
         engine = xw.Engine(impl=xw._xlwindows.engine)
         with mock.patch.dict(xw.engines.engines_by_name, excel=engine):
