@@ -19,8 +19,6 @@ from reservar_xl.excel.formulas.catalogue import FORMULAS
 from reservar_xl.excel.formulas.declare import Argument
 from reservar_xl.excel.ribbon.buttons import BUTTONS
 
-pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:oletools")
-
 FOLDER = "C:\\Users\\Zoë O'Neil & Łódź 精算\U0001f600\\" + "deep é\\" * 40
 INTERPRETER = Interpreter(FOLDER + "Scripts\\pythonw.exe", FOLDER[:-1])
 
