@@ -1,0 +1,1 @@
+"""An open workbook, read and painted through xlwings."""

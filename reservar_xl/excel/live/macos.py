@@ -1,0 +1,187 @@
+"""Excel for macOS, through its AppleScript terms. ``system.System`` describes each function."""
+
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import xlwings as xw
+
+from reservar_xl.excel.live import house
+from reservar_xl.reading.region import ERROR_CODES, CellError
+from reservar_xl.report.sheets import Axis, Page, Series, Sheet
+from reservar_xl.report.styles import GREY, NAVY, RULE
+
+
+def _keywords() -> Any:
+    return import_module("appscript").k
+
+
+def separators(app: xw.App) -> tuple[str, str, str]:
+    k, setting = _keywords(), app.api.get_international
+    return (
+        setting(data_type=k.decimal_separator),
+        setting(data_type=k.thousands_separator),
+        setting(data_type=k.list_separator),
+    )
+
+
+def documents() -> Path:
+    return Path.home() / "Documents"
+
+
+def values(cells: xw.Range) -> Sequence[Sequence[object]]:
+    """An error has no value here. Only its text, in the user's language, tells it from a blank."""
+    missing = _keywords().missing_value
+
+    def value(raw: object, text: object) -> object:
+        blank = raw in ("", missing)
+        if isinstance(text, str) and (text in ERROR_CODES or (blank and text.startswith("#"))):
+            return CellError(text)
+        return None if blank else raw
+
+    height, width = cells.shape
+    raws, texts = _flat(cells.api.value.get()), _flat(cells.api.string_value.get())
+    flat = [value(raw, text) for raw, text in zip(raws, texts, strict=True)]
+    return [flat[row * width : (row + 1) * width] for row in range(height)]
+
+
+def _flat(value: object) -> list[object]:
+    return [each for part in value for each in _flat(part)] if isinstance(value, list) else [value]
+
+
+def is_empty(cells: xw.Range) -> bool:
+    formula = f"COUNTA({cells.get_address(external=True)})"
+    return bool(cells.sheet.book.app.api.evaluate(name=formula) == 0)
+
+
+def tabs(book: xw.Book) -> list[str]:
+    return list(book.api.sheets.name.get())
+
+
+def structure_is_protected(book: xw.Book) -> bool:
+    return book.api.protect_structure.get() is True
+
+
+def is_protected(sheet: xw.Sheet) -> bool:
+    return True in (sheet.api.protect_contents.get(), sheet.api.protect_drawing_objects.get())
+
+
+def hide_name(name: xw.Name) -> None:
+    name.api.visible.set(False)
+
+
+def mark_saved(book: xw.Book) -> None:
+    book.api.saved.set(True)
+
+
+def show(sheet: xw.Sheet) -> None:
+    sheet.book.api.activate_object()
+    sheet.api.activate_object()
+
+
+def unfilter(sheet: xw.Sheet) -> None:
+    if sheet.api.filter_mode.get() is True:
+        sheet.api.show_all_data()
+
+
+def set_number_format(cells: xw.Range, local: str) -> None:
+    cells.api.number_format_local.set(local)
+
+
+def set_list(cells: xw.Range, source: str, strict: bool) -> None:
+    rule = cells.api.validation
+    rule.delete()
+    rule.add_data_validation(type=_keywords().validate_list, formula1=source)
+    rule.show_error.set(strict)
+
+
+def set_view(sheet: xw.Sheet, plan: Sheet) -> None:
+    window = sheet.book.app.api.active_window
+    window.display_gridlines.set(plan.gridlines)
+    window.freeze_panes.set(False)
+    window.scroll_row.set(1)
+    window.scroll_column.set(1)
+    window.split_row.set(plan.frozen[0])
+    window.split_column.set(plan.frozen[1])
+    if any(plan.frozen):
+        window.freeze_panes.set(True)
+    if plan.tab_colour:
+        sheet.api.sheet_tab.color.set(_colour(plan.tab_colour))
+
+
+def set_page(sheet: xw.Sheet, page: Page) -> None:
+    k, setup = _keywords(), sheet.api.page_setup_object
+    setup.page_orientation.set(k.landscape if page.landscape else k.portrait)
+    setup.zoom.set(False)
+    setup.fit_to_pages_wide.set(page.pages_wide)
+    # The property is a number here, so "as many as it takes" is the most that Excel allows.
+    setup.fit_to_pages_tall.set(32_767)
+    for margin in (setup.left_margin, setup.right_margin, setup.top_margin):
+        margin.set(house.SIDE_MARGIN)
+    setup.bottom_margin.set(house.FOOT_MARGIN)
+    rows, columns = house.print_titles(page)
+    setup.print_title_rows.set(rows)
+    setup.print_title_columns.set(columns)
+    setup.left_footer.set(house.LEFT_FOOTER)
+    setup.right_footer.set(house.RIGHT_FOOTER)
+    sheet.api.reset_all_page_breaks()
+    for row in page.breaks:
+        sheet.api.rows[row + 1].page_break.set(k.page_break_manual)
+
+
+def add_series(chart: xw.Chart, name: str, x: xw.Range, y: xw.Range) -> None:
+    k, native = _keywords(), chart.api[1]
+    cells = {k.series_values: y.api, k.xvalues: x.api, k.name: name}
+    native.make(new=k.series, at=native.end, with_properties=cells)
+
+
+def style_line(native: Any, series: Series) -> None:
+    k, line = _keywords(), native.chart_format.line_format
+    if series.line == "none":
+        line.visible.set(False)
+    else:
+        line.weight.set(series.weight)
+        dashed = series.line == "dashed"
+        line.dash_style.set(k.line_dash_style_dash if dashed else k.line_dash_style_solid)
+
+
+def style_axis(native: Any, axis: Axis, local: str | None, grid: bool) -> None:
+    k = _keywords()
+    native.has_major_gridlines.set(grid)
+    if local:
+        native.tick_labels.number_format_local.set(local)
+    if axis.labels:
+        native.tick_label_position.set(k.tick_label_position_low)
+        _small(native.tick_labels.font_object)
+    else:
+        native.tick_label_position.set(k.tick_label_position_none)
+        native.major_tick_mark.set(k.tick_mark_none)
+    if axis.title:
+        _small(native.axis_title.font_object)
+    if grid:
+        native.major_gridlines.border.color.set(_colour(RULE))
+    native.border.color.set(_colour(RULE))
+
+
+def style_chart(chart: xw.Chart, unlisted: Sequence[int], columns: bool) -> None:
+    native = chart.api[1]
+    if native.has_legend.get():
+        for at in reversed(unlisted):
+            native.legend_object.legend_entries[at + 1].delete()
+        _small(native.legend_object.font_object)
+    native.chart_title.font_object.font_size.set(house.TITLE_SIZE)
+    native.chart_title.font_object.color.set(_colour(NAVY))
+    native.chart_area_object.border.color.set(_colour(RULE))
+    if columns:
+        native.chart_groups[1].gap_width.set(house.COLUMN_GAP)
+
+
+def _small(font: Any) -> None:
+    font.font_size.set(house.SMALL_SIZE)
+    font.color.set(_colour(GREY))
+    font.bold.set(False)
+
+
+def _colour(colour: str) -> list[int]:
+    return list(bytes.fromhex(colour[1:]))

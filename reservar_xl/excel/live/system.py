@@ -1,0 +1,100 @@
+"""What xlwings has no portable call for. ``windows`` and ``macos`` each supply all of it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+import xlwings as xw
+
+from reservar_xl.core.cell import Cell
+from reservar_xl.excel.live import macos, windows
+from reservar_xl.report.sheets import Area, Axis, Page, Series, Sheet
+
+
+class System(Protocol):
+    def separators(self, app: xw.App) -> tuple[str, str, str]:
+        """The user's decimal, thousands and list separators."""
+
+    def documents(self) -> Path:
+        """The user's Documents folder."""
+
+    def values(self, cells: xw.Range) -> Sequence[Sequence[object]]:
+        """Rows of values, with a CellError for each error."""
+
+    def is_empty(self, cells: xw.Range) -> bool:
+        """True only if no cell holds a value, hidden and filtered cells included."""
+
+    def tabs(self, book: xw.Book) -> list[str]:
+        """The name of every sheet, chart sheets included."""
+
+    def structure_is_protected(self, book: xw.Book) -> bool: ...
+
+    def is_protected(self, sheet: xw.Sheet) -> bool: ...
+
+    def hide_name(self, name: xw.Name) -> None: ...
+
+    def mark_saved(self, book: xw.Book) -> None:
+        """Let a workbook close without a question."""
+
+    def show(self, sheet: xw.Sheet) -> None:
+        """Bring a sheet to the front, alone."""
+
+    def unfilter(self, sheet: xw.Sheet) -> None:
+        """Show filtered rows, which Excel would skip when it clears and writes."""
+
+    def set_number_format(self, cells: xw.Range, local: str) -> None: ...
+
+    def set_list(self, cells: xw.Range, source: str, strict: bool) -> None: ...
+
+    def set_view(self, sheet: xw.Sheet, plan: Sheet) -> None:
+        """The tab's colour, gridlines and frozen panes of the sheet that is in front."""
+
+    def set_page(self, sheet: xw.Sheet, page: Page) -> None: ...
+
+    def add_series(self, chart: xw.Chart, name: str, x: xw.Range, y: xw.Range) -> None: ...
+
+    def style_line(self, native: object, series: Series) -> None: ...
+
+    def style_axis(self, native: object, axis: Axis, local: str | None, grid: bool) -> None: ...
+
+    def style_chart(self, chart: xw.Chart, unlisted: Sequence[int], columns: bool) -> None:
+        """Fonts and frame. ``unlisted`` are the series, from zero, that the legend leaves out."""
+
+
+def system_of(holder: xw.App | xw.Book | xw.Sheet | xw.Range) -> System:
+    if type(holder.impl).__module__.endswith("_xlmac"):
+        return macos
+    return windows
+
+
+@dataclass(frozen=True)
+class Separators:
+    """Excel reads formats and lists from another program as the user would type them.
+
+    >>> Separators(",", ".", ";").local('#,##0.0,, "m."')
+    '#.##0,0.. "m."'
+    """
+
+    decimal: str
+    thousands: str
+    items: str
+
+    @classmethod
+    def of(cls, sheet: xw.Sheet) -> "Separators":
+        return cls(*system_of(sheet).separators(sheet.book.app))
+
+    def local(self, pattern: str) -> str:
+        marks = {".": self.decimal, ",": self.thousands}
+        return re.sub(r'"[^"]*"|\\.|[.,]', lambda found: marks.get(found[0], found[0]), pattern)
+
+
+def cells_at(sheet: xw.Sheet, area: Area) -> xw.Range:
+    """An area as a Range. An address costs one call to Excel, where two corners cost three."""
+    top, left, bottom, right = area.corners
+    return sheet.range(f"{Cell('', top, left).address}:{Cell('', bottom, right).address}")
+
+
+def area_of(cells: xw.Range) -> Area:
+    return Area(cells.row - 1, cells.column - 1, *cells.shape)

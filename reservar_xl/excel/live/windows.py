@@ -1,0 +1,208 @@
+"""Excel for Windows, through its COM object model. ``system.System`` describes each function."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from decimal import Decimal
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import xlwings as xw
+from xlwings import constants as xl
+
+from reservar_xl.excel.live import house
+from reservar_xl.reading.region import CellError
+from reservar_xl.report.sheets import Axis, Page, Series, Sheet
+from reservar_xl.report.styles import GREY, NAVY, RULE
+
+# An error arrives as the integer 0x800A0000 plus its XlCVError; every number arrives as a float.
+ERROR_MASK = 0xFFFF
+ERRORS = {
+    2000: "#NULL!",
+    2007: "#DIV/0!",
+    2015: "#VALUE!",
+    2023: "#REF!",
+    2029: "#NAME?",
+    2036: "#NUM!",
+    2042: "#N/A",
+    2043: "#GETTING_DATA",
+    2045: "#SPILL!",
+    2046: "#CONNECT!",
+    2047: "#BLOCKED!",
+    2049: "#FIELD!",
+    2050: "#CALC!",
+    2051: "#BUSY!",
+}
+CSIDL_PERSONAL = 5
+MSO_LINE_SOLID, MSO_LINE_DASH = 1, 4
+
+
+def separators(app: xw.App) -> tuple[str, str, str]:
+    # pywin32 gives the whole array as a tuple, which counts from 0 where Excel counts from 1.
+    settings, index = app.api.International, xl.ApplicationInternational
+    return (
+        settings[index.xlDecimalSeparator - 1],
+        settings[index.xlThousandsSeparator - 1],
+        settings[index.xlListSeparator - 1],
+    )
+
+
+def documents() -> Path:
+    shell = import_module("win32com.shell.shell")
+    return Path(shell.SHGetFolderPath(0, CSIDL_PERSONAL, None, 0))
+
+
+def values(cells: xw.Range) -> Sequence[Sequence[object]]:
+    typed = _rows(cells.api.Value)
+    # Value tells dates from numbers, but rounds currency to four decimals. Value2 does neither.
+    rounded = any(isinstance(value, Decimal) for row in typed for value in row)
+    exact = _rows(cells.api.Value2) if rounded else typed
+    return [list(map(_value, *rows)) for rows in zip(typed, exact, strict=True)]
+
+
+def _rows(value: Any) -> Sequence[Sequence[object]]:
+    return value if isinstance(value, tuple) else ((value,),)
+
+
+def _value(typed: object, exact: object) -> object:
+    if type(typed) is int:
+        return CellError(ERRORS.get(typed & ERROR_MASK, "#UNKNOWN!"))
+    if isinstance(typed, datetime):
+        return datetime.combine(typed.date(), typed.time())
+    return exact
+
+
+def is_empty(cells: xw.Range) -> bool:
+    return not cells.api.Application.WorksheetFunction.CountA(cells.api)
+
+
+def tabs(book: xw.Book) -> list[str]:
+    return [sheet.Name for sheet in book.api.Sheets]
+
+
+def structure_is_protected(book: xw.Book) -> bool:
+    return bool(book.api.ProtectStructure)
+
+
+def is_protected(sheet: xw.Sheet) -> bool:
+    return bool(sheet.api.ProtectContents or sheet.api.ProtectDrawingObjects)
+
+
+def hide_name(name: xw.Name) -> None:
+    name.api.Visible = False
+
+
+def mark_saved(book: xw.Book) -> None:
+    book.api.Saved = True
+
+
+def show(sheet: xw.Sheet) -> None:
+    sheet.api.Parent.Activate()
+    sheet.api.Select()
+
+
+def unfilter(sheet: xw.Sheet) -> None:
+    if sheet.api.FilterMode:
+        sheet.api.ShowAllData()
+
+
+def set_number_format(cells: xw.Range, local: str) -> None:
+    cells.api.NumberFormatLocal = local
+
+
+def set_list(cells: xw.Range, source: str, strict: bool) -> None:
+    rule = cells.api.Validation
+    rule.Delete()
+    stop, between = xl.DVAlertStyle.xlValidAlertStop, xl.FormatConditionOperator.xlBetween
+    rule.Add(xl.DVType.xlValidateList, stop, between, source)
+    rule.ShowError = strict
+
+
+def set_view(sheet: xw.Sheet, plan: Sheet) -> None:
+    if plan.tab_colour:
+        sheet.api.Tab.Color = _colour(plan.tab_colour)
+    window = sheet.api.Application.ActiveWindow
+    window.DisplayGridlines = plan.gridlines
+    window.FreezePanes = False
+    window.ScrollRow = window.ScrollColumn = 1
+    window.SplitRow, window.SplitColumn = plan.frozen
+    if any(plan.frozen):
+        window.FreezePanes = True
+
+
+def set_page(sheet: xw.Sheet, page: Page) -> None:
+    setup, app = sheet.api.PageSetup, sheet.api.Application
+    # Each setting otherwise waits for the printer. Footers are garbled if set in such a batch.
+    app.PrintCommunication = False
+    try:
+        turn = xl.PageOrientation
+        setup.Orientation = turn.xlLandscape if page.landscape else turn.xlPortrait
+        setup.Zoom = False
+        setup.FitToPagesWide, setup.FitToPagesTall = page.pages_wide, False
+        setup.LeftMargin = setup.RightMargin = setup.TopMargin = house.SIDE_MARGIN
+        setup.BottomMargin = house.FOOT_MARGIN
+    finally:
+        app.PrintCommunication = True
+    setup.PrintTitleRows, setup.PrintTitleColumns = house.print_titles(page)
+    if not setup.LeftFooter:
+        setup.LeftFooter, setup.RightFooter = house.LEFT_FOOTER, house.RIGHT_FOOTER
+    sheet.api.ResetAllPageBreaks()
+    for row in page.breaks:
+        sheet.api.HPageBreaks.Add(sheet.range(f"A{row + 1}").api)
+
+
+def add_series(chart: xw.Chart, name: str, x: xw.Range, y: xw.Range) -> None:
+    series = chart.api[1].SeriesCollection().NewSeries()
+    series.Values, series.XValues, series.Name = y.api, x.api, name
+
+
+def style_line(native: Any, series: Series) -> None:
+    line = native.Format.Line
+    if series.line == "none":
+        line.Visible = False
+    else:
+        line.Weight = series.weight
+        line.DashStyle = MSO_LINE_DASH if series.line == "dashed" else MSO_LINE_SOLID
+
+
+def style_axis(native: Any, axis: Axis, local: str | None, grid: bool) -> None:
+    native.HasMajorGridlines = grid
+    if grid:
+        native.MajorGridlines.Border.Color = _colour(RULE)
+    native.Border.Color = _colour(RULE)
+    if axis.title:
+        _small(native.AxisTitle.Font)
+    if local:
+        native.TickLabels.NumberFormatLocal = local
+    if axis.labels:
+        _small(native.TickLabels.Font)
+        native.TickLabelPosition = xl.Constants.xlLow
+    else:
+        native.TickLabelPosition = xl.Constants.xlNone
+        native.MajorTickMark = xl.TickMark.xlTickMarkNone
+
+
+def style_chart(chart: xw.Chart, unlisted: Sequence[int], columns: bool) -> None:
+    native = chart.api[1]
+    font = native.ChartTitle.Font
+    font.Size, font.Color = house.TITLE_SIZE, _colour(NAVY)
+    native.ChartArea.Border.Color = _colour(RULE)
+    if columns:
+        native.ChartGroups(1).GapWidth = house.COLUMN_GAP
+    if native.HasLegend:
+        _small(native.Legend.Font)
+        for at in reversed(unlisted):
+            native.Legend.LegendEntries(at + 1).Delete()
+
+
+def _small(font: Any) -> None:
+    font.Size, font.Color, font.Bold = house.SMALL_SIZE, _colour(GREY), False
+
+
+def _colour(colour: str) -> int:
+    """Excel keeps red in the lowest byte.
+
+    >>> hex(_colour("#1F3864"))
+    '0x64381f'
+    """
+    return int.from_bytes(bytes.fromhex(colour[1:]), "little")

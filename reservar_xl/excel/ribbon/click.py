@@ -1,0 +1,116 @@
+"""One press of a button: the workbook that it is for, its progress and its messages."""
+
+import tempfile
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import xlwings as xw
+
+from reservar_xl.core.errors import InputError, ReservarError
+from reservar_xl.excel.live.book import LiveBook
+from reservar_xl.excel.live.writer import paint, show
+from reservar_xl.reading.region import Region
+from reservar_xl.report.sheets import Area, Report
+from reservar_xl.study.definition import Study
+from reservar_xl.study.layout import find_study
+from reservar_xl.study.loading import load_study
+
+# The share of the progress shown that goes to computing; painting takes the rest.
+COMPUTING = 0.5
+LONGEST_STATUS = 200
+
+
+@dataclass(frozen=True)
+class Click:
+    """What an action works with. ``messages`` are shown together once it has finished."""
+
+    app: xw.App
+    workbook: xw.Book | None
+    messages: list[str] = field(default_factory=list)
+
+    @property
+    def book(self) -> xw.Book:
+        if self.workbook is None:
+            raise InputError("Open the workbook with your triangles first, or choose Examples.")
+        return self.workbook
+
+    def study(self) -> Study:
+        self.progress("Reading the study", 0)
+        cells = LiveBook(self.book)
+        study_cells(cells)
+        return load_study(cells)
+
+    def progress(self, step: str, share: float) -> None:
+        """Say what is being computed, and what share of the computing is done."""
+        self._status(step, share * COMPUTING)
+
+    def paint(self, report: Report, family: str, front: str | None = None) -> None:
+        """Paint a report over the last of its ``family``, and show its first sheet or ``front``."""
+
+        def progress(step: str, share: float) -> None:
+            self._status(step, COMPUTING + share * (1 - COMPUTING))
+
+        painted = paint(self.book, report, family, progress)
+        self.messages.extend(painted.lacking)
+        show(self.book.sheets[painted.titles[front or report.sheets[0].name]])
+
+    def _status(self, step: str, share: float) -> None:
+        self.app.status_bar = f"ReserVar {share:.0%}: {step}"[:LONGEST_STATUS]
+
+
+def study_cells(book: LiveBook) -> Region:
+    """The study sheet, which the workbook must have."""
+    cells = find_study(book)
+    if cells is None:
+        raise InputError(f"{book.title} has no study. Select a triangle and choose New study.")
+    return cells
+
+
+def perform(label: str, action: Callable[[Click], None]) -> None:
+    """Run an action. Whatever happens, Excel is put back as it was before any message shows."""
+    click, title = _click(), f"ReserVar: {label}"
+    status = click.app.status_bar
+    try:
+        try:
+            action(click)
+        finally:
+            # False hands the status bar back to Excel, which may report that state as text.
+            click.app.status_bar = False if str(status).upper() in ("FALSE", "") else status
+    except ReservarError as error:
+        if error.cell:
+            with suppress(Exception):  # the message names the cell in any case
+                show(click.book.sheets[error.cell.sheet], Area(error.cell.row, error.cell.column))
+        click.app.alert(str(error), title, mode="critical")
+    except Exception as error:
+        message = f"{label} stopped unexpectedly: {str(error) or type(error).__name__}{_logged()}"
+        click.app.alert(message, title, mode="critical")
+    else:
+        if click.messages:
+            click.app.alert("\n\n".join(click.messages), title, mode="info")
+
+
+def _click() -> Click:
+    """The calling workbook. With none open, the caller is unknown, or is the add-in itself."""
+    try:
+        book = xw.Book.caller()
+        return Click(book.app, None if book.name.lower().endswith(".xlam") else book)
+    except Exception:
+        app = xw.apps.active
+        if app is None:
+            raise
+        return Click(app, None)
+
+
+def _logged() -> str:
+    """Keep the present traceback in a file, and say where."""
+    with (
+        suppress(OSError),
+        tempfile.NamedTemporaryFile(
+            "w", encoding="utf-8", prefix="reservar-", suffix=".log", delete=False
+        ) as log,
+    ):
+        log.write(traceback.format_exc())
+        return f"\n\nThe details are in {log.name}."
+    return ""

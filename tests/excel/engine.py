@@ -1,0 +1,93 @@
+"""xlwings' own Windows engine, running on Calc.
+
+``xlwings._xlwindows`` is loaded as shipped, with pywin32 stood in for. The COM objects that it
+drives are those of the ``engine_*`` modules, so a test runs the product's code, xlwings' public
+classes and xlwings' Windows code; only Excel itself is replaced.
+"""
+
+import atexit
+import ctypes
+import importlib
+import sys
+from contextlib import contextmanager
+from datetime import datetime
+from unittest import mock
+
+import xlwings as xw
+
+from tests.excel.engine_base import ComError
+from tests.excel.engine_books import Application
+
+PYWIN32 = (
+    "pythoncom pywintypes win32api win32con win32gui win32process win32timezone win32com "
+    "win32com.client xlwings._win32patch"
+)
+
+
+def windows_engine():
+    stand_ins = {name: mock.MagicMock() for name in PYWIN32.split()}
+    stand_ins["pywintypes"].configure_mock(com_error=ComError, TimeType=datetime)
+    stand_ins["pythoncom"].__file__ = "pythoncom"
+    for kind in ("CDispatch", "CoClassBaseClass", "DispatchBaseClass"):
+        setattr(stand_ins["win32com.client"], kind, type(kind, (), {}))
+    stand_ins["win32process"].GetWindowThreadProcessId.return_value = (1, 1)
+    libraries = {name: mock.MagicMock() for name in ("oledll", "windll", "PyDLL")}
+    with (
+        mock.patch.dict(sys.modules, stand_ins),
+        mock.patch.multiple(ctypes, create=True, **libraries),
+        mock.patch.object(atexit, "register", lambda function: function),
+    ):
+        sys.modules.pop("xlwings._xlwindows", None)
+        module = importlib.import_module("xlwings._xlwindows")
+    del xw._xlwindows
+    return module
+
+
+class Excel:
+    """The user's side of the screen: open workbooks, buttons and messages."""
+
+    def __init__(self, calc, engine):
+        self.com = Application(calc)
+        self.app = xw.App(impl=engine.App(xl=self.com))
+        self.messages = []
+
+    def open(self, path=None):
+        """Open a workbook, or a new one, as the one that the buttons act on."""
+        book = self.app.books.open(path) if path else self.app.books.add()
+        book.set_mock_caller()
+        return book
+
+    def press(self, id):
+        """Press a button, and give the messages that it showed."""
+        from reservar_xl.excel.ribbon.buttons import press
+
+        self.messages.clear()
+        press(id)
+        return "\n".join(self.messages)
+
+    def state(self):
+        app = self.app
+        return app.calculation, app.screen_updating, app.enable_events, app.status_bar
+
+
+@contextmanager
+def excel_on(calc):
+    engine = windows_engine()
+    excel = Excel(calc, engine)
+
+    def message_box(window, text, title, style):
+        excel.messages.append(text)
+        return 1
+
+    engine.win32api.MessageBox = message_box
+    with (
+        mock.patch.object(xw.engines, "active", xw.main.Engine(impl=engine.engine)),
+        mock.patch.object(engine.Apps, "__iter__", lambda apps: iter([excel.app.impl])),
+    ):
+        try:
+            yield excel
+        finally:
+            if hasattr(xw.Book, "_mock_caller"):
+                del xw.Book._mock_caller
+            for book in list(excel.com.Workbooks):
+                book.Close()
