@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from reservar_xl.core.options import Option, options_of
+from reservar_xl.excel.addin.wrappers import WHY, WHY_HELP
 from reservar_xl.excel.formulas.catalogue import FORMULAS
 from reservar_xl.excel.formulas.spill import Picking
 from reservar_xl.report.study_sheet import model_options, option_rows
@@ -42,7 +43,7 @@ def formulas_page() -> list[str]:
         "[Using the formulas](formulas.md) explains what they share. The names in the examples are "
         "those of `formulas.xlsx`. A formula that runs a model also takes that model's "
         "[options](options.md).",
-        table(["Formula", "Gives"], index),
+        table(["Formula", "Gives"], [*index, [f"`{WHY}(cell)`", WHY_HELP]]),
         "Every formula takes these options:",
         options_table(options_of(Picking)),
     ]

@@ -5,35 +5,16 @@ unconverted, since xlwings' converters would read error cells as blanks or as nu
 """
 
 from collections.abc import Sequence
-from datetime import datetime
 from typing import Any
 
 import xlwings as xw
 
 from reservar_xl.core.errors import ReservarError
+from reservar_xl.excel.com_values import from_com
 from reservar_xl.excel.formulas.declare import Table
 from reservar_xl.excel.formulas.evaluate import evaluate
-from reservar_xl.reading.region import CellError, Region
+from reservar_xl.reading.region import Region
 
-# COM gives an error value as this plus its number in Excel's XlCVError.
-_COM_ERROR = -2146828288
-_ERRORS = {
-    2000: "#NULL!",
-    2007: "#DIV/0!",
-    2015: "#VALUE!",
-    2023: "#REF!",
-    2029: "#NAME?",
-    2036: "#NUM!",
-    2042: "#N/A",
-    2043: "#GETTING_DATA",
-    2045: "#SPILL!",
-    2046: "#CONNECT!",
-    2047: "#BLOCKED!",
-    2048: "#UNKNOWN!",
-    2049: "#FIELD!",
-    2050: "#CALC!",
-    2051: "#BUSY!",
-}
 _LONGEST_TEXT = 255  # in an array that also holds numbers; Excel refuses the whole array beyond it
 
 
@@ -65,16 +46,8 @@ def _argument(sheet: str, row: int, column: int, values: Any) -> Region | None:
         values = (values,)
     if not (values and isinstance(values[0], tuple)):
         values = (values,)
-    rows = (map(_value, line) for line in values)
+    rows = (map(from_com, line) for line in values)
     return Region.of(rows, sheet, row - 1, column - 1) if row else Region.of(rows)
-
-
-def _value(raw: object) -> object:
-    if type(raw) is int and 0 <= raw - _COM_ERROR <= 0xFFFF:
-        return CellError(_ERRORS.get(raw - _COM_ERROR, "#ERROR!"))
-    if isinstance(raw, datetime):  # pywin32 labels the sheet's own clock time as UTC
-        return datetime.combine(raw.date(), raw.time())
-    return raw
 
 
 def _for_excel(table: Table) -> Table:

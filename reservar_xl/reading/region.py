@@ -23,6 +23,9 @@ class CellError:
 
 Value = float | str | bool | datetime | CellError | None
 
+# A formula that was saved without its result.
+UNCALCULATED = CellError("#UNCALCULATED")
+
 ERROR_CODES = frozenset(
     ["#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A", "#SPILL!", "#CALC!"]
 )
@@ -44,7 +47,8 @@ def cell_value(raw: object) -> Value:
 class Region:
     """A window on a sheet. ``grid`` holds only the rows with values, each from column A.
 
-    Indexing counts from the window's own corner, and is blank outside it.
+    Indexing counts from the window's own corner, and is blank outside it. ``decimal`` is the
+    decimal mark that the file's format suggests for numbers held as text, if it suggests one.
     """
 
     sheet: str
@@ -53,6 +57,7 @@ class Region:
     left: int
     height: int
     width: int
+    decimal: str | None = None
 
     @classmethod
     def of(

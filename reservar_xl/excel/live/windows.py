@@ -1,7 +1,6 @@
 """Excel for Windows, through its COM object model. ``system.System`` describes each function."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from decimal import Decimal
 from importlib import import_module
 from pathlib import Path
@@ -10,29 +9,11 @@ from typing import Any
 import xlwings as xw
 from xlwings import constants as xl
 
+from reservar_xl.excel.com_values import from_com
 from reservar_xl.excel.live import house
-from reservar_xl.reading.region import CellError
 from reservar_xl.report.sheets import Axis, Page, Series, Sheet
 from reservar_xl.report.styles import GREY, NAVY, RULE
 
-# An error arrives as the integer 0x800A0000 plus its XlCVError; every number arrives as a float.
-ERROR_MASK = 0xFFFF
-ERRORS = {
-    2000: "#NULL!",
-    2007: "#DIV/0!",
-    2015: "#VALUE!",
-    2023: "#REF!",
-    2029: "#NAME?",
-    2036: "#NUM!",
-    2042: "#N/A",
-    2043: "#GETTING_DATA",
-    2045: "#SPILL!",
-    2046: "#CONNECT!",
-    2047: "#BLOCKED!",
-    2049: "#FIELD!",
-    2050: "#CALC!",
-    2051: "#BUSY!",
-}
 CSIDL_PERSONAL = 5
 MSO_LINE_SOLID, MSO_LINE_DASH = 1, 4
 
@@ -65,11 +46,7 @@ def _rows(value: Any) -> Sequence[Sequence[object]]:
 
 
 def _value(typed: object, exact: object) -> object:
-    if type(typed) is int:
-        return CellError(ERRORS.get(typed & ERROR_MASK, "#UNKNOWN!"))
-    if isinstance(typed, datetime):
-        return datetime.combine(typed.date(), typed.time())
-    return exact
+    return from_com(exact if isinstance(typed, Decimal) else typed)
 
 
 def is_empty(cells: xw.Range) -> bool:
