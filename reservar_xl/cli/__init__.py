@@ -1,6 +1,7 @@
 """The ``reservar`` command. Each command imports what it needs when it runs."""
 
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -16,9 +17,17 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (workbooks.example, workbooks.run, fit.fit, fit.models):
-    app.command()(command)
-for command in (addin.install, addin.uninstall, addin.doctor, addin.build_addin):
+COMMANDS: tuple[Callable[..., None], ...] = (
+    workbooks.example,
+    workbooks.run,
+    fit.fit,
+    fit.models,
+    addin.install,
+    addin.uninstall,
+    addin.doctor,
+    addin.build_addin,
+)
+for command in COMMANDS:
     app.command()(command)
 
 
