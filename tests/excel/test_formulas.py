@@ -157,6 +157,36 @@ def test_ibnr_and_unpaid_claims_are_never_tied_together(study, options):
         call("MODEL_TYING", [[0.5, 0.5]], models[0], ibnr)
 
 
+def test_one_estimate_is_placed_in_the_origin_that_is_named():
+    drawn = [["Sim", 2019, 2020], *([n, 100.0 * n, 10.0 * n] for n in range(1, 6))]
+    # Each figure is the median of its column.
+    for figure, origin in ((300.0, 2019), (30.0, 2020), (330.0, "Total"), (330.0, None)):
+        assert call("PERCENTILE_OF", drawn, figure, origin) == [[pytest.approx(50)]]
+    with pytest.raises(rx.InputError, match="no row '2021'"):
+        call("PERCENTILE_OF", drawn, 30.0, 2021)
+
+
+def test_a_total_without_its_heading_is_not_counted_as_an_origin():
+    drawn = call("SIMULATE", "mack", ASHE, 50)
+    bare = call("SIMULATE", "mack", ASHE, 50, None, None, None, "labels=no")
+    for table in (bare, drawn[1:]):
+        with pytest.raises(rx.InputError, match="sum of the others"):
+            call("DESCRIBE", table)
+    mean = call("DESCRIBE", [row[:-1] for row in bare], "reserve", "Total")
+    assert mean == [[pytest.approx(np.mean([row[-1] for row in bare]))]]
+
+
+def test_an_origin_is_never_taken_for_a_simulations_number():
+    drawn = call("SIMULATE", "mack", ASHE, 50)
+    for arguments in (
+        ("SIMULATE", "mack", ASHE, 50, None, None, None),
+        ("RANK_MATRIX", drawn, None),
+        ("MODEL_MATRIX", [[0.5, 0.5]] * 10, 50, None, None),
+    ):
+        with pytest.raises(rx.InputError, match="write column=9"):
+            call(*arguments, "origin=9")
+
+
 def test_repeat_calls_come_from_a_bounded_cache(monkeypatch):
     cache = evaluation.TableCache(most_tables=3, most_cells=200)
     monkeypatch.setattr(evaluation, "CACHE", cache)

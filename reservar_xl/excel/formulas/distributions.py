@@ -1,7 +1,7 @@
 """Formulas that reshape one set of simulations, or read figures off it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -27,7 +27,7 @@ from reservar_xl.excel.formulas.simulations import (
     simulations_from,
     spill_view,
 )
-from reservar_xl.excel.formulas.spill import Picking, spill, spill_columns
+from reservar_xl.excel.formulas.spill import spill, spill_columns
 from reservar_xl.measures.percentiles import DEFAULT_PERCENTILES, percentile_columns, tvar_columns
 from reservar_xl.reading.region import Region
 from reservar_xl.reading.tables import by_origin
@@ -136,7 +136,8 @@ def percentile_of(
     figures = _figures(amounts, drawn)
     if isinstance(figures, float):
         found = drawn.percentile_of(np.full(len(drawn.origins) + 1, figures))
-        return spill("", [TOTAL], ["percentile"], [found[-1:]], Picking(labels=False))
+        picking = replace(picking, origin=picking.origin or TOTAL)
+        return spill_columns(drawn.origins, {"percentile": found}, picking)
     with located(amounts.cell()):
         wanted = with_total(per_origin(figures, drawn.origins, "the estimate"))
     return spill_columns(drawn.origins, {"percentile": drawn.percentile_of(wanted)}, picking)

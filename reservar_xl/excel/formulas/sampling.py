@@ -29,7 +29,7 @@ from reservar_xl.excel.formulas.simulations import (
     simulations_from,
     spill_view,
 )
-from reservar_xl.excel.formulas.spill import Picking, spill
+from reservar_xl.excel.formulas.spill import Picking, spill, spill_simulated
 from reservar_xl.reading.region import Region
 from reservar_xl.reading.tables import simulation_table
 from reservar_xl.study.settings import Matrix, Presort, Seed, Sims
@@ -99,9 +99,7 @@ def model_matrix(
     _, origins, grid = weights_from(weights)
     drawn = matrices.model_matrix(grid, how.sims, matrix=how.matrix, seed=how.seed)
     drawn = tie_models(drawn, how.seed) if how.tie == "model" else drawn
-    return spill(
-        _MATRIX_CORNER, range(1, how.sims + 1), origins, drawn.astype(int) + 1, given.picking
-    )
+    return spill_simulated(_MATRIX_CORNER, origins, drawn.astype(int) + 1, given.picking)
 
 
 @formula("Paid_sims", Ranking)
@@ -111,7 +109,7 @@ def rank_matrix(
     """The Rank Matrix: each simulation's rank within its origin, 1 for the largest."""
     given, drawn = Given(options, [options_of(Ranking)], seed=seed), simulations_from(simulations)
     matrix = ranks.rank_matrix(drawn, **given.all(Ranking))
-    return spill("Rank", range(1, drawn.sims + 1), drawn.origins, matrix, given.picking)
+    return spill_simulated("Rank", drawn.origins, matrix, given.picking)
 
 
 @formula("Weights, Paid_sims, Incurred_sims", RankTying)
@@ -186,9 +184,7 @@ def _named(wanted: str, names: list[str]) -> str:
 def _view(mix: Blend, show: str, picking: Picking) -> Table:
     if show == "model_matrix":
         numbers = mix.model_matrix.astype(int) + 1
-        return spill(
-            _MATRIX_CORNER, range(1, mix.sims + 1), mix.origins, numbers, picking, mix.warnings
-        )
+        return spill_simulated(_MATRIX_CORNER, mix.origins, numbers, picking, mix.warnings)
     if show == "variance":
         split = mix.variance_split()
         values = np.column_stack(list(split.values()))

@@ -12,12 +12,12 @@ from typing import Annotated
 
 import numpy as np
 
-from reservar_xl.core.arrays import TOTAL
+from reservar_xl.core.arrays import TOTAL, Floats
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import choice, shown
 from reservar_xl.core.simulations import BASES, Simulations
 from reservar_xl.excel.formulas.declare import Table
-from reservar_xl.excel.formulas.spill import Picking, explanation, spill, spill_columns
+from reservar_xl.excel.formulas.spill import Picking, explanation, spill_columns, spill_simulated
 from reservar_xl.reading.region import Region
 from reservar_xl.reading.tables import simulation_table
 
@@ -38,6 +38,11 @@ def simulations_from(region: Region) -> Simulations:
     values, origins = simulation_table(region)
     corner = _CORNER.fullmatch(shown(region.trimmed()[0, 0]))
     with located(region.cell()):
+        if origins is None and _ends_in_total(values):
+            raise InputError(
+                "The last column of the simulations is the sum of the others, and would count "
+                "as an origin. Include the row of headings, or leave that column out."
+            )
         drawn = Simulations(values, origins)
     if corner is None:
         return drawn
@@ -86,8 +91,12 @@ def spill_view(drawn: Simulations, show: str, picking: Picking) -> Table:
         wanted = {name: columns[name] for name in ("reserve", "se", "cv")}
         return spill_columns(drawn.origins, wanted, picking, drawn.warnings, drawn.basis)
     values = np.column_stack([drawn.values, drawn.total])
-    rows = range(1, drawn.sims + 1)
-    return spill(_corner(drawn), rows, [*drawn.origins, TOTAL], values, picking, drawn.warnings)
+    return spill_simulated(_corner(drawn), [*drawn.origins, TOTAL], values, picking, drawn.warnings)
+
+
+def _ends_in_total(values: Floats) -> bool:
+    last, others = values[:, -1], values[:, :-1].sum(axis=1)
+    return bool(last.any()) and np.allclose(last, others, rtol=1e-9, atol=0)
 
 
 def _corner(drawn: Simulations) -> str:

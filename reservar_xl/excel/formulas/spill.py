@@ -57,6 +57,23 @@ def spill(
     return [[corner, *headings], *([label, *row] for label, row in zip(rows, cells, strict=True))]
 
 
+def spill_simulated(
+    corner: str,
+    headings: Sequence[Label],
+    values: ArrayLike,
+    picking: Picking,
+    warnings: Sequence[str] = (),
+) -> Table:
+    """A numbered row per simulation. A year is also a row's number, so ``origin`` is refused."""
+    if picking.origin is not None:
+        raise InputError(
+            "This table has a row per simulation and a column per origin. "
+            f"For one origin, write column={picking.origin}."
+        )
+    body = np.asarray(values)
+    return spill(corner, range(1, len(body) + 1), headings, body, picking, warnings)
+
+
 def spill_columns(
     origins: Sequence[Label],
     columns: Mapping[str, ArrayLike],
