@@ -84,7 +84,7 @@ def test_shapes_and_types_arrive_as_they_stand(spy, sent, read):
 
 @pytest.mark.parametrize(
     ("number", "code"),
-    [(2007, "#DIV/0!"), (2042, "#N/A"), (2045, "#SPILL!"), (2050, "#CALC!"), (2099, "#ERROR!")],
+    [(2007, "#DIV/0!"), (2042, "#N/A"), (2045, "#SPILL!"), (2050, "#CALC!"), (2099, "#UNKNOWN!")],
 )
 def test_an_error_cell_is_neither_blank_nor_a_number(spy, call, number, code):
     _, (region, _) = spy("Motor", 1, 1, com_error(number))
