@@ -138,6 +138,27 @@ class Triangle:
         """The amount of each period; NaN unless the cell and the one before it are observed."""
         return sealed(np.diff(self.values, axis=1, prepend=0.0))
 
+    @cached_property
+    def looks_incremental(self) -> bool:
+        """Whether there is strong evidence that these are each period's amounts, not totals.
+
+        Cumulative amounts settle with age, whereas increments keep falling away.
+
+        >>> Triangle([[90, 50, 20], [80, 60, None], [70, None, None]]).looks_incremental
+        True
+        """
+        before, after = self.values[:, :-1], self.values[:, 1:]
+        steps = (before > 0) & self.observed[:, 1:]
+        before, after = before[steps], after[steps]
+        sharp_falls = np.sum(after < 0.85 * before)
+        settled = np.sum(after <= 1.1 * before) - sharp_falls
+        if sharp_falls >= max(2 * settled + 3, 0.3 * len(before)):
+            return True
+        # Monthly and quarterly increments fall gently, but end far below their peak.
+        faded = self.latest < 0.25 * np.fmax.reduce(self.values, axis=1)
+        many = faded.sum() >= max(8, len(faded) / 3)
+        return bool(many and np.sum(after < before) >= 0.4 * len(before))
+
     def of_kind(self, kind: Kind) -> Triangle:
         """The same amounts, marked as paid or incurred."""
         twin = copy.copy(self)
