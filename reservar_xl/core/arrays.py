@@ -15,6 +15,8 @@ Bools = NDArray[np.bool_]
 Label = int | str
 
 TOTAL = "Total"
+# A share of an amount that is no more than the residue of floating-point sums.
+ROUNDING = 1e-12
 
 
 def floats(values: object, what: str) -> Floats:

@@ -9,7 +9,7 @@ from reservar_xl.core.errors import InputError
 DEFAULT_SEED = 1
 DEFAULT_SIMS = 10_000
 MAX_SIMS = 5_000_000
-MAX_VALUES = 200_000_000
+MAX_VALUES = 100_000_000
 
 
 def stream(seed: int, *names: str | int) -> np.random.Generator:
@@ -32,7 +32,8 @@ def check_seed(seed: object) -> int:
 def check_sims(sims: object, origins: int = 1) -> int:
     """The number of simulations as an int, within what memory allows for this many origins."""
     most = min(MAX_SIMS, MAX_VALUES // origins)
-    return _whole(sims, "The number of simulations", 2, most)
+    scope = f" for {origins:,} origins" if most < MAX_SIMS else ""
+    return _whole(sims, f"The number of simulations{scope}", 2, most)
 
 
 def _whole(value: object, what: str, least: int, most: int) -> int:

@@ -31,6 +31,7 @@ Kind = Literal["paid", "incurred"]
 KINDS = ("paid", "incurred")
 MAX_PERIODS = 600
 MAX_AMOUNT = 1e30
+SHARP_FALL = 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,18 +98,16 @@ class Triangle:
         self._check_cells()
 
     def _check_cells(self) -> None:
-        for row, column in np.argwhere(np.abs(self.values) > MAX_AMOUNT)[:1]:
+        size = np.abs(self.values)
+        unreal = (size > MAX_AMOUNT) | ((size > 0) & (size < 1 / MAX_AMOUNT))
+        for row, column in np.argwhere(unreal)[:1]:
             raise InputError(
                 f"The amount for {self.describe(row, column, cell=False)} is "
                 f"{self.values[row, column]:g}. Enter a real amount, or leave it blank.",
                 self.cell(row, column),
             )
-        for row in np.flatnonzero(~self.observed.any(axis=1))[:1]:
-            raise InputError(
-                f"Origin {self.origins[row]} has no amounts. Enter 0 if it has no claims, "
-                "or leave its row out.",
-                self.cell(row, 0),
-            )
+        if self.empty.all():
+            raise InputError("The triangle has no amounts. Check the range.", self.cell(0, 0))
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -119,14 +118,28 @@ class Triangle:
         return ~np.isnan(self.values)
 
     @cached_property
+    def empty(self) -> Bools:
+        """The origins with no amounts at all."""
+        return np.asarray(~self.observed.any(axis=1))
+
+    @cached_property
     def latest_index(self) -> Ints:
-        """The column of each origin's last observed cell."""
-        return self.shape[1] - 1 - np.argmax(self.observed[:, ::-1], axis=1)
+        """The column of each origin's last observed cell; an empty one's is between its peers'."""
+        last, known = self.shape[1] - 1, np.flatnonzero(~self.empty)
+        index = last - np.argmax(self.observed[known, ::-1], axis=1)
+        between = np.interp(np.arange(self.shape[0]), known, index, left=last, right=0)
+        return np.ceil(between.round(6)).astype(int)
 
     @cached_property
     def latest(self) -> Floats:
-        """Each origin's last observed amount."""
-        return sealed(self.values[np.arange(self.shape[0]), self.latest_index])
+        """Each origin's last observed amount, or 0 if it has none."""
+        return sealed(np.nan_to_num(self.values[np.arange(self.shape[0]), self.latest_index]))
+
+    @cached_property
+    def ages_per_origin(self) -> int:
+        """By how many columns an origin usually leads the next: 4 for years by quarters."""
+        leads = -np.diff(self.latest_index)[self.future[:-1, -1]]
+        return max(int(np.percentile(leads, 50, method="lower")), 1) if len(leads) else 1
 
     @cached_property
     def future(self) -> Bools:
@@ -147,22 +160,21 @@ class Triangle:
         >>> Triangle([[90, 50, 20], [80, 60, None], [70, None, None]]).looks_incremental
         True
         """
-        before, after = self.values[:, :-1], self.values[:, 1:]
-        steps = (before > 0) & self.observed[:, 1:]
-        before, after = before[steps], after[steps]
-        sharp_falls = np.sum(after < 0.85 * before)
-        settled = np.sum(after <= 1.1 * before) - sharp_falls
+        before, after = positive_steps(self.values)
+        sharp_falls = np.sum(after < SHARP_FALL * before)
+        settled = np.sum((after >= SHARP_FALL * before) & (after <= 1.1 * before))
         if sharp_falls >= max(2 * settled + 3, 0.3 * len(before)):
             return True
-        # Monthly and quarterly increments fall gently, but end far below their peak.
-        faded = self.latest < 0.25 * np.fmax.reduce(self.values, axis=1)
-        many = faded.sum() >= max(8, len(faded) / 3)
-        return bool(many and np.sum(after < before) >= 0.4 * len(before))
+        # Increments may instead fall gently, and end far below their peak.
+        faded = self.latest < 0.5 * np.fmax.reduce(self.values, axis=1)
+        many = faded.sum() >= max(5, len(faded) / 3)
+        falls, level = np.sum(after < before), np.sum(after == before)
+        return bool(many and falls >= 0.4 * len(before) and level <= 0.05 * len(before))
 
-    def of_kind(self, kind: Kind) -> Triangle:
-        """The same amounts, marked as paid or incurred."""
+    def but(self, *, kind: Kind | None = None, notes: Iterable[str] | None = None) -> Triangle:
+        """The same amounts, marked as paid or incurred, or with other notes."""
         twin = copy.copy(self)
-        vars(twin).update(kind=kind)
+        vars(twin).update(kind=kind or self.kind, notes=self.notes if notes is None else tuple(notes))
         return twin
 
     def cell(self, row: int, column: int) -> Cell | None:
@@ -193,6 +205,13 @@ class Triangle:
 def as_triangle(data: Triangle | ArrayLike) -> Triangle:
     """``data`` itself if it is a Triangle, or else a Triangle of its values."""
     return data if isinstance(data, Triangle) else Triangle(data)
+
+
+def positive_steps(values: Floats) -> tuple[Floats, Floats]:
+    """The amounts before and after each step along a row that starts above zero."""
+    before, after = values[:, :-1], values[:, 1:]
+    steps = (before > 0) & ~np.isnan(after)
+    return before[steps], after[steps]
 
 
 def _checked_ages(ages: Iterable[float] | None, count: int) -> tuple[float, ...]:

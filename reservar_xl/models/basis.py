@@ -95,8 +95,17 @@ def _check_same_date(incurred: Triangle, paid: Triangle) -> None:
     rows = {str(origin): row for row, origin in enumerate(paid.origins)}
     by_label = rows.keys() == set(map(str, incurred.origins))
     for row, origin in enumerate(incurred.origins):
-        mine = incurred.latest_index[row]
-        theirs = paid.latest_index[rows[str(origin)] if by_label else row]
+        twin = rows[str(origin)] if by_label else row
+        mine, theirs = incurred.latest_index[row], paid.latest_index[twin]
+        if incurred.empty[row] or paid.empty[twin]:
+            if incurred.latest[row] == paid.latest[twin]:
+                continue
+            blank, at = (paid, twin) if paid.empty[twin] else (incurred, row)
+            raise InputError(
+                f"Origin {origin} has claims, but its {blank.kind} row is blank, so its case "
+                "reserves are unknown. Fill in the row, with 0 if that is the amount.",
+                blank.cell(at, 0),
+            )
         # Either test will do: the two may label their ages differently, or be spaced differently.
         if mine != theirs and (
             incurred.ages[mine] != paid.ages[theirs] or incurred.shape == paid.shape

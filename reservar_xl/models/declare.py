@@ -5,10 +5,11 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, TypeVar, cast
 
-from reservar_xl.core.errors import InputError
+from reservar_xl.core.errors import InputError, ModelError
 from reservar_xl.core.options import checked_options, choice, options_of
 from reservar_xl.core.simulations import Basis
 from reservar_xl.core.triangle import Triangle, as_triangle
+from reservar_xl.models.doubts import doubts
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -44,13 +45,17 @@ def model(function: Function) -> Function:
         settings = {"model": function.__name__, "kind": triangle and triangle.kind, **options}
         if "name" in plain:
             arguments["name"] = arguments.get("name") or stream_name(settings)
-        result = function(**arguments, **options)
         triangles = [value for value in arguments.values() if isinstance(value, Triangle)]
+        doubted = _once(*map(doubts, triangles))
+        try:
+            result = function(**arguments, **options)
+        except ModelError as error:
+            raise ModelError(" ".join([error.message, *doubted[:1]]), error.cell) from None
         return result.but(
             triangle=triangle,
             settings={**settings, **result.settings},
             notes=_once(*(each.notes for each in triangles), result.notes),
-            warnings=_once(*(each.warnings for each in triangles), result.warnings),
+            warnings=_once(*(each.warnings for each in triangles), doubted, result.warnings),
         )
 
     return cast(Function, checked)

@@ -1,6 +1,6 @@
 """Development factors: which link ratios count, their averages, and the projection.
 
-The rules for zeros, gaps and negative amounts are set out in docs/models.md.
+The rules for zeros, gaps and negative amounts are set out in docs/awkward-data.md.
 """
 
 from collections.abc import Mapping
@@ -9,10 +9,11 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from reservar_xl.core.arrays import Bools, Floats, floats, label, ratio
+from reservar_xl.core.arrays import ROUNDING, Bools, Floats, floats, label, ratio
 from reservar_xl.core.errors import InputError, ModelError, listing, suggestion
 from reservar_xl.core.options import Option, choice, numbers, to_number, whole
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import MAX_AMOUNT, Triangle
+from reservar_xl.models.cell_warnings import cell_warnings
 
 Exclusions = tuple[tuple[str, float | None], ...]
 
@@ -83,9 +84,26 @@ class Development:
     def age_labels(self) -> tuple[str, ...]:
         return tuple(step_label(self.triangle, age) for age in range(len(self.factors)))
 
+    @property
+    def reserve(self) -> Floats:
+        """The chain ladder's reserve for each origin, up to the last age."""
+        growth = to_ultimate(self.factors)[self.triangle.latest_index]
+        return self.triangle.latest * (growth - 1) + 0.0
+
+    def without_error(self, cause: str, cure: str) -> ModelError:
+        """The refusal for a triangle that gives a reserve but nothing to measure its error by."""
+        total = self.reserve.sum()
+        figure = f"{total:,.0f}" if abs(total) >= 1000 else f"{total:.4g}"
+        return ModelError(
+            f"{cause} The chain ladder reserve up to the last age is {figure}. {cure}, or use the "
+            "model 'practical' with a CV.",
+            self.triangle.cell(0, 0),
+        )
+
     def completed(self) -> Floats:
         """The triangle with every future cell projected."""
         square = self.triangle.values.copy()
+        square[np.arange(len(square)), self.triangle.latest_index] = self.triangle.latest
         for age, factor in enumerate(self.factors):
             ahead = self.triangle.latest_index <= age
             square[ahead, age + 1] = square[ahead, age] * factor
@@ -118,7 +136,8 @@ def develop(
     usable = chosen & positive
     counted = usable
     if alpha == 1 and zeros == "count":
-        counted = np.where(before.sum(axis=0, where=chosen) > 0, chosen, usable)
+        volume, size = (each.sum(axis=0, where=chosen) for each in (before, np.abs(before)))
+        counted = np.where(volume > ROUNDING * size, chosen, usable)
 
     start = np.where(counted, before, 1.0)
     averages = ratio(
@@ -130,10 +149,11 @@ def develop(
     final = np.where(selected, picks, averages)
     warnings = [
         *_settle_unknown(triangle, final, paired),
-        *_data_warnings(triangle, chosen, counted),
+        *cell_warnings(triangle, chosen, counted),
         *_selection_warnings(triangle, final, averages),
     ]
     final[np.isnan(final)] = 1.0
+    _check_growth(triangle, final)
     return Development(
         triangle, alpha, link_ratios, counted, usable, averages, selected, final, tail,
         tuple(warnings),
@@ -230,58 +250,15 @@ def _settle_unknown(triangle: Triangle, factors: Floats, paired: Bools) -> list[
     ]
 
 
-def _data_warnings(triangle: Triangle, chosen: Bools, counted: Bools) -> list[str]:
-    def cells(mask: Bools) -> str:
-        found = np.argwhere(mask)
-        rest = f" and {len(found) - 3} more" if len(found) > 3 else ""
-        return ", ".join(triangle.describe(*at) for at in found[:3]) + rest
-
-    values = triangle.values
-    from_nothing = chosen & (values[:, :-1] == 0) & (values[:, 1:] != 0)
-    had_claims = np.fmax.accumulate(values, axis=1) > 0
-    at_latest = np.arange(values.shape[1]) == triangle.latest_index[:, None]
-    findings = (
-        (
-            from_nothing & counted,
-            "Claims follow a zero at {}. They count in the volume-weighted factor but give no "
-            "link ratio; zeros=skip leaves them out.",
-        ),
-        (
-            from_nothing & ~counted,
-            "Claims follow a zero at {}. That development is left out of the factors.",
-        ),
-        (
-            (values == 0) & had_claims,
-            "The cumulative amount falls to zero at {}. It is taken as a true zero: clear the "
-            "cell if the amount is missing.",
-        ),
-        (
-            at_latest & _behind(triangle)[:, None],
-            "The last amount is for {}, which is short of the other origins' diagonal. All "
-            "later development counts as still to come: fill in the cell if it is missing.",
-        ),
-        (values < 0, "The cumulative amount is negative at {}, which gives no link ratio."),
-        (
-            ~triangle.observed & ~triangle.future,
-            "There is no amount for {}. The link ratios on either side are left out.",
-        ),
-        (
-            at_latest & (values == 0) & triangle.future[:, -1:],
-            "The latest amount is zero for {}, and a chain ladder projects nothing from zero. "
-            "Give such an origin's weight to a model with its own expected claims.",
-        ),
-    )
-    return [message.format(cells(mask)) for mask, message in findings if mask.any()]
-
-
-def _behind(triangle: Triangle) -> Bools:
-    """The open origins that lead the next one by fewer ages than is usual in this triangle."""
-    leads = -np.diff(triangle.latest_index)
-    is_open = triangle.future[:-1, -1]
-    if not is_open.any():
-        return np.zeros(triangle.shape[0], dtype=bool)
-    usual = np.percentile(leads[is_open], 50, method="lower")
-    return np.append(is_open & (leads < max(usual, 1)), False)
+def _check_growth(triangle: Triangle, factors: Floats) -> None:
+    if np.log(np.maximum(np.abs(factors), 1.0)).sum() > np.log(MAX_AMOUNT):
+        age = int(np.abs(factors).argmax())
+        raise ModelError(
+            f"The factors multiply to more than {MAX_AMOUNT:g}; that for ages "
+            f"{step_label(triangle, age)} is {factors[age]:.3g}. Check the amounts at those ages, "
+            "or select a factor with 'factors'.",
+            triangle.cell(0, age),
+        )
 
 
 def _selection_warnings(triangle: Triangle, factors: Floats, averages: Floats) -> list[str]:

@@ -31,11 +31,12 @@ class LogLine:
         return float(2 * stdtr(freedom, -abs(self.slope) / error)) if error else 0.0
 
 
-def fit_line(values: Floats) -> LogLine | None:
-    """The line through the positive values, if there are two or more."""
-    positions = np.flatnonzero(values > 0)
-    if len(positions) < 2:
+def fit_line(values: Floats, positions: Floats | None = None) -> LogLine | None:
+    """The line through the positive values, if there are two or more; by default at 0, 1, 2."""
+    positive = values > 0
+    if positive.sum() < 2:
         return None
-    logs = np.log(values[positions])
-    slope, intercept = np.polyfit(positions, logs, 1)
-    return LogLine(intercept, slope, positions.astype(float), logs - intercept - slope * positions)
+    at = (np.arange(len(values), dtype=float) if positions is None else positions)[positive]
+    logs = np.log(values[positive])
+    slope, intercept = np.polyfit(at, logs, 1)
+    return LogLine(intercept, slope, at, logs - intercept - slope * at)

@@ -13,6 +13,7 @@ from typing import Annotated
 import numpy as np
 
 from reservar_xl.core.arrays import Floats
+from reservar_xl.core.errors import listing
 from reservar_xl.core.options import flag
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.models.declare import Distribution, basis_of, model
@@ -100,10 +101,12 @@ def mack(
 
     reserve = triangle.latest * (growth[ages] - 1) + 0.0
     warnings = [*development.warnings, *spread.warnings, *beyond.warnings]
-    if reserve.any() and not process.any() and not parameter.any():
+    certain = (reserve != 0) & (process == 0) & (np.diag(parameter) == 0)
+    if np.abs(reserve[certain]).sum() > 0.01 * np.abs(reserve).sum():
         warnings.append(
-            "The link ratios do not vary at any age still to come, so the error is zero. "
-            "Check that the triangle holds actual amounts, or give 'sigma'."
+            "The link ratios do not vary at the ages that sigma comes from, so the error is zero "
+            f"for origin {listing(np.array(triangle.origins, dtype=object)[certain])}. Check that "
+            "the triangle holds actual amounts, or give 'sigma'."
         )
     return MackFit(
         origins=triangle.origins,

@@ -6,16 +6,16 @@ reserving, with the process error of England (2002), both in Insurance: Mathemat
 
 import numpy as np
 
-from reservar_xl.core.arrays import Floats, ratio, sealed
-from reservar_xl.core.errors import ModelError
+from reservar_xl.core.arrays import ROUNDING, Floats, ratio, sealed
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_seed, check_sims, stream
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import MAX_AMOUNT, Triangle
 from reservar_xl.models.declare import basis_of, model
 from reservar_xl.models.development import Development, Zeros, develop, to_ultimate
 
 _CHUNK_VALUES = 100_000
 _STRAY_MEAN = 0.1
+_FEW = 0.001
 
 
 @model
@@ -36,33 +36,31 @@ def odp_bootstrap(
     sims = check_sims(sims, triangle.shape[0])
     development = develop(triangle, zeros=zeros)
     fitted = _fitted_increments(development)
-    pool, scale = _residuals(triangle, fitted)
+    pool, scale = _residuals(development, fitted)
 
     values = np.empty((sims, triangle.shape[0]))
-    rows = max(16, _CHUNK_VALUES // fitted.size)
+    rows = max(64, _CHUNK_VALUES // fitted.size)
     for chunk, first in enumerate(range(0, sims, rows)):
         generator = stream(seed, "model", name, chunk)
-        drawn = _chunk(development, fitted, pool, scale, rows, generator)
+        with np.errstate(over="ignore", invalid="ignore"):
+            drawn = _chunk(development, fitted, pool, scale, rows, generator)
+        if not (np.abs(drawn) < MAX_AMOUNT**3).all():
+            raise development.without_error(
+                "Resampled amounts add up to almost nothing, so their factors have no bound.",
+                "Use Mack's model",
+            )
         values[first : first + rows] = drawn.T[: sims - first]
 
-    estimate = triangle.latest * (to_ultimate(development.factors)[triangle.latest_index] - 1)
-    warnings = list(development.warnings)
-    total = values.sum(axis=1)
-    if abs(total.mean() - estimate.sum()) > _STRAY_MEAN * max(abs(estimate.sum()), total.std()):
-        warnings.append(
-            f"The simulations' mean, {total.mean():,.0f}, strays from the chain ladder reserve, "
-            f"{estimate.sum():,.0f}. Compare it with Mack's model before relying on it."
-        )
     return Simulations(
         sealed(values),
         triangle.origins,
         basis=basis_of(triangle),
         latest=triangle.latest,
-        estimate=estimate,
+        estimate=development.reserve,
         settings={"scale": scale},
         seed=check_seed(seed),
         notes=["Pearson residuals, adjusted for degrees of freedom; gamma process error."],
-        warnings=warnings,
+        warnings=[*development.warnings, *_warnings(development, fitted, values.sum(axis=1))],
     )
 
 
@@ -76,22 +74,54 @@ def _fitted_increments(development: Development) -> Floats:
     for age in reversed(range(len(reverse))):
         past = triangle.latest_index > age
         cumulative[past, age] = cumulative[past, age + 1] * reverse[age]
-    return np.diff(cumulative, axis=1, prepend=0.0)
+    fitted = np.diff(cumulative, axis=1, prepend=0.0)
+    return np.where(np.abs(fitted) > ROUNDING * np.abs(cumulative), fitted, 0.0)
 
 
-def _residuals(triangle: Triangle, fitted: Floats) -> tuple[Floats, float]:
+def _residuals(development: Development, fitted: Floats) -> tuple[Floats, float]:
     """Pearson residuals, adjusted for the degrees of freedom, and the scale."""
+    triangle = development.triangle
     used = ~np.isnan(triangle.increments) & (fitted != 0)
     cells = int(used.sum())
     freedom = cells - (int(used.any(axis=0).sum() + used.any(axis=1).sum()) - 1)
     if freedom < 1 or not cells:
-        raise ModelError(
+        raise development.without_error(
             "The triangle has no more cells with claims than the model has parameters, so there "
-            "are no residuals to resample. Add origins, or use the model 'practical' with a CV.",
-            triangle.cell(0, 0),
+            "are no residuals to resample.",
+            "Add origins",
         )
     residuals = (triangle.increments - fitted)[used] / np.sqrt(np.abs(fitted[used]))
     return residuals * np.sqrt(cells / freedom), float(np.sum(residuals**2) / freedom)
+
+
+def _warnings(development: Development, fitted: Floats, total: Floats) -> list[str]:
+    triangle, estimate, warnings = development.triangle, development.reserve.sum(), []
+    unseen = (fitted == 0) & (np.abs(triangle.increments) > ROUNDING * np.abs(triangle.values))
+    for row, column in np.argwhere(unseen)[:1]:
+        warnings.append(
+            f"Movements that cancel out, as for {triangle.describe(row, column)}, have a fitted "
+            "value of zero and no residual, so the error leaves them out."
+        )
+    if abs(total.mean() - estimate) > _STRAY_MEAN * max(abs(estimate), total.std()):
+        warnings.append(
+            f"The simulations' mean, {total.mean():,.0f}, strays from the chain ladder reserve, "
+            f"{estimate:,.0f}. Compare it with Mack's model before relying on it."
+        )
+    squares, few = np.sort((total - total.mean()) ** 2), int(np.ceil(_FEW * len(total)))
+    if total.std() <= ROUNDING * np.abs(triangle.latest).sum():
+        if development.reserve.any():
+            warnings.append(
+                "The chain ladder fits every cell, so the error is zero. Check that the triangle "
+                "holds actual amounts."
+            )
+    elif len(total) >= 100 and squares[-few:].sum() > squares.sum() / 3:
+        warnings.append(
+            f"Just {few:,} of the {len(total):,} simulations make up "
+            f"{squares[-few:].sum() / squares.sum():.0%} of the variance, as happens when "
+            "resampled amounts add up to almost nothing. The mean and error will change with the "
+            "seed: rely on the percentiles, or use Mack's model."
+        )
+    return warnings
 
 
 def _chunk(

@@ -56,7 +56,7 @@ def practical(
                 "triangle and no 'basis'."
             )
         development = develop(triangle)
-        mean = development.completed()[:, -1] - triangle.latest
+        mean = development.reserve
         warnings += development.warnings
     if triangle is not None:
         origins = triangle.origins

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from reservar_xl.core.arrays import Floats, floats, ratio
-from reservar_xl.core.errors import InputError, ModelError, listing
+from reservar_xl.core.errors import InputError, listing
 from reservar_xl.core.options import choice, numbers
 from reservar_xl.models.development import Development, steps_in_use
 from reservar_xl.models.line import fit_line
@@ -79,20 +79,22 @@ def _extend(sigma: Floats, development: Development, last_sigma: str) -> list[st
         return []
     if unknown.all():
         if steps_in_use(triangle).any():
-            raise ModelError(
+            raise development.without_error(
                 "No age has two usable link ratios, so the spread around the factors cannot be "
-                "estimated. Add origins, give 'sigma', or use the model 'practical' with a CV.",
-                triangle.cell(0, 0),
+                "estimated.",
+                "Add origins, give 'sigma'",
             )
         sigma[:] = 0.0
         return []
 
     warnings = []
-    line = fit_line(sigma) if last_sigma == "log-linear" else None
+    # A sigma that has fallen to zero has no logarithm, and the line through the others ignores it.
+    line = fit_line(sigma) if last_sigma == "log-linear" and sigma[~unknown][-1] else None
     if last_sigma == "log-linear" and (line is None or line.p_value() > _SIGNIFICANCE):
         line = None
         warnings.append(
-            "Log sigma has no significant trend by age, so Mack's rule gives the last sigma."
+            "Sigma has fallen to zero or has no significant trend by age, so Mack's rule gives "
+            "the last sigma."
         )
     first = int(np.argmin(unknown))
     for age in np.flatnonzero(unknown).tolist():
@@ -105,7 +107,9 @@ def _extend(sigma: Floats, development: Development, last_sigma: str) -> list[st
             sigma[age] = min(later**2 / earlier, earlier, later) if earlier else 0.0
 
     borrowed = unknown & steps_in_use(triangle) & ~np.isnan(development.averages)
-    borrowed[-1] &= len(sigma) < first + 3
+    # The oldest origin is always alone in its last period, which is what Mack's rule is for.
+    alone = triangle.ages_per_origin
+    borrowed[-alone:] &= len(sigma) - alone < first + 2
     if borrowed.any():
         steps = listing(np.array(development.age_labels)[borrowed])
         warnings.append(

@@ -13,7 +13,7 @@ from reservar_xl.core.arrays import Floats
 from reservar_xl.core.errors import InputError, ModelError
 from reservar_xl.core.options import Option, number, to_number
 from reservar_xl.models.development import Development
-from reservar_xl.models.line import fit_line
+from reservar_xl.models.line import LogLine, fit_line
 from reservar_xl.models.sigma import Variability
 
 _AGES_AHEAD = 100
@@ -65,7 +65,7 @@ def tail_factor(development: Development, tail: float | str | None) -> Tail:
             )
         tail = development.selected_tail
     if isinstance(tail, str):
-        return _fitted(development.factors)
+        return _fitted(development)
     if tail is not None and tail < 0.5:
         raise InputError(
             f"A tail factor of {tail:g} would cancel most claims. For 5% more, give 1.05."
@@ -86,7 +86,7 @@ def uncertain_tail(
     """The tail, with a sigma and standard error like those of an age with as much development."""
     point = tail_factor(development, tail)
     warnings = list(point.warnings)
-    decay = fit_line(development.factors - 1)
+    decay, _ = _decay(development)
 
     def like(values: Floats, option: str) -> float:
         if point.factor == 1:
@@ -106,23 +106,32 @@ def uncertain_tail(
     return Tail(point.factor, sigma, se, tuple(warnings))
 
 
-def _fitted(factors: Floats) -> Tail:
-    """Extend the line through log(f - 1), for the factors above 1."""
-    decay = fit_line(factors - 1)
-    if factors[-2:].prod() <= _FINISHED:
+def _decay(development: Development) -> tuple[LogLine | None, float]:
+    """The line through log(f - 1) for the factors above 1, and where the tail starts on it.
+
+    Positions are in steps of the usual length, and a shorter or longer step's growth is pro rata.
+    """
+    ages = np.array(development.triangle.ages, dtype=float)
+    if len(ages) < 3:
+        return None, 0.0
+    edges = (ages - ages[0]) / np.percentile(np.diff(ages), 50, method="higher")
+    lengths = np.diff(edges)
+    return fit_line((development.factors - 1) / lengths, edges[:-1] + (lengths - 1) / 2), edges[-1]
+
+
+def _fitted(development: Development) -> Tail:
+    """Extend the factors' decay. Monthly and quarterly ages take more steps to run off."""
+    factors = development.factors
+    decay, start = _decay(development)
+    if len(factors) and factors[-max(2, len(factors) // 10) :].prod() <= _FINISHED:
         return Tail(warnings=("The last factors show no more growth, so the fitted tail is 1.",))
     if decay is None or decay.slope >= 0:
         raise ModelError(
             "A tail cannot be fitted: that takes two or more factors above 1 that fall with age. "
             "Give the tail as a number."
         )
-    factor = float(
-        np.exp(
-            np.log1p(decay.at(len(factors) + np.arange(_AGES_AHEAD, dtype=float)))
-            .sum()
-            .clip(max=700)
-        )
-    )
+    ahead = start + np.arange(max(_AGES_AHEAD, 10 * len(factors)), dtype=float)
+    factor = float(np.exp(np.log1p(decay.at(ahead)).sum().clip(max=700)))
     if factor > _LARGEST_FITTED:
         raise ModelError(
             f"The fitted tail is {factor:.3g}: the factors fall too slowly to be extended. "

@@ -1,0 +1,66 @@
+"""Warnings about single cells: what the factors made of zeros, gaps and negative amounts."""
+
+import numpy as np
+
+from reservar_xl.core.arrays import Bools
+from reservar_xl.core.triangle import Triangle
+from reservar_xl.models.doubts import looks_newest_first
+
+
+def cell_warnings(triangle: Triangle, chosen: Bools, counted: Bools) -> list[str]:
+    """``chosen`` marks the steps that were not excluded, and ``counted`` those in the factors."""
+
+    def cells(mask: Bools) -> str:
+        found = np.argwhere(mask)
+        rest = f" and {len(found) - 3} more" if len(found) > 3 else ""
+        return ", ".join(triangle.describe(*at) for at in found[:3]) + rest
+
+    values = triangle.values
+    from_nothing = chosen & (values[:, :-1] == 0) & (values[:, 1:] != 0)
+    had_claims = np.fmax.accumulate(values, axis=1) > 0
+    at_latest = np.arange(values.shape[1]) == triangle.latest_index[:, None]
+    at_latest &= triangle.observed
+    findings = (
+        (
+            chosen & (values[:, :-1] > 0) & (values[:, :-1] < 1e-6 * values[:, 1:]),
+            "The amount for {} is under a millionth of the next, and its link ratio swells the "
+            "error. Enter 0 if it stands for zero, or leave it out with 'exclude'.",
+        ),
+        (
+            from_nothing & counted,
+            "Claims follow a zero at {}. They count in the volume-weighted factor but give no "
+            "link ratio; zeros=skip leaves them out.",
+        ),
+        (
+            from_nothing & ~counted,
+            "Claims follow a zero at {}. That development is left out of the factors.",
+        ),
+        (
+            (values == 0) & had_claims,
+            "The cumulative amount falls to zero at {}. It is taken as a true zero: clear the "
+            "cell if the amount is missing.",
+        ),
+        (
+            at_latest & _behind(triangle)[:, None],
+            "The last amount is for {}, which is short of the other origins' diagonal. All "
+            "later development counts as still to come: fill in the cell if it is missing.",
+        ),
+        (values < 0, "The cumulative amount is negative at {}, which gives no link ratio."),
+        (
+            ~triangle.observed & ~triangle.future & ~triangle.empty[:, None],
+            "There is no amount for {}. The link ratios on either side are left out.",
+        ),
+        (
+            at_latest & (values == 0) & triangle.future[:, -1:],
+            "The latest amount is zero for {}, and a chain ladder projects nothing from zero. "
+            "Give such an origin's weight to a model with its own expected claims.",
+        ),
+    )
+    return [message.format(cells(mask)) for mask, message in findings if mask.any()]
+
+
+def _behind(triangle: Triangle) -> Bools:
+    """The open origins that lead the next one by fewer ages than is usual in this triangle."""
+    short = -np.diff(triangle.latest_index) < triangle.ages_per_origin
+    behind = short & triangle.future[:-1, -1] & ~triangle.empty[1:]
+    return np.append(behind & (not looks_newest_first(triangle)), False)
