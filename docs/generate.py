@@ -7,6 +7,7 @@ from reservar_xl.core.options import Option, options_of
 from reservar_xl.excel.addin.wrappers import WHY, WHY_HELP
 from reservar_xl.excel.formulas.catalogue import FORMULAS
 from reservar_xl.excel.formulas.spill import Picking
+from reservar_xl.reading.found import READING_OPTIONS
 from reservar_xl.report.study_sheet import model_options, option_rows
 from reservar_xl.study.settings import Settings
 
@@ -30,6 +31,8 @@ def options_page() -> list[str]:
         "An option has the same name in a workbook, on the command line and in Python.",
         "## Study settings",
         options_table(options_of(Settings)),
+        "## Reading a triangle",
+        options_table(READING_OPTIONS),
     ]
     for name, (title, options) in model_options().items():
         parts += [f"## `{name}`: {title}", options_table(options)]

@@ -42,6 +42,11 @@ class Source:
     rows: Ints
     columns: Ints
 
+    def __str__(self) -> str:
+        rows, columns = self.rows[self.rows >= 0], self.columns[self.rows >= 0]
+        first = Cell(self.sheet, int(rows.min()), int(columns.min()))
+        return f"{first}:{Cell('', int(rows.max()), int(columns.max()))}"
+
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Triangle:
@@ -161,8 +166,8 @@ class Triangle:
         True
         """
         before, after = positive_steps(self.values)
-        sharp_falls = np.sum(after < SHARP_FALL * before)
-        settled = np.sum((after >= SHARP_FALL * before) & (after <= 1.1 * before))
+        sharp_falls = int(np.sum(after < SHARP_FALL * before))
+        settled = int(np.sum(after <= 1.1 * before)) - sharp_falls
         if sharp_falls >= max(2 * settled + 3, 0.3 * len(before)):
             return True
         # Increments may instead fall gently, and end far below their peak.
@@ -174,7 +179,9 @@ class Triangle:
     def but(self, *, kind: Kind | None = None, notes: Iterable[str] | None = None) -> Triangle:
         """The same amounts, marked as paid or incurred, or with other notes."""
         twin = copy.copy(self)
-        vars(twin).update(kind=kind or self.kind, notes=self.notes if notes is None else tuple(notes))
+        vars(twin).update(
+            kind=kind or self.kind, notes=self.notes if notes is None else tuple(notes)
+        )
         return twin
 
     def cell(self, row: int, column: int) -> Cell | None:

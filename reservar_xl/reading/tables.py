@@ -1,25 +1,22 @@
-"""Cells to the other inputs of a model: figures by origin, lists, matrices and simulations."""
+"""Cells to the other inputs of a model: option values, matrices and simulations."""
 
-import re
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 
-from reservar_xl.core.arrays import Floats, Label, per_origin, positions, sealed
+from reservar_xl.core.arrays import Floats, Label, sealed
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import Option
-from reservar_xl.reading.amounts import amount, as_label, as_number
+from reservar_xl.core.triangle import MAX_AMOUNT
+from reservar_xl.reading.amounts import amount, as_label, as_number, is_text
+from reservar_xl.reading.captions import is_total as is_total
+from reservar_xl.reading.figures import by_origin as by_origin
+from reservar_xl.reading.figures import number_list
+from reservar_xl.reading.figures import origins_of as origins_of
+from reservar_xl.reading.labels import match_origins
 from reservar_xl.reading.region import CellError, Region, Value
-
-_Place = tuple[int, int]
-
-_TOTAL = re.compile(r"(grand |sub-?)?totals?\b.*|sum|all years", re.IGNORECASE)
-
-
-def is_total(value: Value) -> bool:
-    return isinstance(value, str) and bool(_TOTAL.fullmatch(value))
 
 
 def option_value(region: Region, option: Option, origins: Sequence[Label] | None) -> object:
@@ -55,65 +52,9 @@ def number_grid(region: Region) -> Floats:
     grid = np.empty((region.height, region.width))
     for row in range(region.height):
         values: list[Any] = region.row(row)
-        plain = all(type(value) is float for value in values)
+        plain = all(type(value) is float and abs(value) <= MAX_AMOUNT for value in values)
         grid[row] = values if plain else [amount(region, row, at) for at in range(region.width)]
     return grid
-
-
-def number_list(region: Region) -> Floats:
-    """One row or column of numbers, after its caption if it has one. Blanks keep their place."""
-    if min(region.height, region.width) != 1:
-        raise InputError(f"{region} must be one row or one column of numbers.", region.cell())
-    if _is_text(region[0, 0]) and region.height * region.width > 1:
-        region = region.part(column=1) if region.height == 1 else region.part(row=1)
-    return number_grid(region).ravel()
-
-
-def by_origin(
-    region: Region, origins: Sequence[Label] | None, *, blanks: bool = False
-) -> Floats | float:
-    """One figure, a line with one per origin, or such a line beside the origins' labels."""
-    if region.height == region.width == 1:
-        return amount(region, 0, 0)
-    if min(region.height, region.width) == 1:
-        values = number_list(region)
-        if origins is None:
-            return values
-        with located(region.cell()):
-            return per_origin(values, origins, str(region), blanks=blanks)
-    cells, places = _labelled_line(region)
-    labels = [as_label(cells[key]) for key, _ in places]
-    values = np.array([amount(cells, *value) for _, value in places])
-    with located(region.cell()):
-        order = positions(origins or labels, labels, str(region))
-    for at in np.flatnonzero(np.isnan(values) & (not blanks)).tolist():
-        raise InputError(
-            f"Origin {labels[at]} has no figure. Enter one.", cells.cell(*places[at][1])
-        )
-    return values[order]
-
-
-def origins_beside(region: Region) -> tuple[Label, ...] | None:
-    """The origins that label a line of figures, if it has labels."""
-    if min(region.height, region.width) == 1:
-        return None
-    cells, places = _labelled_line(region)
-    return tuple(as_label(cells[key]) for key, _ in places)
-
-
-def _labelled_line(region: Region) -> tuple[Region, list[tuple[_Place, _Place]]]:
-    """Where each origin's label and figure stand, without the heading and the total."""
-    cells = region if min(region.height, region.width) == 2 else region.trimmed()
-    if 2 not in (cells.height, cells.width):
-        raise InputError(
-            f"{region} must be a line of figures, alone or beside the origins.", region.cell()
-        )
-    places = [((at, 0), (at, 1)) for at in range(max(cells.height, cells.width))]
-    if cells.width != 2:
-        places = [(key[::-1], value[::-1]) for key, value in places]
-    if _is_text(cells[places[0][1]]):
-        del places[0]
-    return cells, [(k, v) for k, v in places if cells[k] is not None and not is_total(cells[k])]
 
 
 def simulation_table(
@@ -137,15 +78,27 @@ def simulation_table(
     for row, at in np.argwhere(np.isnan(values))[:1].tolist():
         raise InputError("A simulation is blank. Fill it in.", body.cell(row, columns[at]))
     labels = [as_label(heading[at]) for at in columns] if headed else None
+    last, others = values[:, -1], values[:, :-1].sum(axis=1)
+    if (
+        not headed
+        and len(columns) > 1
+        and last.any()
+        and np.allclose(last, others, rtol=1e-9, atol=0)
+    ):
+        raise InputError(
+            "The last column of the simulations is the sum of the others, and would count as an "
+            "origin. Include the row of headings, or leave that column out.",
+            body.cell(0, columns[-1]),
+        )
     if labels and origins is not None:
         with located(cells.cell()):
-            values, labels = values[:, positions(origins, labels, str(region))], list(origins)
+            values, labels = values[:, match_origins(origins, labels, str(region))], list(origins)
     return sealed(values), labels
 
 
 def _is_heading(row: Sequence[Value], origins: Sequence[Label] | None) -> bool:
     """Headings are words, the known origins, or a run of years."""
-    if row[0] is None or _is_text(row[0]) or is_total(row[-1]):
+    if row[0] is None or is_text(row[0]) or is_total(row[-1]):
         return True
     labels = [as_label(value) for value in row]
     if origins is not None and set(map(str, origins)) == set(map(str, labels)):
@@ -162,7 +115,9 @@ def _matrix(cells: Region, origins: Sequence[Label] | None) -> Floats:
         return number_grid(cells)
     down, across = ([*map(as_label, line[1:])] for line in (cells.column(0), cells.row(0)))
     with located(cells.cell()):
-        rows, columns = (positions(origins or down, line, str(cells)) for line in (down, across))
+        rows, columns = (
+            match_origins(origins or down, line, str(cells)) for line in (down, across)
+        )
     return number_grid(cells.part(1, 1))[np.ix_(rows, columns)]
 
 
@@ -171,13 +126,9 @@ def _pairs(cells: Region) -> list[tuple[Label, float | None]]:
     if cells.width > 2:
         raise InputError(f"{cells} must have two columns: origin and age.", cells.cell())
     rows = cells.filled_rows()
-    if _is_text(cells[0, 1]):
+    if is_text(cells[0, 1]):
         del rows[0]
     ages = [None if cells[row, 1] is None else amount(cells, row, 1) for row in rows]
     return [
         (as_label(checked_value(cells, row, 0)), age) for row, age in zip(rows, ages, strict=True)
     ]
-
-
-def _is_text(value: Value) -> bool:
-    return isinstance(value, str) and as_number(value) is None

@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Annotated
 
 from reservar_xl.core.arrays import per_origin
-from reservar_xl.core.options import Option, checked_options, option_name, options_of, text
+from reservar_xl.core.options import Option, checked_options, option_name, options_of, shown, text
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 from reservar_xl.models.registry import ModelData, ModelRun, find_model
 from reservar_xl.reading.book import Book
+from reservar_xl.reading.figures import by_origin, origins_of
 from reservar_xl.reading.files import open_book
-from reservar_xl.reading.tables import by_origin
-from reservar_xl.reading.triangles import triangle_from, triangle_in
+from reservar_xl.reading.found import READING_OPTIONS
+from reservar_xl.reading.triangles import triangle_in
 from reservar_xl.study.loading import resolved_options
 from reservar_xl.study.settings import Seed, Sims
 
@@ -37,6 +38,12 @@ def sorted_options(
     return [{name: named[name] for name in group if name in named} for group in groups]
 
 
+def for_paid(reading: Mapping[str, object]) -> dict[str, object]:
+    """An incurred triangle's reading options, as far as they hold for its paid one."""
+    shared = {name: value for name, value in reading.items() if name not in ("amount", "table")}
+    return shared | {"kind": "paid"}
+
+
 def run_on_file(
     path: Path,
     model: str,
@@ -50,7 +57,7 @@ def run_on_file(
     """A model set up on a file. ``paid`` and ``premium`` are other files, or ranges of this one."""
     spec, book = find_model(model), open_book(path)
     own, reading, running = sorted_options(
-        given, spec.options, options_of(triangle_from), options_of(RunSettings)
+        given, spec.options, READING_OPTIONS, options_of(RunSettings)
     )
     if paid is not None:
         reading.setdefault("kind", "incurred")
@@ -65,12 +72,16 @@ def run_on_file(
     premiums = None
     if premium is not None:
         other, on, at = place(premium)
-        figures = by_origin(other.region(at or other.sheets[0], on), triangle.origins)
+        figures = by_origin(
+            other.region(at or other.sheets[0], on),
+            origins_of(triangle),
+            segment=shown(reading.get("segment")) or None,
+        )
         premiums = per_origin(figures, triangle.origins, "the premium")
     paid_triangle = None
     if paid is not None:
         other, on, at = place(paid)
-        paid_triangle = triangle_in(other, on, at, **reading | {"kind": "paid"})
+        paid_triangle = triangle_in(other, on, at, **for_paid(reading))
     data = ModelData(triangle, paid=paid_triangle, premium=premiums)
-    options = resolved_options(book, spec.options, own, triangle.origins, sheet)
+    options = resolved_options(book, spec.options, own, origins_of(triangle), sheet)
     return ModelRun(spec.name, data, options, **checked_options(options_of(RunSettings), running))

@@ -86,7 +86,9 @@ def _listed(options: Region) -> Iterator[tuple[str, Region | str, Region]]:
             values = values.part(width=1)
         if columns and (first.lower(), shown(values[0, 0]).lower()) != ("option", "value"):
             yield first, values, values
-        elif not columns and ("=" in first or options.width == 1):
+        elif not columns and "=" not in first and options.width > 1:
+            yield first, "", place  # a blank value takes the default, if the name is known
+        elif not columns:
             with located(place.cell()):
                 written = split_options(first)
             yield from ((name, value, place) for name, value in written.items())

@@ -29,8 +29,8 @@ from reservar_xl.excel.formulas.simulations import (
 )
 from reservar_xl.excel.formulas.spill import spill, spill_columns
 from reservar_xl.measures.percentiles import DEFAULT_PERCENTILES, percentile_columns, tvar_columns
+from reservar_xl.reading.figures import by_origin
 from reservar_xl.reading.region import Region
-from reservar_xl.reading.tables import by_origin
 from reservar_xl.study.settings import Between, Level, Percentiles, Scaling, Seed
 
 LevelsArgument = Annotated[

@@ -22,10 +22,11 @@ from reservar_xl.excel.formulas.simulations import spill_view
 from reservar_xl.excel.formulas.spill import Picking, explanation, spill, spill_columns
 from reservar_xl.models.mack import MackFit
 from reservar_xl.models.registry import ModelData, ModelRun, find_model
+from reservar_xl.reading.figures import by_origin, origins_beside, origins_of
+from reservar_xl.reading.found import READING_OPTIONS
 from reservar_xl.reading.region import Region
-from reservar_xl.reading.tables import by_origin, origins_beside
 from reservar_xl.reading.triangles import triangle_from
-from reservar_xl.study.single import RunSettings
+from reservar_xl.study.single import RunSettings, for_paid
 
 TriangleArgument = Annotated[Region, "The triangle, with or without its origins and ages."]
 ModelArgument = Annotated[Region, 'The name of a model, such as "mack" or "odp_bootstrap".']
@@ -51,22 +52,27 @@ def _run(
     premium: Region | None = None,
     **positional: Region | None,
 ) -> tuple[ModelRun, Given]:
-    spec, reading = find_model(model), options_of(triangle_from)
+    spec, reading = find_model(model), READING_OPTIONS
     given = Given(options, [spec.options, reading, options_of(RunSettings)], **positional)
     layout = given.read(reading)
     data = ModelData()
     if triangle is not None:
         kind: dict[str, Any] = {} if paid is None else {"kind": "incurred"}
         data = ModelData(triangle_from(triangle, **kind | layout))
-    origins = data.triangle.origins if data.triangle else None
+    origins = origins_of(data.triangle) if data.triangle else None
     if paid is not None and min(paid.height, paid.width) > 2:
-        data = replace(data, paid=triangle_from(paid, **dict(layout, kind="paid")))
+        data = replace(data, paid=triangle_from(paid, **for_paid(layout)))
     elif paid is not None:
         data = replace(data, paid_to_date=np.atleast_1d(by_origin(paid, origins)))
     if premium is not None and origins is not None:
         with located(premium.cell()):
             data = replace(
-                data, premium=per_origin(by_origin(premium, origins), origins, "the premium")
+                data,
+                premium=per_origin(
+                    by_origin(premium, origins, segment=layout.get("segment")),
+                    origins,
+                    "the premium",
+                ),
             )
     own = given.read(spec.options, origins)
     return ModelRun(spec.name, data, own, **given.all(RunSettings)), given

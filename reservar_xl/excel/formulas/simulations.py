@@ -12,7 +12,7 @@ from typing import Annotated
 
 import numpy as np
 
-from reservar_xl.core.arrays import TOTAL, Floats
+from reservar_xl.core.arrays import TOTAL
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import choice, shown
 from reservar_xl.core.simulations import BASES, Simulations
@@ -38,11 +38,6 @@ def simulations_from(region: Region) -> Simulations:
     values, origins = simulation_table(region)
     corner = _CORNER.fullmatch(shown(region.trimmed()[0, 0]))
     with located(region.cell()):
-        if origins is None and _ends_in_total(values):
-            raise InputError(
-                "The last column of the simulations is the sum of the others, and would count "
-                "as an origin. Include the row of headings, or leave that column out."
-            )
         drawn = Simulations(values, origins)
     if corner is None:
         return drawn
@@ -92,11 +87,6 @@ def spill_view(drawn: Simulations, show: str, picking: Picking) -> Table:
         return spill_columns(drawn.origins, wanted, picking, drawn.warnings, drawn.basis)
     values = np.column_stack([drawn.values, drawn.total])
     return spill_simulated(_corner(drawn), [*drawn.origins, TOTAL], values, picking, drawn.warnings)
-
-
-def _ends_in_total(values: Floats) -> bool:
-    last, others = values[:, -1], values[:, :-1].sum(axis=1)
-    return bool(last.any()) and np.allclose(last, others, rtol=1e-9, atol=0)
 
 
 def _corner(drawn: Simulations) -> str:

@@ -1,0 +1,179 @@
+"""Locating the triangles of a sheet, a selection or a whole workbook."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from reservar_xl.core.options import shown
+from reservar_xl.reading.amounts import as_number
+from reservar_xl.reading.book import Book
+from reservar_xl.reading.captions import is_premium, kind_of, says_cumulative
+from reservar_xl.reading.found import Found
+from reservar_xl.reading.long import LongTable, long_table
+from reservar_xl.reading.region import Region
+from reservar_xl.reading.table import Table
+from reservar_xl.reading.unlabelled import bare_tables
+from reservar_xl.reading.wide import Frame, framed_table, frames
+
+__all__ = ["Found", "find_in_book", "find_triangles"]
+
+_CAPTION_ROWS = 5
+_BESIDE_COLUMNS = 12
+
+
+def find_triangles(region: Region, *names: str) -> list[Found]:
+    """The tables in a region that may be triangles. ``names`` are further captions for all."""
+    long = long_table(region)
+    found = list(_long(region, long)) if long else []
+    skipped = set(range(long.cells.top - region.top, region.height)) if long else set()
+    located = frames(region, skipped)
+    found += [_framed(region, frame, located) for frame in located]
+    if not found:
+        tables = bare_tables(region.trimmed())
+        found = [_bare(table, number, len(tables)) for number, table in enumerate(tables, 1)]
+    return [replace(each, captions=(*each.captions, *names, region.sheet)) for each in found]
+
+
+def find_in_book(book: Book) -> list[Found]:
+    """The triangles on the visible sheets, other than ReserVar's own."""
+    sheets = [
+        name for name in book.sheets if name not in book.hidden and not name.startswith("RV ")
+    ]
+    found = [each for name in sheets for each in find_triangles(book.sheet(name))]
+    return [each for each in found if each.is_labelled or _fills_its_sheet(each, len(found))]
+
+
+def _fills_its_sheet(found: Found, others: int) -> bool:
+    """Unlabelled figures count only if they are all there is, or are shaped like a triangle."""
+    lengths = (~np.isnan(found.table().rough_numbers())).sum(axis=1)
+    steps = np.diff(lengths)
+    return others == 1 or (len(set(lengths)) > 3 and ((steps <= 0).all() or (steps >= 0).all()))
+
+
+def _long(region: Region, long: LongTable) -> Iterator[Found]:
+    above = _captions(region, long.cells.top - region.top, range(region.width), -1)
+    for segment in long.groups:
+        for column in long.amounts:
+            options = {"amount": long.heading(column)} if len(long.amounts) > 1 else {}
+            options |= {"segment": segment} if len(long.groups) > 1 else {}
+            yield Found(
+                long.cells,
+                (long.heading(column), *[segment] * bool(segment), *above),
+                partial(long.table, segment, column),
+                options,
+                premium=None if long.premium is None else long.cells,
+                keys={"amount": long.heading(column), "segment": segment},
+            )
+
+
+def _framed(region: Region, frame: Frame, located: Sequence[Frame]) -> Found:
+    first, last = frame.heading.places[0], frame.heading.places[-1]
+    sharing = [each for each in located if (each.row, each.column) == (frame.row, frame.column)]
+    left = frame.column if frame is sharing[0] else first
+    higher = [
+        each.side.places[-1]
+        for each in located
+        if each.row < frame.row and each.column <= last and each.heading.places[-1] >= left
+    ]
+    others = [each for each in located if each.row == frame.row and each is not frame]
+    reach = max(
+        [
+            left - 2,
+            *(each.heading.places[-1] + 1 for each in others if each.heading.places[0] < first),
+        ]
+    )
+    captions = _captions(
+        region, frame.row + 1, range(max(reach, 0), last + 1), max(higher, default=-1), frame
+    )
+    cells = region.part(
+        frame.row, frame.column, frame.side.places[-1] - frame.row + 1, last - frame.column + 1
+    )
+    options = {"table": str(sharing.index(frame) + 1)} if frame is not sharing[0] else {}
+    if len(sharing) > 1 and not options:
+        options = {"table": "1"}
+    options |= {"cumulative": "no"} if says_cumulative(captions) is False else {}
+    beside = _beside(region, frame, others)
+    premiums = [line for heading, line in beside.items() if is_premium(heading)]
+    return Found(
+        cells,
+        captions,
+        partial(framed_table, region, frame),
+        options,
+        beside,
+        premiums[0] if len(premiums) == 1 else None,
+        _holds_ratios(Table.at(region, frame.side, frame.heading)),
+    )
+
+
+def _bare(table: Table, number: int, count: int) -> Found:
+    region = table.region
+    row = table.side.places[0]
+    above = [each for each in range(row) if any(as_number(v) for v in region.row(each))]
+    captions = _captions(
+        region, row, range(region.width), above[-1] if number > 1 and above else -1
+    )
+    options = {"table": str(number)} if count > 1 else {}
+    return Found(
+        region,
+        captions,
+        lambda: table,
+        options,
+        holds_ratios=_holds_ratios(table),
+        is_labelled=False,
+    )
+
+
+def _captions(
+    region: Region, row: int, columns: range, stop: int, frame: Frame | None = None
+) -> tuple[str, ...]:
+    """The text above a row, nearest first, as far up as the row after ``stop``."""
+    captions = []
+    for at in range(row - 1, max(stop, row - 2 - _CAPTION_ROWS), -1):
+        values = [(column, region[at, column]) for column in columns]
+        if frame and at == frame.row:  # the corner, but no heading of another column
+            values = [(column, value) for column, value in values if column == frame.column]
+        elif sum(isinstance(value, float) for _, value in values) > 2 and frame:
+            if stop >= 0:
+                break  # the totals or factors under the table above
+            continue
+        elif frame:  # the first line of a heading such as "Earned premium"
+            values = [
+                (c, v)
+                for c, v in values
+                if not (frame.column < c < frame.heading.places[0] and is_premium(v))
+            ]
+        words = " ".join(v for _, v in values if isinstance(v, str) and as_number(v) is None)
+        captions += [words] if words else []
+    # A title such as "Loss ratios and reserves" says less than a caption that names the amounts.
+    telling = [at for at, each in enumerate(captions) if kind_of([each]) in ("paid", "incurred")]
+    return tuple(captions[: telling[0] + 2] if telling else captions)
+
+
+def _beside(region: Region, frame: Frame, others: Sequence[Frame]) -> dict[str, Region]:
+    """The headed columns of figures in the same rows, up to the next table."""
+    last, top = frame.heading.places[-1], frame.side.places[0]
+    end = min([last + 1 + _BESIDE_COLUMNS, *(each.column for each in others if each.column > last)])
+    found = {}
+    for column in range(frame.column + 1, end):
+        if any(
+            each.heading.places[0] <= column <= each.heading.places[-1] for each in (frame, *others)
+        ):
+            continue
+        heads = [region[row, column] for row in (frame.row - 1, frame.row)]
+        heading = " ".join(shown(each) for each in heads if isinstance(each, str))
+        line = region.part(top, column, frame.side.places[-1] - top + 1, 1)
+        if heading and any(as_number(value) is not None for value in line.column(0)):
+            found[heading] = line
+    return found
+
+
+def _holds_ratios(table: Table) -> bool:
+    """Link ratios are fractions that start above 1 and settle near it."""
+    numbers = table.rough_numbers()
+    numbers = numbers[np.isfinite(numbers) & (numbers != 0)]
+    if len(numbers) < 3 or (numbers == numbers.round()).mean() > 0.8:
+        return False
+    low, middle = np.percentile(numbers, [15, 35])
+    return bool(low > 0.9 and middle < 1.2)

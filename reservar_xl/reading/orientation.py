@@ -1,0 +1,183 @@
+"""Turning a table so that origins run down it, oldest first, and ages along it."""
+
+import numpy as np
+
+from reservar_xl.core.arrays import Bools, Floats, label, ratio
+from reservar_xl.core.errors import InputError
+from reservar_xl.reading.axis import Axis
+from reservar_xl.reading.labels import Mark
+from reservar_xl.reading.table import Table
+
+
+def origin_starts(side: Axis) -> Floats:
+    """The first month of each origin, or its number. A Prior row comes just before the rest."""
+    if not side.dated:
+        return np.arange(1.0, len(side) + 1)
+
+    def start(mark: Mark) -> float:
+        closes_period = mark.style == "date" and mark.day >= 28
+        return mark.at + 1 - side.step if closes_period else mark.at
+
+    first = min(map(start, side.dated))
+    return np.array([first - side.step if m.style == "prior" else start(m) for m in side.marks])
+
+
+def valuation_ends(table: Table) -> Floats:
+    """The month after each column's valuation."""
+    heading = table.heading
+    ends = np.array([mark.end for mark in heading.marks])
+    opens_period = all(mark.day == 1 for mark in heading.marks)
+    if opens_period and not ((ends - 1 - origin_starts(table.side)[0]) % heading.step).any():
+        return ends - 1 + heading.step
+    return ends
+
+
+def oriented(table: Table, transposed: bool | None, cumulative: bool | None) -> Table:
+    """The table with its origins down the side, in order of time."""
+    table = table.taken(table.side.order, table.heading.order) if table.is_long else table
+    if not table.is_long:
+        if transposed is None:
+            table, transposed = _judged(table, cumulative)
+        table = table.flipped().noting("The origins run along the top.") if transposed else table
+        reverse = table.side.order[0] > 0 if table.side.marks else _newest_first(table)
+        rows = (
+            table.side.order
+            if table.side.marks
+            else range(len(table.side))[:: -1 if reverse else 1]
+        )
+        table = table.taken(rows, table.heading.order)
+        table = table.noting("The newest origin comes first.") if reverse else table
+    return _left_aligned(table) if not table.heading.marks else table
+
+
+def _judged(table: Table, cumulative: bool | None) -> tuple[Table, bool]:
+    """Whether the origins run along the top: by the headings if they tell, else by the amounts."""
+    side, heading = table.side, table.heading
+    numbers = np.nan_to_num(table.rough_numbers())
+    if side.in_time and heading.in_time:
+        later = np.subtract.outer([m.end for m in side.marks], [m.end for m in heading.marks])
+        return table, (numbers[later > 11] != 0).sum() > (numbers[later < -11] != 0).sum() or (
+            side.step < heading.step and not numbers[later < -11].any()
+        ) or (
+            side.step == heading.step < 12
+            and (numbers[later > 0] != 0).sum() > (numbers[later < 0] != 0).sum()
+        )
+    if side.in_time or "origin" in side.hint or heading.hint == "age":
+        return table, False
+    if heading.in_time:
+        return table, bool(side.marks) or not _right_aligned(table.filled())
+    if heading.hint == "origin" or side.hint == "age":
+        return table, True
+    if (side.step > 1) != (heading.step > 1):
+        return table, side.step > 1
+    if min(numbers.shape) < 3 or cumulative is False:
+        return table, False
+
+    (rising, growth), (rising_down, growth_down) = _development(numbers), _development(numbers.T)
+    settles = growth_down[0] > 0.15 and abs(growth_down[-1]) < growth_down[0] / 4
+    if rising_down >= 0.95 and rising < 0.85 and settles and min(numbers.shape) > 4:
+        doubt = (
+            "The amounts accumulate down the columns and not along the rows, so the origins are "
+            "taken to run along the top. Give transposed=yes to confirm it."
+        )
+        return table.warning(doubt), True
+    if rising_down > max(rising + 0.15, 0.8) and settles:
+        raise InputError(
+            "The amounts look cumulative down the columns rather than along the rows. Give "
+            "transposed=yes if the origins run along the top, or else transposed=no.",
+            table.cell(),
+        )
+    if settles and growth_down[0] > 2 * abs(growth[0]) and rising_down >= rising:
+        table = table.warning(
+            "The amounts grow faster down the columns than along the rows. If the origins run "
+            "along the top, give transposed=yes."
+        )
+    return table.noting("Each row is taken as an origin; give transposed=yes if not."), False
+
+
+def _development(numbers: Floats) -> tuple[float, Floats]:
+    """The share of steps along the rows that do not fall, and each column's growth."""
+    before, after = numbers[:, :-1], numbers[:, 1:]
+    paired = (before != 0) & (after != 0)
+    growth = ratio(after.sum(axis=0, where=paired), before.sum(axis=0, where=paired), 1.0) - 1
+    return float((after >= before)[paired].mean()) if paired.any() else 0.0, growth
+
+
+def _newest_first(table: Table) -> bool:
+    lengths = table.filled().sum(axis=1)
+    steps = np.diff(lengths[lengths > 0])
+    return bool((steps > 0).sum() > (steps < 0).sum())
+
+
+def _right_aligned(cells: Bools) -> bool:
+    """Whether every row runs to the last column, each starting later than the one above."""
+    filled = cells[cells.any(axis=1)]
+    starts = filled.argmax(axis=1)
+    ordered = (np.diff(starts) > 0).all() or (np.diff(starts) < 0).all()
+    return bool(len(filled) > 1 and filled[:, -1].all() and ordered)
+
+
+def _left_aligned(table: Table) -> Table:
+    """Unlabelled columns that are valuation dates, moved to ages."""
+    filled = table.filled()
+    if not _right_aligned(filled):
+        return table
+    starts = filled.argmax(axis=1)
+    if not filled.any(axis=1).all() or len(set(np.diff(starts))) > 1:
+        raise InputError(
+            "The columns look like valuation dates, but it is not clear where each origin "
+            "starts. Include the origins and the dates in the range.",
+            table.cell(),
+        )
+    targets = np.maximum(np.arange(filled.shape[1]) - starts[:, None], -1)
+    return table.shifted(targets, table.heading).noting("The columns are valuation dates.")
+
+
+def by_age(table: Table) -> Table:
+    """Columns of valuation dates as columns of ages in months."""
+    side, heading = table.side, table.heading
+    ends = valuation_ends(table)
+    if not side.in_time:
+        if side.marks or side.labels:
+            raise InputError(
+                "The columns are dates, but the origins are not. Label the origins as periods "
+                "such as 2019 or 2019Q3.",
+                table.cell(),
+            )
+        return _left_aligned(table.but(heading=Axis.numbered(heading.places)))
+    if len(ends) > 2 and ends[-1] - ends[-2] < heading.step:
+        raise InputError(
+            f"The last period, to {heading.labels[-1]}, is shorter than the others, so its "
+            "amounts are at ages that have no link ratios. Leave it out with "
+            f"valuation={heading.labels[-2]}, or give every valuation at that time of year.",
+            table.cell(0, -1),
+        )
+    numbers = np.nan_to_num(table.rough_numbers())
+    ages = ends - origin_starts(side)[:, None]
+    # A fiscal year starts in a month that its label does not give.
+    if side.dated[0].style == "fiscal" and numbers[ages > 0].any():
+        ages = np.where(ages >= ages[(numbers != 0) & (ages > 0)].min(), ages, 0)
+    for row, column in np.argwhere((ages <= 0) & (numbers != 0))[:1].tolist():
+        raise InputError(
+            f"Origin {side.labels[row]} has an amount at {heading.labels[column]}, before it "
+            "begins. If the columns are ages, head them 1, 2, 3 or 12, 24, 36.",
+            table.cell(row, column),
+        )
+    if side.marks[0].style == "prior" and ages[0, 0] > ages[ages > 0].min() and len(side) > 1:
+        table, ages = _prior_at_last_age(table, ages, numbers)
+    distinct = np.unique(ages[ages > 0])
+    if not len(distinct):
+        raise InputError("Every date is before the first origin. Check the headings.", table.cell())
+    marks = tuple(Mark("number", age, 1, "age") for age in distinct.tolist())
+    axis = Axis(tuple(range(len(marks))), tuple(label(age) for age in distinct), marks)
+    targets = np.where(ages > 0, np.searchsorted(distinct, ages), -1)
+    return table.shifted(targets, axis).noting("The columns are valuation dates.")
+
+
+def _prior_at_last_age(table: Table, ages: Floats, numbers: Floats) -> tuple[Table, Floats]:
+    """A Prior row mixes many ages at each date, so only its latest amount is of use."""
+    ages = ages.copy()
+    ages[0] = 0
+    ages[0, np.flatnonzero(numbers[0])[-1:]] = ages[1:].max()
+    note = f"'{table.side.labels[0]}' is taken at the last age, and gives no link ratios."
+    return table.noting(note), ages

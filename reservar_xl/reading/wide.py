@@ -1,0 +1,208 @@
+"""Finding tables that have headings both along the top and down the side."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+
+from reservar_xl.core.cell import Cell
+from reservar_xl.core.errors import InputError
+from reservar_xl.core.options import shown
+from reservar_xl.reading.amounts import as_number, not_a_number
+from reservar_xl.reading.axis import Axis, run_from
+from reservar_xl.reading.captions import is_not_triangle_data, is_total
+from reservar_xl.reading.labels import marks
+from reservar_xl.reading.region import UNCALCULATED, Region, Value
+from reservar_xl.reading.table import Table
+
+# How far the first origin may stand from the headings, and the origins from the first age.
+_REACH = 6
+_MOST_LINES = 5000
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Where a table's headings are: the row and column that hold them, and their runs."""
+
+    row: int
+    column: int
+    heading: Axis
+    side: Axis
+
+    def covers(self, row: int, column: int) -> bool:
+        inside = self.column <= column <= self.heading.places[-1]
+        return inside and self.row <= row <= self.side.places[-1]
+
+
+def frames(region: Region, skipped: set[int]) -> list[Frame]:
+    """Every labelled table, from the top down, outside the ``skipped`` rows."""
+    found: list[Frame] = []
+    for row in region.filled_rows():
+        if row in skipped:
+            continue
+        busy = [frame for frame in found if frame.side.places[-1] >= row]
+        cells = [(at, value) for at, value in enumerate(region.row(row)) if value is not None]
+        cells = [cell for cell in cells if not any(each.covers(row, cell[0]) for each in busy)]
+        for heading in _headings(cells):
+            neighbour = found[-1] if found and found[-1].row == row else None
+            frame = _with_side(region, row, heading, neighbour)
+            found += [frame] if frame else []
+    return found
+
+
+def _headings(cells: Sequence[tuple[int, Value]]) -> Iterator[Axis]:
+    start = 0
+    while start < len(cells) - 1:
+        run = run_from(cells, start) if marks(cells[start][1]) else None
+        if run and len(run) > 1 and run.is_regular:
+            yield run
+            start += len(run)
+        else:
+            start += 1
+
+
+def _with_side(region: Region, row: int, heading: Axis, neighbour: Frame | None) -> Frame | None:
+    """The table under a run of headings, if a run of labels stands to its left."""
+    first = heading.places[0]
+    edge = neighbour.heading.places[-1] if neighbour else -1
+    options = []
+    for column in range(first - 1, max(edge, first - 1 - _REACH), -1):
+        near = [at for at in range(row + 1, row + 1 + _REACH) if marks(region[at, column])]
+        if not near:
+            continue
+        below = range(near[0], min(region.height, near[0] + _MOST_LINES))
+        side = run_from(
+            [(at, region[at, column]) for at in below if region[at, column] is not None]
+        )
+        # A row of amounts can hold a short run that reads as years or ages, but has no corner.
+        corner = region[row, column]
+        if side.reading_of(corner) or (as_number(corner) is not None and len(heading) < 4):
+            return None
+        if side.is_regular:
+            options.append(Frame(row, column, heading, side))
+    if not options and neighbour:  # tables side by side may share one column of origins
+        options.append(Frame(row, neighbour.column, heading, neighbour.side))
+    frame = max(options, key=lambda each: (len(each.side), each.side.in_time), default=None)
+    if frame is None or (len(frame.side) == 1 and len(heading) < 3 and not frame.side.in_time):
+        return None
+    holds_something = any(
+        region[at, each] is not None for at in frame.side.places for each in heading.places
+    )
+    return frame if holds_something else None
+
+
+def framed_table(region: Region, frame: Frame) -> Table:
+    """The table, once it is sure that no faulty heading has cut it short."""
+    down = _Lines(
+        frame.side, frame.heading, frame.column, frame.row, lambda a, b: region[a, b], region.cell
+    )
+    across = _Lines(
+        frame.heading, frame.side, frame.row, frame.column,
+        lambda a, b: region[b, a], lambda a, b: region.cell(b, a),
+    )  # fmt: skip
+    for lines in (down, across):
+        lines.check_start()
+        lines.check_end()
+    table = Table.at(region, frame.side, frame.heading)
+    return table.warning(*_cut_by_range(region, frame))
+
+
+@dataclass(frozen=True)
+class _Lines:
+    """A table's rows, or its columns. ``get`` takes a line and a place along it."""
+
+    axis: Axis
+    cross: Axis
+    labels_at: int
+    starts_after: int
+    get: Callable[[int, int], Value]
+    cell: Callable[[int, int], Cell]
+
+    def label(self, line: int) -> Value:
+        return self.get(line, self.labels_at)
+
+    def count(self, line: int) -> int:
+        return sum(bool(as_number(self.get(line, at))) for at in self.cross.places)
+
+    def check_start(self) -> None:
+        """A line of amounts just before the first heading has probably lost its own."""
+        line = self.axis.places[0] - 1
+        if line <= self.starts_after or not self.count(line):
+            return
+        label, first = self.label(line), self.axis.dated[0]
+        if is_not_triangle_data(label) or self._is_headings(line):
+            return
+        is_first_age = not first.in_time and first.at <= self.axis.step and self.axis.order[0] == 0
+        beside_another = self.axis.reading_of(label) is not None and not first.in_time
+        if not (is_first_age or beside_another):
+            raise self._fault(line)
+
+    def check_end(self) -> None:
+        """Likewise a line after the last heading that carries on the triangle's shape."""
+        places = self.axis.places
+        for line, following in pairwise(places):
+            for between in range(line + 1, following):
+                if self.count(between):
+                    raise self._fault(between)
+        line = places[-1] + 1
+        label, count = self.label(line), self.count(line)
+        if not count or is_total(label) or self._is_headings(line):
+            return
+        last, resumed = self.axis.dated[-1], self.axis.reading_of(self.label(line + 1))
+        own = self.axis.reading_of(label)
+        starts_again = own is not None and len(self.axis) > 2 and own.at == self.axis.dated[0].at
+        carries_on = resumed is not None and 0 < abs(resumed.at - last.at) <= 2 * self.axis.step
+        counts = [self.count(each) for each in places[-2:]]
+        next_step = counts[0] - 1 == counts[-1] == count + 1
+        if starts_again or (is_not_triangle_data(label) and not (carries_on or next_step)):
+            return
+        shrinking = counts[0] >= counts[-1] > count
+        growing = counts[0] < counts[-1] < count and not self._is_sum(line)
+        if carries_on or shrinking or growing or own is not None or label == UNCALCULATED:
+            raise self._fault(line)
+
+    def _is_headings(self, line: int) -> bool:
+        cells = [(at, self.get(line, at)) for at in self.cross.places]
+        run = run_from(cells) if marks(cells[0][1]) else None
+        return bool(run and len(run) >= max(3, len(cells) - 1) and run.is_regular)
+
+    def _is_sum(self, line: int) -> bool:
+        def number(at: int, place: int) -> float:
+            return as_number(self.get(at, place)) or 0.0
+
+        sums = {
+            at: sum(map(partial(number, place=at), self.axis.places)) for at in self.cross.places
+        }
+        return all(abs(number(line, at) - each) <= 1e-3 * abs(each) for at, each in sums.items())
+
+    def _fault(self, line: int) -> InputError:
+        label, cell = self.label(line), self.cell(line, self.labels_at)
+        if label == UNCALCULATED:
+            return not_a_number(label, cell)
+        if label is None:
+            problem = "These amounts have no heading."
+        elif self.axis.reading_of(label):
+            problem = f"'{shown(label)}' is repeated or out of order."
+        else:
+            problem = f"'{shown(label)[:40]}' is not an origin or age."
+        return InputError(
+            f"{problem} Give a heading like '{self.axis.labels[-1]}' in its proper order, or "
+            "choose a range that leaves these amounts out.",
+            cell,
+        )
+
+
+def _cut_by_range(region: Region, frame: Frame) -> Iterator[str]:
+    """Warnings if the triangle goes on outside the range, as after a new year was added."""
+    sheet = region.part(-region.top, -region.left, 2**20, 2**14)
+    row, column = frame.side.places[-1] + 1, frame.heading.places[-1] + 1
+    for axis, at, outside in (
+        (frame.side, (row, frame.column), row >= region.height),
+        (frame.heading, (frame.row, column), column >= region.width),
+    ):
+        mark = axis.reading_of(sheet[region.top + at[0], region.left + at[1]])
+        if outside and mark and 0 < abs(mark.at - axis.dated[-1].at) <= axis.step:
+            yield (
+                f"The triangle seems to go on at {region.cell(*at)}, just outside {region}. "
+                "Widen the range if that belongs to it."
+            )
