@@ -13,6 +13,7 @@ from reservar_xl.study.plan import StudyPlan
 from workbooks import published
 from workbooks.data_sheet import DataSheet
 from workbooks.synthetic import MOTOR_SEED, synthetic_book
+from workbooks.template import template
 from workbooks.tour import tour
 
 
@@ -118,6 +119,7 @@ EXAMPLES: dict[str, Callable[[], Report]] = {
     "study.xlsx": study,
     "taylor_ashe.xlsx": taylor_ashe,
     "case_study.xlsx": case_study,
+    "template.xlsx": template,
     "formulas.xlsx": tour,
 }
 

@@ -1,12 +1,19 @@
 """The commands that take a workbook: ``example`` and ``run``."""
 
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from reservar_xl.cli.terminal import console, print_lines, progress_bar
-from reservar_xl.core.errors import FileError
+from reservar_xl.core.errors import FileError, InputError, ReservarError
+
+if TYPE_CHECKING:
+    from reservar_xl.report.sheets import Sheet
+    from reservar_xl.study.definition import Study
 
 
 def example(folder: Annotated[Path, typer.Argument(help="Where to put them.")]) -> None:
@@ -19,31 +26,110 @@ def example(folder: Annotated[Path, typer.Argument(help="Where to put them.")]) 
 
 
 def run(
-    book: Annotated[Path, typer.Argument(help="The workbook with the study. It is not changed.")],
+    book: Annotated[Path, typer.Argument(help="A workbook or CSV file. It is not changed.")],
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="The results workbook [default: BOOK-results.xlsx]"),
     ] = None,
+    sheet: Annotated[str | None, typer.Option(help="With no study: the sheet to search.")] = None,
+    paid: Annotated[str | None, typer.Option(help="With no study: its range or sheet.")] = None,
+    incurred: Annotated[str | None, typer.Option(help="Likewise, or none.")] = None,
+    premium: Annotated[str | None, typer.Option(help="Likewise, or none.")] = None,
+    options: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="OPTION=VALUE",
+            help="A setting such as sims; with no study, also an option of the reader.",
+        ),
+    ] = None,
 ) -> None:
-    """Run a workbook's study and write the results workbook."""
+    """Run a workbook's study, or the default one on its triangles, and write the results."""
     from reservar_xl.report.console import headline_table
     from reservar_xl.report.files import check_writable
     from reservar_xl.report.results import results_report
     from reservar_xl.report.xlsx import write_xlsx
-    from reservar_xl.study.loading import load_study
     from reservar_xl.study.running import run_study
 
-    study = load_study(book)
+    ranges = {"paid": paid, "incurred": incurred, "premium": premium}
+    pointed = {kind: at for kind, at in ranges.items() if at}
+    study, made = _study(book, sheet, pointed, _given(options or []))
     output = output or book.with_name(f"{book.stem}-results.xlsx")
     if output.exists() and output.samefile(book):
         raise FileError(f"The results would replace {book} itself. Give -o another name.")
     if output.suffix.lower() != ".xlsx":
         raise FileError(f"The results are an .xlsx workbook, not {output}. Give -o such a name.")
     check_writable(output)
-    with progress_bar() as progress:
+    with progress_bar() as progress, _unseen(made):
         result = run_study(study, lambda step, share: progress(step, 0.8 * share))
         progress("Writing the results", 0.8)
-        write_xlsx(results_report(result), output)
+        report = results_report(result)
+        write_xlsx(replace(report, sheets=(*report.sheets, made)) if made else report, output)
     console().print("", headline_table(result), "", sep="\n")
     print_lines("Warning", result.warnings, "yellow")
     print(f"Results: {output}")
+    if made:
+        print(f"To change the models or weights, copy its sheet '{made.name}' into your workbook.")
+
+
+def _given(options: list[str]) -> dict[str, str]:
+    """Each --set is one option, whose value may hold semicolons."""
+    pairs = [each.partition("=") for each in options]
+    given = {name.strip(): value.strip() for name, _, value in pairs}
+    if len(given) < len(pairs) or not all(equals for _, equals, _ in pairs):
+        raise InputError("Give each option once, with its own --set, as in --set sims=1000.")
+    return given
+
+
+def _study(
+    path: Path, sheet: str | None, pointed: Mapping[str, str], options: Mapping[str, str]
+) -> tuple["Study", "Sheet | None"]:
+    """The workbook's study, or else the default one for its triangles and the sheet made for it."""
+    from reservar_xl.core.options import options_of
+    from reservar_xl.reading.files import open_book
+    from reservar_xl.reading.found import READING_OPTIONS
+    from reservar_xl.report.study_sheet import as_cells, study_sheet
+    from reservar_xl.study.adopting import adopt
+    from reservar_xl.study.defaults import default_plan
+    from reservar_xl.study.layout import find_study
+    from reservar_xl.study.loading import load_study
+    from reservar_xl.study.searching import search_book
+    from reservar_xl.study.settings import Settings
+    from reservar_xl.study.single import sorted_options
+
+    book = open_book(path)
+    reader = {name: each for name, each in READING_OPTIONS.items() if name != "kind"}
+    settings, reading = (
+        {name: str(value) for name, value in group.items()}
+        for group in sorted_options(options, options_of(Settings), reader)
+    )
+    if existing := find_study(book):
+        if sheet or pointed or reading:
+            raise InputError(
+                "This workbook has a study, whose Data table says what to read and how. Edit "
+                "that, and give only settings on the command line.",
+                existing.cell(),
+            )
+        return load_study(book, existing, settings), None
+    adoption = adopt(search_book(book, sheet, pointed, reading))
+    print(f"{book.title} has no study, so the default one is run on what was found.")
+    for note in adoption.notes:
+        print(f"  {note}")
+    plan = default_plan(adoption.rows(adoption.cells), adoption.origins)
+    weights = {} if "weights" in settings else plan.weights
+    made = study_sheet(replace(plan, weights=weights, settings=settings))
+    with _unseen(made):
+        study = load_study(book, as_cells(made))
+    notes = (*(("Found", note) for note in adoption.notes), *study.notes)
+    return replace(study, notes=notes, warnings=(*adoption.warnings, *study.warnings)), made
+
+
+@contextmanager
+def _unseen(made: "Sheet | None") -> Iterator[None]:
+    """Keep errors from naming a cell of a study sheet that the user does not have yet."""
+    try:
+        yield
+    except ReservarError as error:
+        if made and error.cell and error.cell.sheet == made.name:
+            raise type(error)(error.message) from None
+        raise

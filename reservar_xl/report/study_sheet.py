@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from reservar_xl.core.options import REQUIRED, Option, options_of, shown
 from reservar_xl.models.registry import MODELS, find_model
+from reservar_xl.reading.region import Region
 from reservar_xl.report import styles
 from reservar_xl.report.sheets import Area, Block, DropDown, Page, Sheet, Value
 from reservar_xl.report.styles import Style
@@ -24,12 +25,13 @@ _HINTS = {
     "Models": f"Options are written as tail=1.05; alpha=2. '{OPTIONS_SHEET}' lists them.",
     "Weights": "Each row adds up to 100%. A row 'All' serves every origin that is not listed.",
 }
+_OWN_WEIGHTS = "The setting 'weights' points at them."
 
 
 def study_sheet(plan: StudyPlan) -> Sheet:
     """The Settings, Data, Models and Weights tables, with room for more rows."""
     known = options_of(Settings)
-    names = [model[0] for model in plan.models]
+    names = [model[0] for model in plan.models if plan.weights]
     spare: list[list[Value]] = [[None] * 4] * SPARE_ROWS
     bodies: dict[str, Sequence[Sequence[Value]]] = {
         "Settings": [[name, plan.settings.get(name, _default(known[name]))] for name in known],
@@ -48,10 +50,12 @@ def study_sheet(plan: StudyPlan) -> Sheet:
         first[caption] = row + 2
         blocks += [
             Block(row, 0, [[caption]], styles.CAPTION),
-            Block(row, 2, [[_HINTS[caption]]], styles.NOTE),
+            Block(row, 2, [[_HINTS[caption] if body else _OWN_WEIGHTS]], styles.NOTE),
             Block(row + 1, 0, [headings], styles.HEADING if weights else _HEADING, {0: _HEADING}),
-            Block(row + 2, 0, body, WEIGHT if weights else _INPUT, {0: _first_column(caption)}),
         ]
+        if body:
+            look = WEIGHT if weights else _INPUT
+            blocks.append(Block(row + 2, 0, body, look, {0: _first_column(caption)}))
         row += len(body) + 3
     blocks.append(
         Block(first["Settings"], 2, [[each.help] for each in known.values()], styles.NOTE)
@@ -63,16 +67,36 @@ def study_sheet(plan: StudyPlan) -> Sheet:
     ]
     lists.append(DropDown(Area(first["Data"], 1, len(bodies["Data"])), DATA_KINDS))
     lists.append(DropDown(Area(first["Models"], 1, len(bodies["Models"])), (*MODELS, REPLICATE)))
+    widest = max((len(str(value)) for value in plan.settings.values()), default=0)
     longest = max(len(str(row[3])) for row in (*plan.data, *plan.models))
     return Sheet(
         STUDY_SHEET,
         tuple(blocks),
-        widths=(24, 32, 26, min(max(longest, 26), 80), *[20] * max(2, len(names) - 3)),
+        widths=(
+            24,
+            min(max(widest, 32), 60),
+            26,
+            min(max(longest, 26), 80),
+            *[20] * max(2, len(names) - 3),
+        ),
         heights={0: 24.0},
         drop_downs=tuple(lists),
         page=Page(landscape=False),
         tab_colour=styles.NAVY,
     )
+
+
+def as_cells(sheet: Sheet) -> Region:
+    """A study sheet as it would be read once written, so that what is run is what is shown."""
+    values = {
+        (row, column): value
+        for block in sheet.blocks
+        for row, line in enumerate(block.cells(), block.row)
+        for column, value in enumerate(line, block.column)
+    }
+    height, width = (max(sizes) + 1 for sizes in zip(*values, strict=True))
+    rows = ([values.get((row, column)) for column in range(width)] for row in range(height))
+    return Region.of(rows, sheet.name)
 
 
 def model_options() -> dict[str, tuple[str, Mapping[str, Option]]]:

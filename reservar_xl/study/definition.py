@@ -36,7 +36,10 @@ class ModelEntry:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """``weights`` is origins by models; ``cells`` says where each setting stands."""
+    """``weights`` is origins by models; ``cells`` says where each setting stands.
+
+    ``notes`` are items and details for the log, on how the inputs were found.
+    """
 
     source: str
     settings: Settings
@@ -45,6 +48,8 @@ class Study:
     data: tuple[DataEntry, ...]
     models: tuple[ModelEntry, ...]
     weights: Floats
+    notes: tuple[tuple[str, str], ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def first(self, kind: str) -> DataEntry | None:
         """The first row of the Data table of this kind."""

@@ -89,6 +89,8 @@ def study_tables(sheet: Region) -> dict[str, Table]:
         for caption, headings in HEADINGS.items():
             if not _is(cells[row, 0], caption) or cells[row, 1] is not None:
                 continue
+            if caption == "Weights" and _is_setting(cells, following, starts):
+                continue
             if caption in starts:
                 raise InputError(f"There are two {caption} tables. Keep one.", cells.cell(row))
             starts[caption] = row
@@ -111,6 +113,12 @@ def study_tables(sheet: Region) -> dict[str, Table]:
         end = min((row for row in starts.values() if row > start), default=cells.height)
         tables[caption] = Table(caption, cells.part(first, height=end - first))
     return tables
+
+
+def _is_setting(cells: Region, following: int, starts: Mapping[str, int]) -> bool:
+    """Whether a row is the setting 'weights' left blank, which looks like that table's caption."""
+    in_settings = list(starts)[-1:] == ["Settings"]
+    return in_settings and not _is(cells[following, 0], HEADINGS["Weights"][0])
 
 
 def _from_version(sheet: Region) -> Region:

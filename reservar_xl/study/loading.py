@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from reservar_xl.core.arrays import Label, per_origin, positions
+from reservar_xl.core.arrays import Label, per_origin
+from reservar_xl.core.cell import Cell
 from reservar_xl.core.errors import InputError, located, suggestion
 from reservar_xl.core.options import (
     Option,
@@ -20,42 +21,70 @@ from reservar_xl.core.streams import check_sims
 from reservar_xl.core.triangle import KINDS, Triangle
 from reservar_xl.models.registry import MODELS, find_model, model_key
 from reservar_xl.reading.book import Book
+from reservar_xl.reading.figures import by_origin, origins_of
 from reservar_xl.reading.files import open_book
-from reservar_xl.reading.tables import by_origin, option_value
+from reservar_xl.reading.labels import match_origins
+from reservar_xl.reading.region import Region
+from reservar_xl.reading.tables import option_value
 from reservar_xl.reading.triangles import triangle_in
 from reservar_xl.study.definition import DATA_KINDS, PAID_TO_DATE, DataEntry, ModelEntry, Study
 from reservar_xl.study.layout import STUDY_SHEET, Row, Table, find_study, study_tables
+from reservar_xl.study.own_weights import own_weights
 from reservar_xl.study.settings import REPLICATE, Replica, Settings
 from reservar_xl.study.weights import grid_origins, read_weights
 
 _KIND = choice("What the range holds.", *DATA_KINDS)
 
 
-def load_study(source: Book | str | Path) -> Study:
-    """The study that a workbook sets out."""
+def load_study(
+    source: Book | str | Path,
+    sheet: Region | None = None,
+    overrides: Mapping[str, object] | None = None,
+) -> Study:
+    """The study that a workbook sets out, or that ``sheet`` does for it.
+
+    ``overrides`` are settings to use in place of the sheet's.
+    """
     book = source if isinstance(source, Book) else open_book(source)
-    sheet = find_study(book)
+    sheet = sheet or find_study(book)
     if sheet is None:
         raise InputError(
-            f"{book.title} has no sheet '{STUDY_SHEET}'. Copy one from an example "
-            "(reservar example FOLDER) and point it at your triangles."
+            f"{book.title} has no sheet '{STUDY_SHEET}'. `reservar run` makes one, and so does "
+            "New study on the ribbon."
         )
     tables = study_tables(sheet)
     grid = tables["Weights"].cells
     triangles = _triangles(book, tables["Data"])
-    origins = next(iter(triangles.values())).origins if triangles else grid_origins(grid)
+    origins = origins_of(next(iter(triangles.values()))) if triangles else grid_origins(grid)
     data = _data(book, tables["Data"], triangles, origins)
     models = _models(book, tables["Models"], data, origins)
     names = [entry.name for entry in models]
-    settings, rows = _settings(book, tables["Settings"], names, origins)
+    settings, cells = _settings(book, tables["Settings"], overrides or {}, names, origins)
+    notes: list[str] = []
+    warnings = []
+    if settings.weights is None:
+        weights = read_weights(grid, names, origins)
+    else:
+        with located(cells.get("weight_headings")):
+            headings = _weight_headings(settings, names)
+        with located(cells.get("weights")):
+            own = book.region(settings.weights, sheet.sheet)
+            weights, notes = own_weights(own, headings, origins)
+        if any(isinstance(value, float) for _, _, value in grid.part(1, 1).filled()):
+            warnings.append(
+                f"The weights are those at {own}, so the figures in the study's Weights table "
+                "are not used. Clear them."
+            )
     return Study(
         source=book.title,
         settings=settings,
-        cells={name: row.cell("Value") for name, row in rows.items()},
-        origins=origins,
+        cells=cells,
+        origins=tuple(origins),
         data=tuple(data),
         models=tuple(models),
-        weights=read_weights(grid, names, origins),
+        weights=weights,
+        notes=tuple(("Weights", note) for note in notes),
+        warnings=tuple(warnings),
     )
 
 
@@ -114,11 +143,24 @@ def _triangles(book: Book, table: Table) -> dict[str, Triangle]:
             triangle = triangle_in(book, row.cells.sheet, row.needed("Range"), **options)
         first = next(iter(triangles.values()), triangle)
         with located(triangle.cell(0, 0)):
-            order = positions(first.origins, triangle.origins, f"'{name}'")
+            order = match_origins(first.origins, triangle.origins, f"'{name}'")
             if order != sorted(order):
                 raise InputError(f"'{name}' lists its origins in another order. Sort them alike.")
-        triangles[name] = triangle
+        triangles[name] = triangle if triangle.origins == first.origins else _like(first, triangle)
     return triangles
+
+
+def _like(first: Triangle, triangle: Triangle) -> Triangle:
+    """A triangle with its origins spelt as the first one's are."""
+    return Triangle(
+        triangle.values,
+        first.origins,
+        triangle.ages,
+        kind=triangle.kind,
+        source=triangle.source,
+        notes=triangle.notes,
+        warnings=triangle.warnings,
+    )
 
 
 def _data(
@@ -129,9 +171,13 @@ def _data(
         kind = _kind(row)
         if kind not in KINDS and any(entry.kind == kind for entry in entries):
             raise InputError(f"A study has one row of {kind}. Keep one.", row.cell("Kind"))
+        with located(row.cell("Options")):
+            segment = split_options(row.text("Options")).get("segment")
         with located(row.cell("Range")):
             region = book.region(row.needed("Range"), row.cells.sheet)
-            content = triangles.get(name) or per_origin(by_origin(region, origins), origins, name)
+            content = triangles.get(name) or per_origin(
+                by_origin(region, origins, segment=segment), origins, name
+            )
         entries.append(DataEntry(name, kind, str(region), content))
     return entries
 
@@ -177,25 +223,45 @@ def _model_data(row: Row, model: str, data: Sequence[DataEntry]) -> DataEntry | 
 
 
 def _settings(
-    book: Book, table: Table, models: Sequence[str], origins: Sequence[Label]
-) -> tuple[Settings, dict[str, Row]]:
+    book: Book,
+    table: Table,
+    overrides: Mapping[str, object],
+    models: Sequence[str],
+    origins: Sequence[Label],
+) -> tuple[Settings, dict[str, Cell]]:
     known = options_of(Settings)
-    settings, rows = Settings(), dict[str, Row]()
+    written, cells = dict[str, object](), dict[str, Cell]()
     for row in table.rows:
         with located(row.cell("Setting")):
             name = option_name(row.needed("Setting"), known)
-            if name in rows:
+            if name in written:
                 raise InputError(f"'{name}' is set twice. Keep one row.")
-        rows[name] = row
-        with located(row.cell("Value")):
-            written = {name: row.value("Value")}
-            given = resolved_options(book, known, written, origins, row.cells.sheet)
+        written[name] = row.value("Value")
+        if name not in overrides:
+            cells[name] = row.cell("Value")
+    settings = Settings()
+    for name, entry in {**written, **overrides}.items():
+        with located(cells.get(name)):
+            given = resolved_options(book, known, {name: entry}, origins, table.cells.sheet)
             value = known[name].read(name, given[name])
             if name in ("rank_by", "scale_from") and value is not None:
                 value = _pick(value, models, "model")
             elif name == "sims":
                 check_sims(value, len(origins))
-            elif name == "selected" and isinstance(value, np.ndarray):
-                value = per_origin(value, origins, "the selected reserves", blanks=True)
+            elif name in ("selected", "selected_ultimates") and isinstance(value, np.ndarray):
+                value = per_origin(value, origins, f"'{name}'", blanks=True)
         settings = replace(settings, **{name: value})
-    return settings, rows
+    if settings.selected is not None and settings.selected_ultimates is not None:
+        raise InputError(
+            "Both 'selected' and 'selected_ultimates' are given. Keep one.",
+            cells.get("selected_ultimates"),
+        )
+    return settings, cells
+
+
+def _weight_headings(settings: Settings, models: Sequence[str]) -> dict[str, str]:
+    """The heading of each model's own weights, which is its name unless the setting says."""
+    given = split_options(settings.weight_headings or "")
+    return {name: name for name in models} | {
+        _pick(name, models, "model"): heading for name, heading in given.items()
+    }

@@ -29,6 +29,7 @@ def log_entries(
             entries.append(
                 LogEntry("Settings", name, value if type(value) is int else shown(value))
             )
+    entries += [LogEntry("Data", item, detail) for item, detail in study.notes]
     for entry in study.data:
         entries += [LogEntry("Data", entry.name, line) for line in _described(entry)]
     logged = {entry.detail for entry in entries}

@@ -3,10 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import numpy as np
-
 from reservar_xl.blending.blend import blend
-from reservar_xl.blending.result import Blend
 from reservar_xl.blending.scaling import replicate, scale
 from reservar_xl.blending.smoothing import smooth
 from reservar_xl.core.errors import InputError, located
@@ -17,7 +14,8 @@ from reservar_xl.models.registry import ModelData, ModelRun, find_model
 from reservar_xl.study.definition import PAID_TO_DATE, ModelEntry, Study
 from reservar_xl.study.log import log_entries
 from reservar_xl.study.result import ModelOutcome, StudyResult
-from reservar_xl.study.settings import REPLICATE, WEIGHTED, Replica
+from reservar_xl.study.selection import selected_reserves, selection_setting
+from reservar_xl.study.settings import REPLICATE, Replica
 
 # Told what is about to be done, and what share of the run is finished.
 Progress = Callable[[str, float], None]
@@ -43,8 +41,11 @@ def run_study(study: Study, progress: Progress = lambda step, share: None) -> St
     by_rank = blend(models, study.weights, tie="rank", rank_by=settings.rank_by, **shared)
     by_model = blend(models, study.weights, tie="model", presort=settings.presort, **shared)
     weighted = by_model.estimate
-    with located(study.cells.get("selected")):
-        by_rank, by_model = _at_selection(study, by_rank), _at_selection(study, by_model)
+    with located(study.cells.get(selection_setting(settings))):
+        selected, doubts = selected_reserves(settings, by_model)
+        if selected is not None:
+            by_rank = scale(by_rank, selected, scaling=settings.scaling)
+            by_model = scale(by_model, selected, scaling=settings.scaling)
 
     final, title = by_model if settings.tie == "model" else by_rank, _TIE_TITLES[settings.tie]
     if settings.smoothing != "none":
@@ -79,7 +80,7 @@ def run_study(study: Study, progress: Progress = lambda step, share: None) -> St
         rows_shown=settings.rows_shown,
         seed=settings.seed,
         log=log_entries(study, outcomes, scaled, final),
-        warnings=tuple(dict.fromkeys(final.warnings)),
+        warnings=tuple(dict.fromkeys((*study.warnings, *doubts, *final.warnings))),
     )
 
 
@@ -138,15 +139,3 @@ def _replica(replica: Replica, earlier: Mapping[str, ModelOutcome]) -> Simulatio
         earlier[around].simulations if isinstance(around, str) else around,
         scaling=replica.scaling,
     )
-
-
-def _at_selection(study: Study, mix: Blend) -> Blend:
-    """The blend scaled to the selected reserves; an origin left blank takes its estimate."""
-    selected = study.settings.selected
-    if selected is None:
-        return mix
-    if isinstance(selected, np.ndarray):
-        selected = np.where(np.isnan(selected), mix.estimate, selected)
-    elif selected == WEIGHTED:
-        selected = mix.estimate
-    return scale(mix, selected, scaling=study.settings.scaling)

@@ -59,6 +59,15 @@ Selected = Annotated[
         "some origins",
     ),
 ]
+SelectedUltimates = Annotated[
+    Any,
+    Option(
+        "Instead of 'selected': your ultimates, as a range or a total.",
+        "a range with a figure per origin, or a total",
+        to_numbers,
+        "some origins",
+    ),
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +84,13 @@ class Settings:
     matrix: Matrix = "exact"
     presort: Presort = False
     selected: Selected = None
+    selected_ultimates: SelectedUltimates = None
+    weights: Annotated[
+        str | None, text("The range of your own weights, to use instead of the Weights table.")
+    ] = None
+    weight_headings: Annotated[
+        str | None, text("Each model's heading there, if not its name: Paid Mack=Paid CL; ...")
+    ] = None
     scaling: Scaling = "multiplicative"
     scale_from: Annotated[
         str | None, text("The model to show scaled, for comparison. Blank: as rank_by.")

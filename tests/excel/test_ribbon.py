@@ -20,6 +20,7 @@ from reservar_xl.report.xlsx import write_xlsx
 from reservar_xl.study.loading import load_study
 from reservar_xl.study.running import run_study
 from tests.books import EXAMPLES, Edited
+from tests.study.labels import assert_labels_are_text, formula_like_labels
 
 AT_REST = ("automatic", True, True, False)
 
@@ -245,12 +246,51 @@ def test_new_study_from_one_cell(excel):
         [2024, 6, 9, None],
         [2025, 7, None, None],
     ]
+    sheet["B12"].value = [["Year", 1, 2], [2024, 60, 90], [2025, 70, None]]
+    sheet["B22"].value = [["Year", 1, 2, 3], [2013, 1, 2, 4], [2014, 2, 3, None], [2015, 3, "", ""]]
     for nothing in (sheet["H9"], sheet.cells):
         nothing.select()
-        assert "Select the paid triangle" in excel.press("new_study")
+        assert "To choose, select the paid triangle" in excel.press("new_study")
     sheet["C3"].select()
-    assert "Paid: Sheet1!B2:E5" in excel.press("new_study")
+    message = excel.press("new_study")
+    assert "Paid: Sheet1!B2:E5" in message
+    assert "taken as paid" in message
     assert load_study(LiveBook(book)).origins == (2023, 2024, 2025)
+
+
+def test_new_study_finds_a_template_and_follows_inserted_rows(excel, tmp_path):
+    template = Edited(tmp_path, "template.xlsx")
+    del template.book["RV Study"]
+    book = excel.open(template.save())
+    book.sheets["Cover"]["F20"].select()
+    assert "Premium: Data!M6:M15" in excel.press("new_study")
+    for rows in ("17:18", "2:4"):
+        book.sheets["Data"].range(rows).insert("down")
+    made, example = load_study(LiveBook(book)), load_study(EXAMPLES / "template.xlsx")
+    assert [each.address for each in made.data] == ["Data!A8:K18", "Data!A25:K35", "Data!M9:M18"]
+    for ours, theirs in zip(made.data, example.data, strict=True):
+        np.testing.assert_array_equal(
+            *(getattr(each.content, "values", each.content) for each in (ours, theirs))
+        )
+
+
+def test_the_template_as_calculated_agrees_with_its_study(excel, tmp_path):
+    book = excel.open(Edited(tmp_path, "template.xlsx").settings(sims=200).save())
+    book.sheets["Paid factors"]["C17"].value = 1.4
+    book.sheets["Selection"].range("1:2").insert("down")
+    result = run_study(load_study(LiveBook(book)))
+    sheet = book.sheets["Selection"]
+    weighted, reserves = (sheet[cells].value[::-1] for cells in ("H8:H17", "J8:J17"))
+    assert result.weighted_estimate + result.paid_to_date == pytest.approx(weighted)
+    assert result.final.values.mean(axis=0) == pytest.approx(reserves)
+    assert "add Model 3=none to the setting" in excel.press("add_model")
+
+
+def test_labels_like_formulas_are_painted_as_text(excel, tmp_path):
+    book = excel.open(formula_like_labels(tmp_path))
+    assert excel.press("compare") == ""
+    book.api.SaveCopyAs(tmp_path / "live.xlsx")
+    assert_labels_are_text(tmp_path / "live.xlsx")
 
 
 def test_add_model_uses_spare_rows_then_inserts(excel, study):

@@ -40,8 +40,8 @@ BUTTONS = (
         "New study",
         "Study",
         "TableInsert",
-        "Set up a study for the selected paid triangle. Hold Ctrl (Command on a Mac) to select "
-        "the incurred triangle and the premium too.",
+        "Set up a study for the selected triangles, or for those found in the workbook. Hold Ctrl "
+        "(Command on a Mac) to select several.",
         Action("new_study:new_study"),
     ),
     Button(

@@ -20,6 +20,7 @@ from reservar_xl.report.study_sheet import WEIGHT, model_options
 from reservar_xl.report.styles import Style
 from reservar_xl.study.definition import Study
 from reservar_xl.study.layout import Table, study_tables
+from reservar_xl.study.own_weights import NO_WEIGHT
 
 NARROWEST_WEIGHTS = 14
 
@@ -33,23 +34,23 @@ def add_model(click: Click) -> None:
         row.text("Name") for row in tables["Data"].rows if row.text("Kind").lower() in KINDS
     ]
     start = ["mack", triangles[0]] if triangles else ["pasted", None]
-    marks = Separators.of(sheet)
+    marks, settings = Separators.of(sheet), tables["Settings"].rows
     with quietly(click.app):
         cell = _free_row(sheet, tables, "Models")
         row = Block(
             cell.row, cell.column, [[name, *start, None]], styles.INPUT | Style(align="left")
         )
         write_block(sheet, row)
-        # An inserted row may have moved the weights.
-        heading, weights = _weights_column(_study(click.book)[1]["Weights"], cell)
-        write_block(sheet, heading)
-        write_styles(
-            sheet, [*row.styled_areas(), *heading.styled_areas(), (weights, WEIGHT)], marks
-        )
+        write_styles(sheet, row.styled_areas(), marks)
         write_drop_down(sheet, DropDown(row.area.column_at(1), tuple(model_options())), marks)
-        column = cells_at(sheet, heading.area)
-        if (column.column_width or 0) < NARROWEST_WEIGHTS:
-            column.column_width = NARROWEST_WEIGHTS
+        if any(r.text("Setting").lower() == "weights" and r.text("Value") for r in settings):
+            click.messages.append(
+                f"The study uses your own weights. Head a column there with the name of '{name}', "
+                f"or add {name}={NO_WEIGHT} to the setting 'weight_headings'."
+            )
+        else:
+            # An inserted row may have moved the weights.
+            _add_weights(sheet, _study(click.book)[1]["Weights"], cell, marks)
     bring_up_to_date(click.book)
     show(sheet, row.area)
 
@@ -94,9 +95,14 @@ def _free_row(sheet: xw.Sheet, tables: Mapping[str, Table], caption: str) -> Cel
     return cells.cell(row)
 
 
-def _weights_column(table: Table, name: Cell) -> tuple[Block, Area]:
-    """The heading, which follows the model's name, and the cells of a new column of weights."""
+def _add_weights(sheet: xw.Sheet, table: Table, name: Cell, marks: Separators) -> None:
+    """A new column of weights, whose heading follows the model's name."""
     grid = table.cells
     cell = grid.cell(0, 1 + max(column for _, column, _ in grid.filled()))
     heading = Block(cell.row, cell.column, [[Formula(f"={name.address}")]], styles.HEADING)
-    return heading, Area(cell.row + 1, cell.column, max(1, grid.filled_rows()[-1]))
+    weights = Area(cell.row + 1, cell.column, max(1, grid.filled_rows()[-1]))
+    write_block(sheet, heading)
+    write_styles(sheet, [*heading.styled_areas(), (weights, WEIGHT)], marks)
+    column = cells_at(sheet, heading.area)
+    if (column.column_width or 0) < NARROWEST_WEIGHTS:
+        column.column_width = NARROWEST_WEIGHTS

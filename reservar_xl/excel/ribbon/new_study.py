@@ -1,8 +1,7 @@
-"""New study: a study sheet for the selected cells."""
+"""New study: a study sheet for the selected triangles, or for those of the workbook."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
 from itertools import chain, count
 
 import xlwings as xw
@@ -12,21 +11,12 @@ from reservar_xl.excel.live.book import LiveBook
 from reservar_xl.excel.live.writer import hand_over, show
 from reservar_xl.excel.ribbon.click import Click
 from reservar_xl.reading.region import Region
-from reservar_xl.reading.tables import by_origin
-from reservar_xl.reading.triangles import triangle_from
 from reservar_xl.report.sheets import Area, Reference, Report
 from reservar_xl.report.study_sheet import options_sheet, study_sheet
+from reservar_xl.study.adopting import adopt
 from reservar_xl.study.defaults import default_plan
 from reservar_xl.study.layout import STUDY_SHEET, find_study
-
-
-@dataclass(frozen=True)
-class Found:
-    """Cells that become a row of the Data table."""
-
-    kind: str
-    cells: Region
-    options: str = ""
+from reservar_xl.study.searching import search_selection
 
 
 def new_study(click: Click) -> None:
@@ -36,43 +26,27 @@ def new_study(click: Click) -> None:
             "This workbook already has a study. Edit it, or delete its sheet to start again.",
             existing.cell(),
         )
-    found = data_in(_selected(click.book, book))
-    origins = triangle_from(found[0].cells).origins
+    search = search_selection(book, _selected(click.book, book))
+    adoption = adopt(search)
     names: dict[str, Reference] = {}
-    rows = []
-    for each in found:
-        cells = each.cells
-        if each.kind == "premium":
-            by_origin(cells, origins)
-        name = _free_name(f"{cells.sheet}_{each.kind}", [*book.names, *names])
+    for kind, cells in adoption.cells.items():
+        name = _free_name(f"{cells.sheet}_{kind}", [*book.names, *names])
         names[name] = Reference(cells.sheet, Area(cells.top, cells.left, cells.height, cells.width))
-        rows.append((each.kind.capitalize(), each.kind, name, each.options))
+    rows = adoption.rows(dict(zip(adoption.cells, names, strict=True)))
     options = options_sheet()
-    sheets = [study_sheet(default_plan(rows, origins))]
+    sheets = [study_sheet(default_plan(rows, adoption.origins))]
     sheets += [options] * (options.name.lower() not in map(str.lower, book.sheets))
     lacking = hand_over(click.book, Report(tuple(sheets), names))
     show(click.book.sheets[STUDY_SHEET])
-    taken = "\n".join(f"{each.kind.capitalize()}: {each.cells}" for each in found)
-    click.messages.append(
-        f"The selection was read as:\n{taken}\n\nIf that is wrong, correct the Data table. "
-        "Then review the models and their weights, and choose Run."
+    # A message box cuts a long text short, so the list of unused tables comes last.
+    click.messages.extend(
+        [
+            *adoption.warnings,
+            *lacking,
+            "Check the Data table, review the models and their weights, and choose Run.",
+            "\n".join([f"{search.place} was read as:", *adoption.notes]),
+        ]
     )
-    click.messages.extend(lacking)
-
-
-def data_in(areas: Sequence[Region]) -> list[Found]:
-    """The first triangle is paid and a second incurred; a line of figures is premium."""
-    lines = [cells for cells in areas if min(cells.height, cells.width) <= 2]
-    triangles = [cells for cells in areas if cells not in lines]
-    if not triangles or len(triangles) > 2 or len(lines) > 1:
-        raise InputError(
-            "Select the paid triangle with its headings. Hold Ctrl (Command on a Mac) to add at "
-            "most one incurred triangle and one line of premiums."
-        )
-    found = [
-        Found(kind, cells) for kind, cells in zip(("paid", "incurred"), triangles, strict=False)
-    ]
-    return found + [Found("premium", cells) for cells in lines]
 
 
 def _selected(live: xw.Book, book: LiveBook) -> list[Region]:
