@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from reservar_xl.core.errors import InputError, suggestion
@@ -12,6 +12,8 @@ LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
 
 _CORNER = r"\$?([A-Za-z]{1,3})?\$?([1-9][0-9]{0,6})?"
 _REFERENCE = re.compile(rf"(?:('(?:[^']|'')+'|[^'!]+)!)?{_CORNER}(:{_CORNER})?")
+_HEADING = r"((?:'.|[^\[\]'])*)"
+_TABLE_PART = re.compile(rf"([^\[\]!]+)\[(?:{_HEADING}|\[{_HEADING}\](?::\[{_HEADING}\])?)\]")
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,9 @@ def parse_address(text: str) -> Address | None:
     if not (letters or digits) or (not letters, not digits) != (not end_letters, not end_digits):
         return None
     top, bottom = sorted((int(digits), int(end_digits))) if digits else (1, LAST_ROW)
-    left, right = sorted(map(_column, (letters, end_letters))) if letters else (1, LAST_COLUMN)
+    left, right = (
+        sorted(map(column_number, (letters, end_letters))) if letters else (1, LAST_COLUMN)
+    )
     if bottom > LAST_ROW or right > LAST_COLUMN:
         return None
     if sheet and sheet.startswith("'"):
@@ -48,14 +52,25 @@ def parse_address(text: str) -> Address | None:
     return Address(sheet, top - 1, left - 1, bottom - top + 1, right - left + 1)
 
 
-def _column(letters: str) -> int:
+def column_number(letters: str) -> int:
+    """The number of a column, counting A as 1."""
     return sum((ord(each) - 64) * 26**place for place, each in enumerate(letters.upper()[::-1]))
 
 
 class Book(ABC):
-    """Sheets are read once, when first asked for. ``names`` maps defined names to references."""
+    """Sheets are read once, when first asked for.
 
-    def __init__(self, title: str, sheets: Sequence[str], names: Mapping[str, str]) -> None:
+    ``names`` maps defined names and tables to references; ``hidden`` names the hidden sheets.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        sheets: Sequence[str],
+        names: Mapping[str, str],
+        hidden: Iterable[str] = (),
+    ) -> None:
+        self.hidden = frozenset(hidden)
         self.title = title
         self.sheets = tuple(sheets)
         self.names = dict(names)
@@ -83,6 +98,8 @@ class Book(ABC):
         text = text.strip()
         if "!" in text or text.startswith("=") or self._defined(text, None) is not None:
             return True
+        if self._table_part(text):
+            return True
         return bool(re.fullmatch(r"\$?[A-Za-z]{1,3}\$?\d+:\$?[A-Za-z]{1,3}\$?\d+", text))
 
     def region(self, reference: str, sheet: str | None = None) -> Region:
@@ -91,7 +108,15 @@ class Book(ABC):
         target = self._defined(reference, sheet)
         if target is None and reference.lower() in map(str.lower, self.sheets):
             return self.sheet(reference)
+        if part := self._table_part(target or reference):
+            return self._table_columns(*part)
+        if target is not None:  # a name may stand for another name
+            target = self._defined(target, sheet) or target
         address = parse_address(reference if target is None else target)
+        if address and "[" in (address.sheet or ""):
+            raise InputError(
+                f"'{reference}' points into another workbook. Copy the cells into {self.title}."
+            )
         if address is None and target is None and "!" in reference:
             # A leading apostrophe, typed into a cell, is taken by Excel as the mark of text.
             address = parse_address("'" + reference)
@@ -108,6 +133,32 @@ class Book(ABC):
             whole.width if address.width == LAST_COLUMN else address.width,
         )
 
+    def _table_part(self, text: str) -> tuple[str, list[str]] | None:
+        """The table and the headings in ``Table[Column]`` or ``Table[[First]:[Last]]``."""
+        match = _TABLE_PART.fullmatch(text)
+        if not match or not parse_address(self._defined(match[1], None) or ""):
+            return None
+        headings = [re.sub("'(.)", r"\1", each) for each in match.groups()[1:] if each]
+        return match[1], [each for each in headings if each.lower() not in ("#all", "#data")]
+
+    def _table_columns(self, name: str, wanted: list[str]) -> Region:
+        """Columns of a table without their headings, or with none named the whole table."""
+        table = self.region(name)
+        if not wanted:
+            return table
+        headings = [
+            f"{each:.15g}" if isinstance(each, float) else str(each or "") for each in table.row(0)
+        ]
+        keys = [each.lower() for each in headings]
+        columns = []
+        for each in wanted:
+            if each.strip().lower() not in keys:
+                raise InputError(
+                    f"The table {name} has no column '{each}'. {suggestion(each, headings)}"
+                )
+            columns.append(keys.index(each.strip().lower()))
+        return table.part(1, min(columns), width=max(columns) - min(columns) + 1)
+
     def _defined(self, name: str, sheet: str | None) -> str | None:
         """What a name refers to. One that belongs to a sheet is listed as ``Sheet!name``."""
         by_key = {key.replace("'", "").lower(): target for key, target in self.names.items()}
@@ -120,7 +171,8 @@ class Book(ABC):
         if target is not None:
             return (
                 f"The name '{reference}' refers to {target}, which is not one range of this "
-                "workbook. Point it at the cells again, under Formulas, Name Manager."
+                "workbook. Give the range itself, such as Motor!B4:L14, or point the name at "
+                "fixed cells, under Formulas, Name Manager."
             )
         names = f" {suggestion(reference, self.names)}" if self.names else ""
         return f"'{reference}' is neither a range such as Motor!B4:L14 nor a defined name.{names}"

@@ -1,42 +1,68 @@
 """Opening a file as a Book. The file is read into memory at once, and never changed."""
 
-import csv
-import io
-import warnings
+import stat
 from pathlib import Path
 
-from reservar_xl.core.cell import sheet_prefix
-from reservar_xl.core.errors import FileError
-from reservar_xl.reading.book import Book, MemoryBook
-from reservar_xl.reading.region import Region
+from reservar_xl.reading.book import Book
+from reservar_xl.reading.formats.faults import NO_SPREADSHEET, PROTECTED, Unreadable, reading
+
+MOST_BYTES = 1_000_000_000
+
+_ZIP = b"PK\x03\x04"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_EXCEL_2_TO_4 = (b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00")
 
 
 def open_book(path: str | Path) -> Book:
-    """An .xlsx or .xlsm workbook, or a CSV file as a workbook of one sheet."""
+    """A workbook, or a CSV file as a workbook of one sheet. The content tells the format."""
     path = Path(path)
+    with reading(str(path)):
+        content = _content(path)
+        if content.startswith(_ZIP):
+            return _zipped(path.name, content)
+        if content.startswith((_COMPOUND_FILE, *_EXCEL_2_TO_4)):
+            from reservar_xl.reading.formats.xls import XlsBook
+
+            return XlsBook(path.name, content)
+        from reservar_xl.reading.formats.delimited import DelimitedBook
+
+        return DelimitedBook(path.name, content)
+
+
+def _content(path: Path) -> bytes:
     try:
-        content = path.read_bytes()
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise Unreadable("it is a folder. Name the workbook or CSV file inside it.")
+        if path.name.startswith("~$"):
+            raise Unreadable("it is the lock file of an open workbook. Name the workbook itself.")
+        if status.st_size > MOST_BYTES:
+            raise Unreadable(f"it is over {MOST_BYTES / 1e9:g} GB. Copy the data to a new file.")
+        with path.open("rb") as file:
+            return file.read(status.st_size if stat.S_ISREG(status.st_mode) else MOST_BYTES)
+    except (FileNotFoundError, NotADirectoryError, ValueError):
+        raise Unreadable("there is no such file. Check the name and the folder.") from None
+    except PermissionError:
+        raise Unreadable(
+            "permission is denied, or another program has locked it. "
+            "Close it there, or work on a copy."
+        ) from None
     except OSError as error:
-        raise FileError(f"Cannot read {path}: {error.strerror}. Check the name.") from None
-    try:
-        if content.startswith(b"PK"):
-            return _workbook(path.name, content)
-        rows = csv.reader(io.StringIO(content.decode("utf-8-sig"), newline=""))
-        return MemoryBook(path.name, [Region.of(rows, path.name)])
-    except Exception:  # the libraries raise all kinds for a damaged file
-        raise FileError(f"Cannot read {path}. Save it again as .xlsx or UTF-8 CSV.") from None
+        raise Unreadable(f"{error.strerror}. Check the name.") from None
 
 
-def _workbook(title: str, content: bytes) -> Book:
-    import openpyxl
+def _zipped(title: str, content: bytes) -> Book:
+    from reservar_xl.reading.formats.archive import Archive
+    from reservar_xl.reading.formats.ods import OdsBook, is_sealed
+    from reservar_xl.reading.formats.xlsb import XlsbBook
+    from reservar_xl.reading.formats.xlsx import XlsxBook
 
-    with warnings.catch_warnings(action="ignore"):
-        workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        names = {name: each.attr_text for name, each in workbook.defined_names.items()}
-        sheets = []
-        for sheet in workbook.worksheets:
-            sheet.reset_dimensions()
-            sheets.append(Region.of(sheet.iter_rows(values_only=True), sheet.title))
-            for name, each in sheet.defined_names.items():
-                names[sheet_prefix(sheet.title) + name] = each.attr_text
-    return MemoryBook(title, sheets, names)
+    archive = Archive(content)
+    if is_sealed(archive):
+        raise Unreadable(PROTECTED)
+    if "content.xml" in archive:
+        return OdsBook(title, archive)
+    for part in archive.related("", "officeDocument").values():
+        if not part.startswith(("word/", "ppt/")):
+            return (XlsbBook if part.endswith(".bin") else XlsxBook)(title, archive, part)
+    raise Unreadable(f"{NO_SPREADSHEET} If it is a zipped folder, unpack it first.")

@@ -1,0 +1,1 @@
+"""The file formats, a module each. Every one gives a Book whose sheets are read on demand."""
