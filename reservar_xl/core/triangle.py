@@ -6,7 +6,7 @@ import copy
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -176,12 +176,10 @@ class Triangle:
         falls, level = np.sum(after < before), np.sum(after == before)
         return bool(many and falls >= 0.4 * len(before) and level <= 0.05 * len(before))
 
-    def but(self, *, kind: Kind | None = None, notes: Iterable[str] | None = None) -> Triangle:
-        """The same amounts, marked as paid or incurred, or with other notes."""
+    def but(self, **changes: Any) -> Triangle:
+        """The same amounts with another ``kind``, ``notes`` or spelling of the ``origins``."""
         twin = copy.copy(self)
-        vars(twin).update(
-            kind=kind or self.kind, notes=self.notes if notes is None else tuple(notes)
-        )
+        vars(twin).update(changes)
         return twin
 
     def cell(self, row: int, column: int) -> Cell | None:

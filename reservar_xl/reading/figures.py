@@ -10,7 +10,7 @@ from reservar_xl.core.triangle import Triangle
 from reservar_xl.reading.amounts import amount, as_label, is_text
 from reservar_xl.reading.captions import is_total
 from reservar_xl.reading.finding import find_triangles
-from reservar_xl.reading.labels import match_origins, respelled
+from reservar_xl.reading.labels import is_origin, match_origins, respelled
 from reservar_xl.reading.long import LongTable, long_table, segments_named
 from reservar_xl.reading.region import Region
 
@@ -111,6 +111,9 @@ def _labels_in_sheet(line: Region, origins: Sequence[Label]) -> list[tuple[Label
         found = [pair for pair in zip(labels, places, strict=True) if str(pair[0]) in wanted]
         if sorted(str(origin) for origin, _ in found) == wanted:
             return found
+        dated = [pair for pair in zip(labels, places, strict=True) if is_origin(beside[pair[1]])]
+        if len(dated) >= len(origins) and 2 * len(found) > len(origins):
+            return dated  # other origins than those wanted, which the caller will refuse
     return []
 
 

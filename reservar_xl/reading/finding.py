@@ -17,7 +17,7 @@ from reservar_xl.reading.table import Table
 from reservar_xl.reading.unlabelled import bare_tables
 from reservar_xl.reading.wide import Frame, framed_table, frames
 
-__all__ = ["Found", "find_in_book", "find_triangles"]
+__all__ = ["Found", "data_sheets", "find_in_book", "find_triangles"]
 
 _CAPTION_ROWS = 5
 _BESIDE_COLUMNS = 12
@@ -36,12 +36,13 @@ def find_triangles(region: Region, *names: str) -> list[Found]:
     return [replace(each, captions=(*each.captions, *names, region.sheet)) for each in found]
 
 
+def data_sheets(book: Book) -> list[str]:
+    """The visible sheets, other than ReserVar's own."""
+    return [name for name in book.sheets if name not in book.hidden and not name.startswith("RV ")]
+
+
 def find_in_book(book: Book) -> list[Found]:
-    """The triangles on the visible sheets, other than ReserVar's own."""
-    sheets = [
-        name for name in book.sheets if name not in book.hidden and not name.startswith("RV ")
-    ]
-    found = [each for name in sheets for each in find_triangles(book.sheet(name))]
+    found = [each for name in data_sheets(book) for each in find_triangles(book.sheet(name))]
     return [each for each in found if each.is_labelled or _fills_its_sheet(each, len(found))]
 
 

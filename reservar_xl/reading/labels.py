@@ -18,7 +18,7 @@ _ORIGIN_WORDS = (
 _AGE_WORDS = r"(?:dev(?:elopment)?|d[yqm]?|lag|age|delay|maturity|x|t)"
 _UNITS = {"m": 1, "q": 3, "y": 12}
 _UNIT = r"(m|mo|mos|mths?|months?|q|qtrs?|quarters?|y|yrs?|years?)"
-_PRIOR = re.compile(r"\b(prior|earlier|before|previous|older|pre)\b|^(<|\u2264)")
+_PRIOR = re.compile(r"\b(prior|earlier|before|previous|older|pre)\b|^(<=?|\u2264) ?\d")
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 
 
@@ -123,7 +123,7 @@ def _of_text(value: str) -> tuple[Mark, ...]:
     text = " ".join(value.lower().replace("\u2013", "-").split()).strip("'*+:. ")
     if _PRIOR.search(text):
         return (Mark("prior", -1, hint="origin"),)
-    if re.fullmatch(r"\d+([.,](0+|25|50?|75))?", text, re.ASCII):
+    if re.fullmatch(r"\d+([.,](0+|25|50?|75))?|\d([.,]\d+)?e\+\d\d?", text, re.ASCII):
         return _of_number(float(text.replace(",", ".")))
     age = re.fullmatch(
         rf"(?:({_AGE_WORDS})[ ._]*)?(?:{_UNIT}[ ._]*)?(\d{{1,3}})[ _-]*{_UNIT}?", text

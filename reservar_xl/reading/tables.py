@@ -11,10 +11,8 @@ from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import Option
 from reservar_xl.core.triangle import MAX_AMOUNT
 from reservar_xl.reading.amounts import amount, as_label, as_number, is_text
-from reservar_xl.reading.captions import is_total as is_total
-from reservar_xl.reading.figures import by_origin as by_origin
-from reservar_xl.reading.figures import number_list
-from reservar_xl.reading.figures import origins_of as origins_of
+from reservar_xl.reading.captions import is_total
+from reservar_xl.reading.figures import by_origin, number_list
 from reservar_xl.reading.labels import match_origins
 from reservar_xl.reading.region import CellError, Region, Value
 

@@ -20,6 +20,7 @@ _DASHES = dict.fromkeys(map(ord, "\u2212\u2012\u2013\u2014"), "-")
 _DRESSED = re.compile(r"([-+(]?) ?([\d.,][\d.,' ]*?)([eE][-+]?\d{1,3})? ?(%?) ?([-)]?)", re.ASCII)
 _SIGNS = {("", ""): 1, ("+", ""): 1, ("-", ""): -1, ("", "-"): -1, ("(", ")"): -1}
 _LONGEST = 60
+_NEAR = 20
 
 
 def bare(text: str) -> str:
@@ -63,18 +64,17 @@ def decimal_mark(cells: Iterable[tuple[object, Cell]], suggested: str | None, st
     """
     decisive: dict[str, tuple[object, Cell]] = {}
     unsure: list[tuple[str, Cell]] = []
-    neighbours: list[float] = []
-    ungrouped = []
+    others: list[float] = []
     for value, cell in cells:
         found = readings(value) if isinstance(value, str) else {}
         if isinstance(value, float) and value:
-            neighbours.append(abs(value))
+            others.append(abs(value))
         elif len(found) == 1:
             decisive.setdefault(next(iter(found)), (value, cell))
         elif found and found["point"] != found["comma"]:
             unsure.append((str(value), cell))
         elif found and found["point"]:
-            ungrouped.append(abs(found["point"]))
+            others.append(abs(found["point"]))
     if len(decisive) == 2:
         (first, _), (second, cell) = decisive.values()
         raise InputError(
@@ -87,12 +87,16 @@ def decimal_mark(cells: Iterable[tuple[object, Cell]], suggested: str | None, st
     as_decimal, as_group = MARKS if "." in text else MARKS[::-1]
     if all(("." in each) == ("." in text) for each, _ in unsure):
         # Three decimals in every large number and none in any small one is no coincidence.
-        if len(unsure) > 2 and ungrouped and max(ungrouped) < 1000 and suggested != as_decimal:
+        small_and_whole = all(each < 1000 and each.is_integer() for each in others)
+        if len(unsure) > 2 and others and small_and_whole and suggested != as_decimal:
             return as_group
-        if neighbours or ungrouped:
-            size = statistics.median(abs(readings(each)[as_decimal]) for each, _ in unsure)
-            nearer_thousands = statistics.median(neighbours + ungrouped) > size * math.sqrt(1000)
-            return as_group if nearer_thousands else as_decimal
+        size = statistics.median(abs(readings(each)[as_decimal]) for each, _ in unsure)
+        for mark, scale in ((as_decimal, 1), (as_group, 1000)):
+            if (
+                len(others) > len(unsure)
+                and 1 / _NEAR < statistics.median(others) / (size * scale) < _NEAR
+            ):
+                return mark
         if suggested == "point" or (suggested is None and (as_decimal == "comma" or not strict)):
             return "point"
     numbers = readings(text)

@@ -45,7 +45,7 @@ def frames(region: Region, skipped: set[int]) -> list[Frame]:
         cells = [cell for cell in cells if not any(each.covers(row, cell[0]) for each in busy)]
         for heading in _headings(cells):
             neighbour = found[-1] if found and found[-1].row == row else None
-            frame = _with_side(region, row, heading, neighbour)
+            frame = _with_side(region, row, _without_corner(region, row, heading), neighbour)
             found += [frame] if frame else []
     return found
 
@@ -59,6 +59,15 @@ def _headings(cells: Sequence[tuple[int, Value]]) -> Iterator[Axis]:
             start += len(run)
         else:
             start += 1
+
+
+def _without_corner(region: Region, row: int, heading: Axis) -> Axis:
+    """A first heading that stands over a run of periods is the corner, whatever it says."""
+    below = [(at, region[at, heading.places[0]]) for at in range(row + 1, row + 5)]
+    run = run_from(below) if marks(below[0][1]) and len(heading) > 2 else None
+    if run and len(run) > 2 and run.in_time and len(set(run.gaps)) == 1 and run.is_regular:
+        return heading.taken(range(1, len(heading)))
+    return heading
 
 
 def _with_side(region: Region, row: int, heading: Axis, neighbour: Frame | None) -> Frame | None:

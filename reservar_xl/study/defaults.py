@@ -41,7 +41,7 @@ def recommended(
     """The default study's distribution of unpaid claims, as New study would set it up."""
     triangles = {"paid": as_triangle(paid)}
     if incurred is not None:
-        triangles["incurred"] = as_triangle(incurred).of_kind("incurred")
+        triangles["incurred"] = as_triangle(incurred).but(kind="incurred")
     origins = triangles["paid"].origins
     premiums = None if premium is None else per_origin(premium, origins, "the premium")
     kinds = [*triangles, *["premium"] * (premiums is not None)]

@@ -146,21 +146,8 @@ def _triangles(book: Book, table: Table) -> dict[str, Triangle]:
             order = match_origins(first.origins, triangle.origins, f"'{name}'")
             if order != sorted(order):
                 raise InputError(f"'{name}' lists its origins in another order. Sort them alike.")
-        triangles[name] = triangle if triangle.origins == first.origins else _like(first, triangle)
+        triangles[name] = triangle.but(origins=first.origins)
     return triangles
-
-
-def _like(first: Triangle, triangle: Triangle) -> Triangle:
-    """A triangle with its origins spelt as the first one's are."""
-    return Triangle(
-        triangle.values,
-        first.origins,
-        triangle.ages,
-        kind=triangle.kind,
-        source=triangle.source,
-        notes=triangle.notes,
-        warnings=triangle.warnings,
-    )
 
 
 def _data(

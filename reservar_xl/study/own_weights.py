@@ -10,9 +10,9 @@ from reservar_xl.core.arrays import Floats, Label
 from reservar_xl.core.cell import column_letters
 from reservar_xl.core.errors import InputError, listing, located, suggestion
 from reservar_xl.reading.amounts import amount, as_label, as_number
+from reservar_xl.reading.captions import is_total
 from reservar_xl.reading.labels import is_origin, match_origins
 from reservar_xl.reading.region import Region
-from reservar_xl.reading.tables import is_total
 
 NO_WEIGHT = "none"
 _WEIGHT = re.compile(r"\b(weight(ing)?s?|wgt|wt)\b|%", re.IGNORECASE)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from reservar_xl.core.errors import InputError
 from reservar_xl.reading.book import Book
-from reservar_xl.reading.finding import find_in_book, find_triangles
+from reservar_xl.reading.finding import data_sheets, find_in_book, find_triangles
 from reservar_xl.reading.region import Region
 from reservar_xl.study.adopting import Search, only
 from reservar_xl.study.candidates import Candidate, distinct
@@ -33,8 +33,7 @@ def search_book(
     declined = [kind for kind in ("incurred", "premium") if pointed.get(kind, "").lower() == NONE]
     cells = {kind: book.region(at, sheet) for kind, at in pointed.items() if kind not in declined}
     found = find_triangles(book.sheet(sheet)) if sheet else find_in_book(book)
-    shown = [name for name in book.sheets if name not in book.hidden and name[:3] != "RV "]
-    sheets = map(book.sheet, [sheet] if sheet else shown)
+    sheets = map(book.sheet, [sheet] if sheet else data_sheets(book))
     paid, incurred = (
         _pointed_at(cells[kind], kind, options) if kind in cells else None
         for kind in ("paid", "incurred")

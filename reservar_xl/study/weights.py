@@ -10,8 +10,9 @@ from reservar_xl.core.arrays import Floats, Label, origin_labels, positions
 from reservar_xl.core.errors import InputError, listing, located, suggestion
 from reservar_xl.core.options import shown
 from reservar_xl.reading.amounts import amount, as_label, as_number
+from reservar_xl.reading.captions import is_total
 from reservar_xl.reading.region import Region
-from reservar_xl.reading.tables import checked_value, is_total, number_grid
+from reservar_xl.reading.tables import checked_value, number_grid
 from reservar_xl.study.layout import is_comment
 
 EVERY_OTHER = "all"

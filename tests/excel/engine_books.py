@@ -243,10 +243,10 @@ class Worksheet(Com):
 
     @property
     def ListObjects(self):
-        areas = [(each.Name, each.ReferredCells) for each in self.document.DatabaseRanges]
+        areas = [(each, each.ReferredCells) for each in self.document.DatabaseRanges]
         tables = [
-            Com(Name=name, Range=Range(uno=cells, Worksheet=self))
-            for name, cells in areas
+            Com(Name=each.Name, Range=Range(uno=cells, Worksheet=self), ShowTotals=each.TotalsRow)
+            for each, cells in areas
             if cells.RangeAddress.Sheet == self.Index - 1
         ]
         return Collection(items=lambda: tables)

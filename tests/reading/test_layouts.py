@@ -43,8 +43,8 @@ def test_any_triangle_in_any_layout_reads_back(triangle, layout):
 
 WORDS = [
     "Total", "Prior", "Premium", "origin", "age", "valuation", "paid", "Incremental", "-", "#N/A",
-    "#REF!", "12 mo", "2019Q3", "2019/20", "AY 2020", "1,234", "1.234", "(5)", "31/12/2019", "1e400",
-    "Jan-19", "0/0/0", "²", "٣",
+    "#REF!", "12 mo", "2019Q3", "2019/20", "AY 2020", "1,234", "1.234", "(5)", "31/12/2019",
+    "1e400", "Jan-19", "0/0/0", "²", "٣",
 ]  # fmt: skip
 TEXT = st.one_of(
     st.sampled_from(WORDS), st.text("0123456789,.-/ ()%$eQ'", max_size=9), st.text(max_size=4)

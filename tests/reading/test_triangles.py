@@ -71,9 +71,7 @@ def as_text(spell, values=CLEAN):
         ),
         (
             labelled(
-                origins=[
-                    f"{month}-19" for month in ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct"]
-                ],
+                origins=[f"{datetime(2019, month, 1):%b-%y}" for month in range(1, 11)],
                 ages=range(10),
             ),
             {},
@@ -86,6 +84,9 @@ def as_text(spell, values=CLEAN):
         (labelled(ages=range(6, 115, 12)), {}),
         (labelled(ages=[*MONTHS[:-1], 114]), {}),
         (labelled(K1="120+"), {}),
+        (labelled(A1=0), {}),
+        (labelled(A1="<b>Prior years</b>"), {}),
+        (labelled(ages=[f"{age:.1E}" for age in MONTHS]), {}),
         (labelled(as_text(lambda v: f"{v:,.0f}")), {}),
         (labelled(as_text(lambda v: f"{v:,.0f}".replace(",", "."))), {}),
         (labelled(B2="357,848"), {}),
@@ -286,3 +287,17 @@ def test_a_bare_line_of_figures_follows_the_order_of_its_sheet():
     assert_array_equal(by_origin(sheet, YEARS), expected)
     spelled = Region.of([[f"AY {year}", f"{year * 10.5:,.1f}"] for year in YEARS])
     assert_array_equal(by_origin(spelled, origins), expected)
+
+
+def test_a_bare_line_beside_other_origins_is_refused():
+    sheet = Region.of([[year - 1, 5e4] for year in YEARS], "S")
+    with pytest.raises(rx.InputError, match="2010 missing; 2000 not expected"):
+        by_origin(sheet.part(column=1), YEARS)
+
+
+@pytest.mark.parametrize("separator", ",.")
+def test_thousands_in_text_beside_one_small_number(separator):
+    values = (CLEAN / 100).round()
+    values[1, 0] = 106
+    rows = labelled(as_text(lambda v: f"{v:,.0f}".replace(",", separator), values), B3=106)
+    assert_array_equal(read(rows).values, values)

@@ -22,7 +22,8 @@ class LiveBook(Book):
         bring_up_to_date(book)
         self._book = book
         names = {name.name: _target(name, book) for name in book.names}
-        super().__init__(book.name, book.sheet_names, tables(book) | names)
+        hidden = [sheet.name for sheet in book.sheets if not sheet.visible]
+        super().__init__(book.name, book.sheet_names, tables(book) | names, hidden)
 
     def _read_sheet(self, name: str) -> Region:
         sheet = self._book.sheets[name]
@@ -42,8 +43,12 @@ def bring_up_to_date(book: xw.Book) -> None:
 
 
 def tables(book: xw.Book) -> dict[str, str]:
-    """The cells of each Excel table, headings included."""
-    return {table.name: _address(table.range) for sheet in book.sheets for table in sheet.tables}
+    """The cells of each Excel table, with its headings and without its totals."""
+    return {
+        table.name: _address(table.range[:-1, :] if table.show_totals else table.range)
+        for sheet in book.sheets
+        for table in sheet.tables
+    }
 
 
 def filled_areas(sheet: xw.Sheet) -> list[Area]:

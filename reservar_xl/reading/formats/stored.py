@@ -3,10 +3,9 @@
 import math
 import re
 from collections.abc import Mapping
-from datetime import datetime, timedelta
 
 from reservar_xl.core.cell import column_letters, sheet_prefix
-from reservar_xl.reading.region import CellError, Value
+from reservar_xl.reading.region import CellError, Value, cell_value
 
 # What a name refers to, where the format keeps formulas only in compiled form.
 A_FORMULA = "a formula or deleted cells"
@@ -51,9 +50,11 @@ def stored_number(number: float, dated: bool, from_1904: bool) -> Value:
         return CellError("#NUM!")
     if not (dated and 1 <= number < _YEAR_9999):
         return number
-    # The 1900 system counts a 29 February 1900 that never was.
-    epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 31 if number < 60 else 30)
-    return epoch + timedelta(seconds=round(number * 86_400))
+    from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+
+    return cell_value(
+        from_excel(round(number * 86_400) / 86_400, MAC_EPOCH if from_1904 else WINDOWS_EPOCH)
+    )
 
 
 def stored_error(code: int) -> CellError:
