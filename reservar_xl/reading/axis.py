@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from reservar_xl.core.arrays import Label
 from reservar_xl.reading.amounts import as_label
-from reservar_xl.reading.labels import Mark, marks
+from reservar_xl.reading.labels import Mark, marks, within_year
 from reservar_xl.reading.region import Value
 
 _STEPS = (0.25, 0.5, 1, 3, 6, 12)
@@ -106,6 +106,27 @@ def run_from(cells: Sequence[tuple[int, Value]], start: int = 0) -> Axis:
     return Axis(
         tuple(place for place, _ in taken), tuple(as_label(v) for _, v in taken), tuple(best)
     )
+
+
+def with_years(
+    cells: Sequence[tuple[int, Value]], years: Sequence[Value]
+) -> list[tuple[int, Value]]:
+    """Quarters or months joined to the years beside them. A blank year repeats the one above.
+
+    >>> with_years([(1, "Q4"), (2, "Q1"), (3, "Q2")], [2019.0, 2020.0, None])
+    [(1, '2019Q4'), (2, '2020Q1'), (3, '2020Q2')]
+    """
+    parts: list[tuple[int, int, int]] = []
+    for (place, value), beside in zip(cells, years, strict=True):
+        year = next((int(mark.at // 12) for mark in marks(beside) if mark.style == "year"), 0)
+        year = parts[-1][1] if beside is None and parts else year
+        if not (year and (number := within_year(value))):
+            break
+        parts.append((place, year, number))
+    if len({year for _, year, _ in parts}) == len(parts):
+        return []
+    unit = "Q" if max(number for _, _, number in parts) <= 4 else "M"
+    return [(place, f"{year}{unit}{number}") for place, year, number in parts]
 
 
 def _extended(first: Mark, cells: Sequence[tuple[int, Value]], start: int) -> list[Mark]:

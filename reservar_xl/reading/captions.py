@@ -19,12 +19,18 @@ _OTHER = _words(
     r"premiums?|exposures?|completed|projected|fitted|simulat\w+"
 )
 _CASE = _words(r"case|outstanding|os|o s|reserves?|unpaid")
-_INCURRED = _words(r"incurred|incur\w*|inc|reported|rptd|engagés?|aufwand")
+_INCURRED = _words(
+    r"incurred|incur\w*|inc|reported(?! at year end| to the)|notified|rptd|engagés?|aufwand"
+)
 _PAID = _words(r"paid|payments?|pd|payés?|paiements?|zahlung\w*")
 _PREMIUM = _words(r"prem\w*|[ng]?[ew]p|prämien?|primes?")
 _SUMMARY = _words(
     r"totals?|sum|subtotal|all years|latest|diagonal|to date|current|ult\w*|tail|selected|"
     r"selection|mean|check|notes?|comments?|simple|weighted|volume|std|sigma"
+)
+_ASIDE = _words(
+    r"ex|excl\w*|incl\w*|net of|gross of|without|"
+    r"(?<=\w )(?:and|with) (?:link|age to age|(?:development |selected )?factors|ldfs)"
 )
 _TOTAL = re.compile(r"(grand |sub ?)?totals?( .*)?|sum|summe|gesamt|all years")
 
@@ -60,9 +66,10 @@ def kind_of(captions: Iterable[Value]) -> str | None:
     """
     for caption in captions:
         # "Paid claims, net of case recoveries" and "Incurred excluding IBNR" are named early on.
-        words = re.split(r"\b(?:ex|excl\w*|incl\w*|net of|gross of|without)\b", plain(caption))[0]
+        words = _ASIDE.split(plain(caption))[0]
         paid, incurred = _PAID.search(words), _INCURRED.search(words)
-        if incurred and incurred[0] == "inc" and (paid or len(words.split()) > 3):
+        is_long = len(words.split()) > 3 and not re.search(r"\binc (loss|claim)", words[:9])
+        if incurred and incurred[0] == "inc" and (paid or is_long):
             incurred = None  # short for incremental, or part of a company's name
         if _RATIOS.search(words) or _OTHER.search(words):
             return "other"

@@ -7,10 +7,11 @@ from functools import partial
 import numpy as np
 
 from reservar_xl.core.options import shown
-from reservar_xl.reading.amounts import as_number
+from reservar_xl.reading.amounts import as_number, is_text
 from reservar_xl.reading.book import Book
 from reservar_xl.reading.captions import is_premium, kind_of, says_cumulative
 from reservar_xl.reading.found import Found
+from reservar_xl.reading.labels import is_origin
 from reservar_xl.reading.long import LongTable, long_table
 from reservar_xl.reading.region import Region
 from reservar_xl.reading.table import Table
@@ -72,28 +73,30 @@ def _long(region: Region, long: LongTable) -> Iterator[Found]:
 def _framed(region: Region, frame: Frame, located: Sequence[Frame]) -> Found:
     first, last = frame.heading.places[0], frame.heading.places[-1]
     sharing = [each for each in located if (each.row, each.column) == (frame.row, frame.column)]
-    left = frame.column if frame is sharing[0] else first
+    left = frame.column if frame.heading is sharing[0].heading else first
     higher = [
         each.side.places[-1]
         for each in located
         if each.row < frame.row and each.column <= last and each.heading.places[-1] >= left
     ]
-    others = [each for each in located if each.row == frame.row and each is not frame]
+    others = [
+        each for each in located if each.row == frame.row and each.heading is not frame.heading
+    ]
     reach = max(
         [
             left - 2,
             *(each.heading.places[-1] + 1 for each in others if each.heading.places[0] < first),
         ]
     )
-    captions = _captions(
+    captions = _captions_within(region, frame, left, reach) + _captions(
         region, frame.row + 1, range(max(reach, 0), last + 1), max(higher, default=-1), frame
     )
-    cells = region.part(
-        frame.row, frame.column, frame.side.places[-1] - frame.row + 1, last - frame.column + 1
-    )
-    options = {"table": str(sharing.index(frame) + 1)} if frame is not sharing[0] else {}
-    if len(sharing) > 1 and not options:
-        options = {"table": "1"}
+    # Quarters or months that are dated by the years to their left need that column too.
+    top = frame.side.places[0]
+    start = frame.column - (frame.side.in_time and not is_origin(region[top, frame.column]))
+    cells = region.part(frame.row, start, frame.side.places[-1] - frame.row + 1, last - start + 1)
+    inside = [each for each in sharing if frame.covers(each.side.places[0], each.heading.places[0])]
+    options = {"table": str(inside.index(frame) + 1)} if len(sharing) > 1 else {}
     options |= {"cumulative": "no"} if says_cumulative(captions) is False else {}
     beside = _beside(region, frame, others)
     premiums = [line for heading, line in beside.items() if is_premium(heading)]
@@ -124,6 +127,17 @@ def _bare(table: Table, number: int, count: int) -> Found:
         holds_ratios=_holds_ratios(table),
         is_labelled=False,
     )
+
+
+def _captions_within(region: Region, frame: Frame, left: int, reach: int) -> tuple[str, ...]:
+    """The text left of the first origin, and any that stands alone between it and the headings."""
+    top = frame.side.places[0]
+    lines = [[region[top, at] for at in range(reach, left)]] if left == frame.column else []
+    for row in range(top - 1, frame.row if frame.after is None else frame.after, -1):
+        values = [region[row, at] for at in range(reach, frame.heading.places[-1] + 1)]
+        if sum(value is not None for value in values) == 1:
+            lines.append([value for value in values if not is_premium(value)])
+    return tuple(filter(None, (" ".join(str(v) for v in line if is_text(v)) for line in lines)))
 
 
 def _captions(

@@ -127,7 +127,9 @@ def _check_overrun(
         raise InputError(
             "The lower half is filled in, so projections cannot be told from actual amounts. "
             f"Give the valuation to cut it at, such as valuation={newest}, or "
-            f"valuation={EVERYTHING} if every cell is actual.",
+            f"valuation={EVERYTHING} if every cell is actual."
+            + " If this is a list with a row for each amount, head its columns Origin and Age."
+            * (not table.heading.marks and len(table.side) > 2 * len(table.heading)),
             table.cell(row, column),
         )
     on_diagonal = np.abs(times - now) <= _ROUNDING

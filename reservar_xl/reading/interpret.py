@@ -15,7 +15,7 @@ from reservar_xl.reading.region import CellError
 from reservar_xl.reading.table import Table
 from reservar_xl.reading.text_numbers import decimal_mark, is_dash
 
-_NOT_AVAILABLE = ("n/a", "na", "n.a.", "nan", "null", "none", ".")
+_NOT_AVAILABLE = ("n/a", "na", "n.a.", "nan", "null", "none", ".", "xxx")
 
 
 def interpret(

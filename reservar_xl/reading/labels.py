@@ -15,7 +15,7 @@ _ORIGIN_WORDS = (
     r"(?:[aupfrc]y|uwy?|[aup]q|acc(?:ident)?|u/w|underwriting|policy|origin|report|fiscal|"
     r"calendar|cohort|year|yr|period|as (?:at|of)|at|ye|valuation|val)"
 )
-_AGE_WORDS = r"(?:dev(?:elopment)?|d[yqm]?|lag|age|delay|maturity|x|t)"
+_AGE_WORDS = r"(?:dev(?:elopment)?|d[yqm]?|lag|age|delay|maturity|value|x|t)"
 _UNITS = {"m": 1, "q": 3, "y": 12}
 _UNIT = r"(m|mo|mos|mths?|months?|q|qtrs?|quarters?|y|yrs?|years?)"
 _PRIOR = re.compile(r"\b(prior|earlier|before|previous|older|pre)\b|^(<=?|\u2264) ?\d")
@@ -65,6 +65,12 @@ def is_origin(value: Value) -> bool:
     return any(mark.style != "number" or mark.hint == "origin" for mark in marks(value))
 
 
+def within_year(value: Value) -> int:
+    """The number of a quarter or month that comes without its year, or 0."""
+    found = [mark.at for mark in marks(value) if mark.style == "number" and not mark.hint]
+    return int(found[0]) if found and found[0] in range(1, 13) else 0
+
+
 def match_origins(wanted: Sequence[Label], given: Sequence[object], what: str) -> list[int]:
     """Where each wanted origin stands among the given ones, however each spells its period.
 
@@ -103,6 +109,9 @@ def _date(day: datetime) -> Mark:
 def _of_number(number: float) -> tuple[Mark, ...]:
     if 0 <= number <= 1000:
         return (Mark("number", number),) if (number * 4).is_integer() else ()
+    if 19000101 <= number <= 21991231 and number.is_integer():
+        digits = str(int(number))
+        return _of_date(f"{digits[:4]}-{digits[4:6]}-{digits[6:]}")
     if not (1900 <= number <= 219912 and number.is_integer()):
         return ()
     whole, found = int(number), []

@@ -18,12 +18,16 @@ from reservar_xl.reading.labels import Mark, marks
 from reservar_xl.reading.region import CellError, Region, Value
 from reservar_xl.reading.table import Table
 
-_PERIOD = r"( ?(year|yr|period|date|quarter|qtr|month|mth|lag|age|in|of|end)s?)*"
+_PERIOD = r"( ?(year|yr|period|date|quarter|qtr|month|mth|mo|lag|age|in|of|end|start)s?)*"
 _ORIGIN = re.compile(
-    rf"(origin|accident|acc|loss|policy|underwriting|uw|u w|report|occurrence|cohort|"
-    rf"[aup]y|uwy|[aup]q|year|yr){_PERIOD}"
+    rf"{_PERIOD} ?(origin|accident|acc|loss|policy|underwriting|uw|u w|report|occurrence|cohort|"
+    rf"treaty|account|yoa|incurral|[aup]y|uwy|[aup]q|year|yr){_PERIOD}|"
+    r"fiscal year|period start|anfalljahr|schadenjahr|(année de )?survenance"
 )
-_AGE = re.compile(rf"(age|lag|dev|development|delay|maturity|d[yqm]|months|duration){_PERIOD}")
+_AGE = re.compile(
+    rf"{_PERIOD} ?(age|lag|dev|development|developed|delay|maturity|d[yqm]|months|duration|"
+    rf"eval(uation)? age){_PERIOD}|abwicklungsjahr|(année de )?développement"
+)
 _DATE = re.compile(
     rf"(valuation|val|evaluation|eval|calendar|cal|cy|as at|as of|asof|payment|transaction|"
     rf"date|statement){_PERIOD}"
@@ -33,6 +37,7 @@ _SEGMENT = re.compile(
     r"portfolio|coverage|peril|name|type)\b"
 )
 _HEADING_ROWS = 60
+_LONGEST_HEADING = 40
 _SAMPLE = 200
 
 
@@ -140,7 +145,7 @@ def segments_named(long: LongTable, wanted: str | None) -> list[str]:
 def long_table(region: Region) -> LongTable | None:
     """The long table that a region holds, if its headings name an origin and an age or date."""
     for row in region.filled_rows()[:_HEADING_ROWS]:
-        words = [plain(value) for value in region.row(row)]
+        words = [plain(value)[:_LONGEST_HEADING] for value in region.row(row)]
         origin, age, date = (
             [at for at, each in enumerate(words) if pattern.fullmatch(each)]
             for pattern in (_ORIGIN, _AGE, _DATE)
@@ -148,6 +153,13 @@ def long_table(region: Region) -> LongTable | None:
         if origin and age + date and (found := _columns(region, row, origin, age + date)):
             return found
     return None
+
+
+def _is_bookkeeping(heading: Value, values: Sequence[Value]) -> bool:
+    """Row numbers, as R and databases write them, or the end of each origin period."""
+    words = plain(heading)
+    is_key = words in ("x", "id", "index", "row", "no", "unnamed 0")
+    return words == "period end" or (is_key and len(set(values)) == len(values))
 
 
 def _columns(region: Region, row: int, origins: list[int], ages: list[int]) -> LongTable | None:
@@ -179,7 +191,7 @@ def _columns(region: Region, row: int, origins: list[int], ages: list[int]) -> L
     if not origins or not ages:
         return None
     # "Year" is the origin only if nothing else is; an age is surer than a date.
-    origin = min(origins, key=lambda at: plain(cells[0, at]) in ("year", "yr"))
+    origin = min(origins, key=lambda at: plain(cells[0, at]) in ("year", "yr", "fiscal year"))
     age = min(ages, key=lambda at: any(mark.in_time for mark in marks(sample(at)[0])))
     every = [cells[each, origin] for each in cells.filled_rows()[1:]]
     if None not in every and len(set(every)) == len(every):
@@ -192,6 +204,8 @@ def _columns(region: Region, row: int, origins: list[int], ages: list[int]) -> L
         numeric = 2 * sum(
             as_number(v) is not None or isinstance(v, CellError) for v in values
         ) >= len(values)
+        if _is_bookkeeping(heading, values):
+            continue
         if is_premium(heading):
             premiums.append(column)
         elif kind_of([heading]) in ("paid", "incurred") or (

@@ -23,6 +23,8 @@ def bare_tables(region: Region) -> list[Table]:
     if not columns:
         return []
 
+    if len(columns) > 2 and _numbers_the_origins(region, rows, *columns[:2]):
+        del columns[0]
     first = columns[0]
     labels = [(row, region[row, first]) for row in rows]
     worded = sum(is_text(value) for _, value in labels)
@@ -45,6 +47,13 @@ def bare_tables(region: Region) -> list[Table]:
         return []
     blocks = _blocks(Table.at(region, Axis.numbered(rows), ages))
     return [_with_origins(block, first) if has_side else block for block in blocks]
+
+
+def _numbers_the_origins(region: Region, rows: list[int], first: int, second: int) -> bool:
+    """Whether a column of row numbers, as R and pandas write it, stands before the origins."""
+    runs = [run_from([(row, region[row, at]) for row in rows]) for at in (first, second)]
+    whole = all(len(run) == len(rows) > 2 and len(set(run.gaps)) == 1 for run in runs)
+    return whole and not runs[0].in_time and runs[1].in_time
 
 
 def _is_amount(value: Value) -> bool:

@@ -1,16 +1,16 @@
 """Finding tables that have headings both along the top and down the side."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from reservar_xl.core.cell import Cell
 from reservar_xl.core.errors import InputError
 from reservar_xl.core.options import shown
-from reservar_xl.reading.amounts import as_number, not_a_number
-from reservar_xl.reading.axis import Axis, run_from
-from reservar_xl.reading.captions import is_not_triangle_data, is_total
+from reservar_xl.reading.amounts import as_number, is_text, not_a_number
+from reservar_xl.reading.axis import Axis, run_from, with_years
+from reservar_xl.reading.captions import is_not_triangle_data, is_total, plain
 from reservar_xl.reading.labels import marks
 from reservar_xl.reading.region import UNCALCULATED, Region, Value
 from reservar_xl.reading.table import Table
@@ -22,12 +22,16 @@ _MOST_LINES = 5000
 
 @dataclass(frozen=True)
 class Frame:
-    """Where a table's headings are: the row and column that hold them, and their runs."""
+    """Where a table's headings are: the row and column that hold them, and their runs.
+
+    A block stacked under another's headings comes ``after`` the last row of that one.
+    """
 
     row: int
     column: int
     heading: Axis
     side: Axis
+    after: int | None = None
 
     def covers(self, row: int, column: int) -> bool:
         inside = self.column <= column <= self.heading.places[-1]
@@ -47,7 +51,54 @@ def frames(region: Region, skipped: set[int]) -> list[Frame]:
             neighbour = found[-1] if found and found[-1].row == row else None
             frame = _with_side(region, row, _without_corner(region, row, heading), neighbour)
             found += [frame] if frame else []
+        for frame in [each for each in found if each.row == row]:
+            found += _stacked(region, frame)
     return found
+
+
+def _stacked(region: Region, frame: Frame) -> Iterator[Frame]:
+    """Further blocks under the same headings, in each of which the origins start again."""
+
+    def entries(row: int) -> list[Value]:
+        return [region[row, at] for at in frame.heading.places if region[row, at] is not None]
+
+    def widest(side: Axis) -> int:
+        return max(len(entries(row)) for row in side.places)
+
+    while len(frame.side) > 2:
+        end = frame.side.places[-1]
+        for row in range(end + 1, end + 1 + _REACH):
+            label = region[row, frame.column]
+            if marks(label) or (len(entries(row)) > 1 and not is_total(label)):
+                break
+        side = _side(region, row, frame.column) if marks(label) else None
+        if not (
+            side and len(side) > 2 and side.is_regular and 2 * widest(side) > widest(frame.side)
+        ):
+            return
+        if row == end + 1 and side.dated[0].at != frame.side.dated[0].at:
+            return  # an origin out of order, which is a fault
+        frame = replace(frame, side=side, after=end)
+        yield frame
+
+
+def _is_subtotal(label: Value) -> bool:
+    return is_total(label) or plain(label).endswith(" total")
+
+
+def _side(region: Region, row: int, column: int) -> Axis:
+    """The run of labels from a cell down, past any subtotals and section titles."""
+
+    def is_aside(at: int) -> bool:
+        label = region[at, column]
+        is_title = is_text(label) and not marks(label) and not any(region.row(at)[column + 1 :])
+        return at > row and (is_title or _is_subtotal(label))
+
+    below = range(row, min(region.height, row + _MOST_LINES))
+    cells = [(at, region[at, column]) for at in below if region[at, column] is not None]
+    cells = [cell for cell in cells if not (isinstance(cell[1], str) and is_aside(cell[0]))]
+    joined = with_years(cells, [region[at, column - 1] for at, _ in cells])
+    return max(run_from(joined or cells), run_from(cells), key=len)
 
 
 def _headings(cells: Sequence[tuple[int, Value]]) -> Iterator[Axis]:
@@ -79,10 +130,7 @@ def _with_side(region: Region, row: int, heading: Axis, neighbour: Frame | None)
         near = [at for at in range(row + 1, row + 1 + _REACH) if marks(region[at, column])]
         if not near:
             continue
-        below = range(near[0], min(region.height, near[0] + _MOST_LINES))
-        side = run_from(
-            [(at, region[at, column]) for at in below if region[at, column] is not None]
-        )
+        side = _side(region, near[0], column)
         # A row of amounts can hold a short run that reads as years or ages, but has no corner.
         corner = region[row, column]
         if side.reading_of(corner) or (as_number(corner) is not None and len(heading) < 4):
@@ -102,9 +150,11 @@ def _with_side(region: Region, row: int, heading: Axis, neighbour: Frame | None)
 
 def framed_table(region: Region, frame: Frame) -> Table:
     """The table, once it is sure that no faulty heading has cut it short."""
+    top = frame.row if frame.after is None else frame.side.places[0]
     down = _Lines(
-        frame.side, frame.heading, frame.column, frame.row, lambda a, b: region[a, b], region.cell
-    )
+        frame.side, frame.heading, frame.column, top, lambda a, b: region[a, b], region.cell,
+        [each.side.places[0] for each in islice(_stacked(region, frame), 1)],
+    )  # fmt: skip
     across = _Lines(
         frame.heading, frame.side, frame.row, frame.column,
         lambda a, b: region[b, a], lambda a, b: region.cell(b, a),
@@ -112,6 +162,7 @@ def framed_table(region: Region, frame: Frame) -> Table:
     for lines in (down, across):
         lines.check_start()
         lines.check_end()
+    _refuse_wrapped(region, frame)
     table = Table.at(region, frame.side, frame.heading)
     return table.warning(*_cut_by_range(region, frame))
 
@@ -126,6 +177,7 @@ class _Lines:
     starts_after: int
     get: Callable[[int, int], Value]
     cell: Callable[[int, int], Cell]
+    next_blocks: Sequence[int] = ()
 
     def label(self, line: int) -> Value:
         return self.get(line, self.labels_at)
@@ -139,7 +191,7 @@ class _Lines:
         if line <= self.starts_after or not self.count(line):
             return
         label, first = self.label(line), self.axis.dated[0]
-        if is_not_triangle_data(label) or self._is_headings(line):
+        if is_not_triangle_data(label) or self._is_headings(line) or self._numbers_columns(line):
             return
         is_first_age = not first.in_time and first.at <= self.axis.step and self.axis.order[0] == 0
         beside_another = self.axis.reading_of(label) is not None and not first.in_time
@@ -151,11 +203,12 @@ class _Lines:
         places = self.axis.places
         for line, following in pairwise(places):
             for between in range(line + 1, following):
-                if self.count(between):
+                labels = self.label(between), self.get(between, self.labels_at - 1)
+                if self.count(between) and not any(map(_is_subtotal, labels)):
                     raise self._fault(between)
         line = places[-1] + 1
         label, count = self.label(line), self.count(line)
-        if not count or is_total(label) or self._is_headings(line):
+        if not count or is_total(label) or self._is_headings(line) or line in self.next_blocks:
             return
         last, resumed = self.axis.dated[-1], self.axis.reading_of(self.label(line + 1))
         own = self.axis.reading_of(label)
@@ -174,6 +227,11 @@ class _Lines:
         cells = [(at, self.get(line, at)) for at in self.cross.places]
         run = run_from(cells) if marks(cells[0][1]) else None
         return bool(run and len(run) >= max(3, len(cells) - 1) and run.is_regular)
+
+    def _numbers_columns(self, line: int) -> bool:
+        """Exhibits number their columns (1), (2), (3), which Excel takes for negative amounts."""
+        numbers = [as_number(self.get(line, at)) or 0.0 for at in self.cross.places]
+        return len(numbers) > 2 and numbers[0] < 0 and all(a - b == 1 for a, b in pairwise(numbers))
 
     def _is_sum(self, line: int) -> bool:
         def number(at: int, place: int) -> float:
@@ -199,6 +257,21 @@ class _Lines:
             "choose a range that leaves these amounts out.",
             cell,
         )
+
+
+def _refuse_wrapped(region: Region, frame: Frame) -> None:
+    """An exhibit that is too wide for its page goes on beneath, with the same origins."""
+    heading, end = frame.heading, frame.side.places[-1]
+    first_origin = region[frame.side.places[0], frame.column]
+    for row in range(end + 1, end + 1 + 2 * _REACH):
+        mark = heading.reading_of(region[row, heading.places[0]])
+        follows = mark is not None and mark.at == heading.dated[-1].at + heading.step
+        if follows and region[row + 1, frame.column] == first_origin:
+            raise InputError(
+                "The triangle goes on here, in a second block. Move this block to the right of "
+                "the first, or choose a range that leaves it out.",
+                region.cell(row, heading.places[0]),
+            )
 
 
 def _cut_by_range(region: Region, frame: Frame) -> Iterator[str]:

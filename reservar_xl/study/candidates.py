@@ -10,6 +10,7 @@ from reservar_xl.core.arrays import Floats
 from reservar_xl.core.errors import ReservarError
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.reading.amounts import as_number
+from reservar_xl.reading.captions import says_cumulative
 from reservar_xl.reading.finding import Found
 from reservar_xl.reading.region import Region
 
@@ -79,9 +80,10 @@ def distinct(candidates: Sequence[Candidate]) -> list[Candidate]:
     def plainness(each: Candidate) -> tuple[bool, ...]:
         triangle = each.triangle
         if triangle is None:
-            return (True,) * 5
+            return (True,) * 6
         doubts = triangle.looks_incremental, bool(triangle.observed.all()), not each.found.kind
-        return False, *doubts, bool(each.found.options)
+        by_steps = says_cumulative(each.found.captions) is False
+        return False, *doubts, bool(each.found.options), by_steps
 
     kept: list[Candidate] = []
     for each in sorted(candidates, key=plainness):
@@ -97,7 +99,9 @@ def written(options: Mapping[str, str]) -> str:
 
 
 def _may_repeat(one: Candidate, other: Candidate) -> bool:
-    """Two triangles in the same cells are never the same one."""
+    """Two triangles in the same cells are never the same one, unless one is its increments."""
+    if says_cumulative(one.found.captions) is False and one.home == other.home:
+        return True
     return str(one.found.region) != str(other.found.region) or one.options == other.options
 
 

@@ -1,7 +1,7 @@
 """Finding premiums that stand in a table of their own."""
 
 from collections.abc import Iterator
-from itertools import count, takewhile
+from itertools import count, islice, takewhile
 
 from reservar_xl.reading.amounts import as_number
 from reservar_xl.reading.captions import is_premium
@@ -14,13 +14,16 @@ _FEWEST = 2
 
 
 def premium_tables(sheet: Region) -> list[Region]:
-    """Each line of figures by origin whose heading or caption speaks of premium."""
+    """Each line of figures by origin whose heading, caption or else sheet speaks of premium."""
     tables = {
         str(table): table
         for row, column, value in sheet.filled()
         if isinstance(value, str) and is_premium(value)
         for table in (*_beneath(sheet, row, column), *_along(sheet, row, column))
     }
+    if not tables and is_premium(sheet.sheet):
+        corners = ((row, column) for row, column, value in sheet.filled() if is_origin(value))
+        return [each for row, at in islice(corners, 1) for each in _beneath(sheet, row - 1, at)]
     return list(tables.values())
 
 
