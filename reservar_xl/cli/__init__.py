@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from reservar_xl.cli import addin, fit, workbooks
+from reservar_xl.cli import addin, calibrate, fit, workbooks
 from reservar_xl.core.errors import ReservarError
 from reservar_xl.core.version import __version__
 
@@ -22,6 +22,7 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     workbooks.run,
     fit.fit,
     fit.models,
+    calibrate.calibrate,
     addin.install,
     addin.uninstall,
     addin.doctor,

@@ -1,0 +1,61 @@
+"""The workbook of a calibration experiment: RV Calibration, its charts' points, and refusals."""
+
+import textwrap
+from dataclasses import replace
+
+from reservar_xl.core.checkpoint import software
+from reservar_xl.report import styles
+from reservar_xl.report.layout import LINE, Column, Layout
+from reservar_xl.report.pp_chart import SHARE, pp_chart
+from reservar_xl.report.sheets import Area, Page, Report
+from reservar_xl.validation.result import LEVELS, Calibration
+
+HEADINGS = ("Percentile", "Expected above", "Found above", "Sampling error")
+CHART_ROWS = 20
+CHART_COLUMNS = 4
+UPPER_TAIL = 90
+
+
+def calibration_report(result: Calibration) -> Report:
+    model, generator = result.settings["model"], result.settings["generator"]
+    subtitle = (
+        f"Where the true total fell in the distribution of {model}, on data from {generator}."
+    )
+    layout = Layout("RV Calibration", "Calibration experiment", subtitle)
+    layout.section("Findings")
+    for finding in result.findings():
+        layout.line(finding, styles.PLAIN)
+    for warning in result.warnings:
+        _paragraph(layout, f"Warning: {warning}", styles.Style(colour=styles.WARNING.colour))
+
+    layout.section("Outcomes above each percentile")
+    columns = zip(HEADINGS[1:], result.columns().values(), strict=True)
+    labels = [f"{level:g}" for level in LEVELS]
+    layout.table(HEADINGS[0], labels, [Column(name, values, SHARE) for name, values in columns])
+
+    layout.section("P-P charts", "Below the diagonal on the right, the upper tail is too thin.")
+    data = Layout("RV Calibration Data", "Chart data", "The points that the P-P charts plot.")
+    left = Area(layout.row, 0, CHART_ROWS, CHART_COLUMNS)
+    right = replace(left, column=CHART_COLUMNS)
+    charts = [
+        pp_chart(data, "All percentiles", {model: result.answers}, left),
+        pp_chart(data, "The upper tail", {model: result.answers}, right, UPPER_TAIL),
+    ]
+    layout.skip_past(right)
+
+    layout.section("Settings")
+    for name, value in (result.written_settings() | {"software": software()}).items():
+        _paragraph(layout, f"{name}: {value}", styles.PLAIN)
+    unprinted = replace(data.sheet(), page=Page(area=Area(0, 0, 2, CHART_COLUMNS)))
+    sheets = [layout.sheet(charts=charts), unprinted]
+    if result.refusals:
+        refused = Layout("RV Refusals", "Refused data sets", "They are in none of the shares.")
+        for number, reason in result.refusals.items():
+            _paragraph(refused, f"{number}: {reason}", styles.PLAIN)
+        sheets.append(refused.sheet())
+    return Report(tuple(sheets))
+
+
+def _paragraph(layout: Layout, text: str, style: styles.Style) -> None:
+    for line in textwrap.wrap(text, LINE):
+        layout.line(line, style)

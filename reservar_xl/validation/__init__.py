@@ -1,0 +1,1 @@
+"""Tests of the models themselves: where known outcomes fall in their distributions."""
