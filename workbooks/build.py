@@ -36,7 +36,7 @@ def study() -> Report:
         ],
         models=[
             ("Paid Mack", "mack", "Paid", "tail=fitted"),
-            ("Paid ODP", "odp_bootstrap", "Paid", ""),
+            ("Paid ODP", "odp_bootstrap", "Paid", "tail=fitted; scale=age"),
             ("Incurred Mack", "mack", "Incurred", ""),
         ],
         weights={

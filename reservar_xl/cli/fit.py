@@ -1,6 +1,7 @@
 """The commands about one model: ``fit``, and ``models`` for the list of them."""
 
 import json
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -9,9 +10,10 @@ from rich import box
 from rich.table import Table
 
 from reservar_xl.cli.terminal import console, print_lines
-from reservar_xl.core.arrays import TOTAL
+from reservar_xl.core.arrays import TOTAL, Floats, Label
 from reservar_xl.core.options import shown, split_options
 from reservar_xl.core.simulations import Simulations
+from reservar_xl.measures.cash_flows import CashFlows, by_period
 from reservar_xl.models.fit import Fit
 
 _BASES = {"unpaid": "unpaid claims", "ibnr": "IBNR, without case reserves", "ultimate": "ultimates"}
@@ -44,11 +46,14 @@ def fit(
     if as_json:
         print(json.dumps(_as_json(result) | {"settings": settings}, indent=2, allow_nan=False))
         return
-    screen, table = console(), _table(result)
-    screen.width = max(
-        screen.width, screen.measure(table, options=screen.options.update_width(500)).maximum
-    )
-    screen.print(table)
+    tables = [_table("origin", result.origins, result.columns())]
+    if flows := _flows(result):
+        tables.append(_table("period", flows.periods, flows.columns))
+    screen = console()
+    for table in tables:
+        unbounded = screen.options.update_width(500)
+        screen.width = max(screen.width, screen.measure(table, options=unbounded).maximum)
+        screen.print(table, "")
     print(f"Reserves are {_BASES[result.basis]}.")
     print_lines("Settings", ["; ".join(f"{key}={value}" for key, value in settings.items())])
     print_lines("Note", result.notes)
@@ -77,25 +82,34 @@ def models(
 def _as_json(result: Fit | Simulations) -> dict[str, object]:
     columns = result.columns()
     figures = [name for name in ("latest", "ultimate", "reserve", "se") if name in columns]
+    flows: dict[str, object] = {}
+    if found := _flows(result):
+        flows = {"periods": found.periods} | {k: v[:-1].tolist() for k, v in found.columns.items()}
     return {
         "origins": list(result.origins),
         **{name: columns[name][:-1].tolist() for name in figures},
         **{f"total_{name}": float(columns[name][-1]) for name in figures},
+        **({"cash_flows": flows} if flows else {}),
         "basis": result.basis,
         "notes": list(result.notes),
         "warnings": list(result.warnings),
     }
 
 
-def _table(result: Fit | Simulations) -> Table:
+def _flows(result: Fit | Simulations) -> CashFlows | None:
+    if isinstance(result, Simulations) and result.increments is not None:
+        return by_period(result)
+    return None
+
+
+def _table(corner: str, labels: Sequence[Label], columns: Mapping[str, Floats]) -> Table:
     from reservar_xl.report import styles
 
-    columns = result.columns()
-    amount = styles.amount_style(columns["reserve"])
-    table = Table("origin", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    amount = styles.amount_style(columns.get("reserve", columns.get("mean", 0)))
+    table = Table(corner, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for name in columns:
         table.add_column(name, justify="right", no_wrap=True)
-    for row, origin in enumerate((*result.origins, TOTAL)):
+    for row, origin in enumerate((*labels, TOTAL)):
         cells = [
             styles.shown(values[row], styles.PERCENT if name == "cv" else amount)
             for name, values in columns.items()

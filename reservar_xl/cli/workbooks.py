@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from reservar_xl.cli.long_runs import check_output
 from reservar_xl.cli.terminal import console, print_lines, progress_bar
-from reservar_xl.core.errors import FileError, InputError, ReservarError
+from reservar_xl.core.errors import InputError, ReservarError
 
 if TYPE_CHECKING:
     from reservar_xl.report.sheets import Sheet
@@ -46,7 +47,6 @@ def run(
 ) -> None:
     """Run a workbook's study, or the default one on its triangles, and write the results."""
     from reservar_xl.report.console import headline_table
-    from reservar_xl.report.files import check_writable
     from reservar_xl.report.results import results_report
     from reservar_xl.report.xlsx import write_xlsx
     from reservar_xl.study.running import run_study
@@ -55,11 +55,7 @@ def run(
     pointed = {kind: at for kind, at in ranges.items() if at}
     study, made = _study(book, sheet, pointed, _given(options or []))
     output = output or book.with_name(f"{book.stem}-results.xlsx")
-    if output.exists() and output.samefile(book):
-        raise FileError(f"The results would replace {book} itself. Give -o another name.")
-    if output.suffix.lower() != ".xlsx":
-        raise FileError(f"The results are an .xlsx workbook, not {output}. Give -o such a name.")
-    check_writable(output)
+    check_output(output, book)
     with progress_bar() as progress, _unseen(made):
         result = run_study(study, lambda step, share: progress(step, 0.8 * share))
         progress("Writing the results", 0.8)

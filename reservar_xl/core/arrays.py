@@ -39,8 +39,9 @@ def sealed(array: Floats) -> Floats:
 
 def ratio(numerator: Floats, denominator: Floats, otherwise: float = np.nan) -> Floats:
     """A quotient that is ``otherwise`` where the denominator is zero."""
-    shape = np.broadcast_shapes(np.shape(numerator), np.shape(denominator))
-    result = np.full(shape, otherwise)
+    if np.all(denominator):
+        return np.asarray(np.divide(numerator, denominator))
+    result = np.full(np.broadcast_shapes(np.shape(numerator), np.shape(denominator)), otherwise)
     return np.divide(numerator, denominator, out=result, where=np.not_equal(denominator, 0))
 
 

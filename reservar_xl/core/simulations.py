@@ -39,6 +39,8 @@ class Simulations:
     ``latest`` is the amount to date that the values add to and ``triangle`` the data, if known.
     ``estimate`` is the point estimate (the mean, unless the model has its own). ``labelled``
     is false when the origins were merely numbered, so that they match any others by position.
+    ``increments``, if a model was asked for cash flows, are the triangle's future amounts:
+    simulations x origins x periods ahead. ``by_age`` holds its parameters, as in a Fit.
 
     >>> Simulations([[1, 10], [3, 30]]).total
     array([11., 33.])
@@ -50,6 +52,9 @@ class Simulations:
     basis: Basis
     latest: Floats | None
     triangle: Triangle | None
+    increments: Floats | None
+    age_labels: tuple[str, ...]
+    by_age: Mapping[str, Floats]
     estimate: Floats
     settings: Mapping[str, object]
     seed: int | None
@@ -75,7 +80,7 @@ class Simulations:
         if origins is None and hasattr(values, "columns"):
             origins = frame_labels(values.columns)
         labels = origin_labels(origins, array.shape[1])
-        point = array.mean(axis=0) if estimate is None else estimate
+        point = np.einsum("ij->j", array) / len(array) if estimate is None else estimate
         vars(self).update(
             values=array,
             origins=labels,
@@ -83,6 +88,9 @@ class Simulations:
             basis=basis,
             latest=None if latest is None else per_origin(latest, labels, "the latest amounts"),
             triangle=None,
+            increments=None,
+            age_labels=(),
+            by_age={},
             estimate=per_origin(point, labels, "the point estimate"),
             settings=dict(settings or {}),
             seed=seed,
@@ -95,6 +103,7 @@ class Simulations:
         twin = copy.copy(self)
         if "values" in changes:
             changes["values"] = _checked(sealed(changes["values"]))
+            changes.setdefault("increments", None)  # they would no longer add up
             for cached in ("total", "mean", "se"):
                 vars(twin).pop(cached, None)
         vars(twin).update(changes)
@@ -102,8 +111,12 @@ class Simulations:
 
     def restated(self, shift: Floats, basis: Basis, latest: Floats) -> Self:
         """The same outcomes, measured from other amounts to date."""
-        moved = {"values": self.values + shift, "estimate": sealed(self.estimate + shift)}
-        return self.but(basis=basis, latest=latest, **(moved if shift.any() else {}))
+        moved: dict[str, Any] = {
+            "values": self.values + shift,
+            "estimate": sealed(self.estimate + shift),
+        }
+        changes = moved | {"increments": self.increments} if shift.any() else {}
+        return self.but(basis=basis, latest=latest, **changes)
 
     @property
     def sims(self) -> int:
@@ -112,11 +125,11 @@ class Simulations:
     @cached_property
     def total(self) -> Floats:
         """Each simulation's sum over the origins."""
-        return sealed(self.values.sum(axis=1))
+        return sealed(np.einsum("ij->i", self.values))
 
     @cached_property
     def mean(self) -> Floats:
-        return sealed(self.values.mean(axis=0))
+        return sealed(np.einsum("ij->j", self.values) / self.sims)
 
     @cached_property
     def se(self) -> Floats:

@@ -7,7 +7,7 @@ from reservar_xl.core.triangle import Triangle
 from reservar_xl.models.doubts import looks_newest_first
 
 
-def cell_warnings(triangle: Triangle, chosen: Bools, counted: Bools) -> list[str]:
+def cell_warnings(triangle: Triangle, chosen: Bools, counted: Bools, with_prior: bool) -> list[str]:
     """``chosen`` marks the steps that were not excluded, and ``counted`` those in the factors."""
 
     def cells(mask: Bools) -> str:
@@ -51,7 +51,7 @@ def cell_warnings(triangle: Triangle, chosen: Bools, counted: Bools) -> list[str
             "There is no amount for {}. The link ratios on either side are left out.",
         ),
         (
-            at_latest & (values == 0) & triangle.future[:, -1:],
+            at_latest & (values == 0) & triangle.future[:, -1:] & (not with_prior),
             "The latest amount is zero for {}, and a chain ladder projects nothing from zero. "
             "Give such an origin's weight to a model with its own expected claims.",
         ),

@@ -118,14 +118,25 @@ def develop(
     latest_n: int | None = None,
     factors: Any = None,
     zeros: str = "count",
+    with_prior: bool = False,
+    link_ratios: Any = None,
 ) -> Development:
-    """Average the link ratios, weighting each by its starting amount to the power ``alpha``."""
+    """Average the link ratios, weighting each by its starting amount to the power ``alpha``.
+
+    ``with_prior`` says that the projection will not rest on the latest amounts alone.
+    ``link_ratios`` replace the triangle's own.
+    """
     if not np.nan_to_num(triangle.values).any():
         raise ModelError(
             "The triangle holds only zeros, so there is nothing to project. Check the range.",
             triangle.cell(0, 0),
         )
     before, after = triangle.values[:, :-1], triangle.values[:, 1:]
+    if link_ratios is not None:
+        given = floats(link_ratios, "The link ratios")
+        if given.shape != before.shape or np.isnan(given * before)[~np.isnan(after * before)].any():
+            raise InputError("Give a link ratio for each step that the triangle has taken.")
+        after = before * given
     paired = triangle.observed[:, :-1] & triangle.observed[:, 1:]
     positive = paired & (before > 0)
     link_ratios = np.divide(after, before, out=np.full(before.shape, np.nan), where=positive)
@@ -149,7 +160,7 @@ def develop(
     final = np.where(selected, picks, averages)
     warnings = [
         *_settle_unknown(triangle, final, paired),
-        *cell_warnings(triangle, chosen, counted),
+        *cell_warnings(triangle, chosen, counted, with_prior),
         *_selection_warnings(triangle, final, averages),
     ]
     final[np.isnan(final)] = 1.0

@@ -18,6 +18,10 @@ from reservar_xl.models.fit import Fit
 MODELS = (
     "mack",
     "odp_bootstrap",
+    "mack_bootstrap",
+    "bornhuetter_ferguson",
+    "benktander",
+    "cape_cod",
     "practical",
     "pasted",
 )

@@ -4,7 +4,7 @@ Mack (1999), The standard error of chain ladder reserve estimates: recursive cal
 inclusion of a tail factor, ASTIN Bulletin 29.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 import numpy as np
@@ -14,7 +14,7 @@ from reservar_xl.core.errors import InputError, ModelError
 from reservar_xl.core.options import Option, number, to_number
 from reservar_xl.models.development import Development
 from reservar_xl.models.line import LogLine, fit_line
-from reservar_xl.models.sigma import Variability
+from reservar_xl.models.sigma import Variability, variability
 
 _AGES_AHEAD = 100
 _LARGEST_FITTED = 2.0
@@ -104,6 +104,14 @@ def uncertain_tail(
     sigma = like(spread.sigma, "tail_sigma") if sigma is None else sigma
     se = like(spread.factor_se, "tail_se") if se is None else se
     return Tail(point.factor, sigma, se, tuple(warnings))
+
+
+def tail_with_error(development: Development, tail: float | str | None, se: float | None) -> Tail:
+    """The tail and its standard error, for a model that has its own process error."""
+    point = tail_factor(development, tail)
+    if se is not None or point.factor == 1:
+        return replace(point, se=se or 0.0)
+    return uncertain_tail(development, variability(development), tail, 0.0, None)
 
 
 def _decay(development: Development) -> tuple[LogLine | None, float]:

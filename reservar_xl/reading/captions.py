@@ -67,6 +67,8 @@ def kind_of(captions: Iterable[Value]) -> str | None:
     for caption in captions:
         # "Paid claims, net of case recoveries" and "Incurred excluding IBNR" are named early on.
         words = _ASIDE.split(plain(caption))[0]
+        if re.search(r"\b(ltd|limited|plc|llc|gmbh|company|corporation)$", words):
+            continue  # a company's name
         paid, incurred = _PAID.search(words), _INCURRED.search(words)
         is_long = len(words.split()) > 3 and not re.search(r"\binc (loss|claim)", words[:9])
         if incurred and incurred[0] == "inc" and (paid or is_long):

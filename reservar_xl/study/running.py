@@ -112,8 +112,8 @@ def _outcome(study: Study, entry: ModelEntry, earlier: Mapping[str, ModelOutcome
         options=entry.written_options,
         simulations=simulations,
         exhibit=result.columns(),
-        age_labels=result.age_labels if isinstance(result, Fit) else (),
-        by_age=result.by_age if isinstance(result, Fit) else {},
+        age_labels=result.age_labels,
+        by_age=result.by_age,
     )
 
 

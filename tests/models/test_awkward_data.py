@@ -102,7 +102,7 @@ def test_the_bootstrap_has_the_reserve_scale_and_error_of_a_quasi_poisson_glm(ca
 
     drawn = rx.odp_bootstrap(values)
     assert drawn.estimate.sum() == pytest.approx(future.sum(), rel=1e-9)
-    assert drawn.settings["scale"] == pytest.approx(scale, rel=1e-9)
+    assert drawn.by_age["root_scale"][0] ** 2 == pytest.approx(scale, rel=1e-9)
     assert drawn.total.std() == pytest.approx(error, rel=0.06)  # the GLM's is first-order only
 
 
@@ -142,7 +142,7 @@ def test_claims_after_a_zero_count_in_the_factor_but_not_in_sigma():
 def test_an_origin_without_claims_leaves_the_others_as_they_are(stand_in):
     values, without = changed((4, stand_in)), CASES["origin left out"][0]
     assert_allclose(rx.mack(values).se, np.insert(rx.mack(without).se, 4, 0))
-    scales = [rx.odp_bootstrap(each, 10).settings["scale"] for each in (values, without)]
+    scales = [rx.odp_bootstrap(each, 10).by_age["root_scale"][0] ** 2 for each in (values, without)]
     assert scales[0] == pytest.approx(scales[1])
 
 
@@ -172,7 +172,8 @@ def test_a_reserve_with_no_error_is_questioned():
 def test_movements_that_cancel_but_for_rounding_do_not_swell_the_scale():
     values = padded([[10, 31, 42, 42], [20, 52, 41], [11, 40], [13]])
     scales = [
-        rx.odp_bootstrap(values * unit, 10).settings["scale"] / unit for unit in (1, 0.1, 0.7)
+        rx.odp_bootstrap(values * unit, 10).by_age["root_scale"][0] ** 2 / unit
+        for unit in (1, 0.1, 0.7)
     ]
     assert_allclose(scales, scales[0])
     assert "Movements that cancel out" in " ".join(rx.odp_bootstrap(values, 10).warnings)
@@ -276,7 +277,7 @@ def test_one_origin_develops_only_by_what_is_selected():
 
 def test_the_bootstrap_says_when_a_few_simulations_drive_its_error():
     thin = changed((np.s_[:, 0], TAYLOR_ASHE[:, 0] / 200))
-    drawn = rx.odp_bootstrap(thin)
+    drawn = rx.odp_bootstrap(thin, floor=0)
     assert_sound(drawn)
     assert "10 of the 10,000 simulations make up" in drawn.warnings[-1]
 

@@ -12,7 +12,7 @@ from tests.triangles import TAYLOR_ASHE, triangles
 @pytest.mark.parametrize(("name", "case"), reference_cases("bootstrap"))
 def test_agrees_with_r_chainladder_within_monte_carlo_error(name, case):
     drawn = rx.odp_bootstrap(shared_triangle(case["triangle"]), sims=100_000)
-    assert drawn.settings["scale"] == pytest.approx(case["scale"], rel=1e-9)
+    assert drawn.by_age["root_scale"][0] ** 2 == pytest.approx(case["scale"], rel=1e-9)
     ours = {"mean": drawn.total.mean(), "sd": drawn.total.std()}
     ours |= {f"p{level:g}": np.percentile(drawn.total, level) for level in (50, 75, 95, 99, 99.5)}
     for figure, theirs in case["total"].items():

@@ -181,6 +181,11 @@ def test_an_explicit_option_wins():
     assert (marked.kind, len(marked.warnings)) == ("paid", 1)
 
 
+def test_a_companys_name_says_nothing_of_the_kind():
+    rows = [["Prime Payments Ltd"], *labelled()]
+    assert triangle_from(Region.of(rows, "Incurred")).kind == "incurred"
+
+
 def test_the_notes_say_what_was_inferred():
     rows = [
         ["Incremental incurred claims"],

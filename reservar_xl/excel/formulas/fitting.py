@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from reservar_xl.core.arrays import per_origin
+from reservar_xl.core.arrays import TOTAL, per_origin
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import options_of
 from reservar_xl.excel.formulas.arguments import (
@@ -20,6 +20,7 @@ from reservar_xl.excel.formulas.arguments import (
 from reservar_xl.excel.formulas.declare import Table, formula
 from reservar_xl.excel.formulas.simulations import spill_view
 from reservar_xl.excel.formulas.spill import Picking, explanation, spill, spill_columns
+from reservar_xl.measures.cash_flows import by_period
 from reservar_xl.models.mack import MackFit
 from reservar_xl.models.registry import ModelData, ModelRun, find_model
 from reservar_xl.reading.figures import by_origin, origins_beside, origins_of
@@ -212,6 +213,27 @@ def simulate(
     study, they are that study's."""
     run, given = _run(_name(model), triangle, options, paid, premium, sims=sims, seed=seed)
     return spill_view(run.simulations(), "simulations", given.picking)
+
+
+@formula('"odp_bootstrap", Paid')
+def cash_flows(
+    model: Annotated[Region, 'A bootstrap: "odp_bootstrap" or "mack_bootstrap".'],
+    triangle: TriangleArgument,
+    column: Annotated[Region | None, 'One column without labels, such as "mean" or "95%".'] = None,
+    premium: PremiumArgument = None,
+    options: OptionsArgument = None,
+) -> Table:
+    """A model's future amounts by calendar period: their mean, error and percentiles."""
+    run, given = _run(_name(model), triangle, options, None, premium, column=column)
+    if "cash_flows" in find_model(run.model).options:
+        run = replace(run, options={**run.options, "cash_flows": True})
+    drawn = run.simulations()
+    flows = by_period(drawn)
+    values = np.column_stack(list(flows.columns.values()))
+    corner = "Period" if drawn.basis == "unpaid" else "IBNR by period"
+    return spill(
+        corner, [*flows.periods, TOTAL], list(flows.columns), values, given.picking, drawn.warnings
+    )
 
 
 @formula('Expected, 0.15, 0.2, 500, 1, "distribution=gamma"')

@@ -1,5 +1,7 @@
 """RV Models: each model's own exhibit, and its parameters by age."""
 
+from reservar_xl.core.arrays import TOTAL
+from reservar_xl.measures.cash_flows import by_period
 from reservar_xl.report import styles
 from reservar_xl.report.approaches import amounts, row_labels
 from reservar_xl.report.layout import Column, Layout
@@ -34,6 +36,12 @@ def models(result: StudyResult) -> Report:
                 for key, values in outcome.by_age.items()
             ]
             layout.table("Age", outcome.age_labels, columns)
+        if outcome.simulations.increments is not None:
+            flows, data = by_period(outcome.simulations), outcome.simulations.triangle
+            what = "Changes in incurred" if data and data.kind == "incurred" else "Cash flows"
+            layout.section(f"{what} by calendar period: {name}")
+            columns = [Column(_heading(key), each, amount) for key, each in flows.columns.items()]
+            layout.table("Period", [*flows.periods, TOTAL], columns)
     return Report((layout.sheet(),))
 
 

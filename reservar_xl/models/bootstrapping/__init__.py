@@ -1,0 +1,1 @@
+"""What the bootstraps share: their options, the chunked run, and the checks on its result."""

@@ -1,0 +1,41 @@
+"""The options of the bootstraps."""
+
+from typing import Annotated, Any
+
+import numpy as np
+
+from reservar_xl.core.options import Option, choice, flag, number, to_numbers
+
+DEFAULT_FLOOR = 0.25
+
+
+def _scale(value: Any) -> str | tuple[float, ...]:
+    if isinstance(value, str) and value.strip().lower() in ("constant", "age"):
+        return value.strip().lower()
+    return tuple(np.ravel(to_numbers(value)).astype(float).tolist())
+
+
+Scale = Annotated[
+    Any,
+    Option(
+        "One scale parameter, one for each age, or one for each group of ages.",
+        "constant, age, or the first age of each group such as 12, 48",
+        _scale,
+        "list",
+    ),
+]
+PseudoData = Annotated[
+    str, choice("Resample residuals, or draw from a distribution.", "residuals", "parametric")
+]
+Adjustment = Annotated[
+    str, choice("Correct the residuals by degrees of freedom or leverage.", "freedom", "hat")
+]
+Centre = Annotated[bool, flag("Subtract the residuals' mean before resampling them.")]
+Negatives = Annotated[
+    str, choice("Keep a simulated amount that turns negative, or floor it at 0.", "keep", "floor")
+]
+Floor = Annotated[
+    float,
+    number("A resampled column sum or factor is held above this share of its fitted value.", 0, 1),
+]
+CashFlows = Annotated[bool, flag("Also keep each simulation's amounts by future period.")]

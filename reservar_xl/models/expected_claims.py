@@ -1,0 +1,49 @@
+"""A premium-based projection as a Fit: its exact reserve, with the ODP model's errors."""
+
+import numpy as np
+
+from reservar_xl.core.streams import DEFAULT_SIMS
+from reservar_xl.models.bootstrapping.engine import Bootstrap
+from reservar_xl.models.bootstrapping.odp_residuals import odp_fit
+from reservar_xl.models.bootstrapping.odp_sampler import OdpSampler
+from reservar_xl.models.bootstrapping.options import DEFAULT_FLOOR
+from reservar_xl.models.declare import basis_of
+from reservar_xl.models.development import Development, to_ultimate
+from reservar_xl.models.fit import Fit
+from reservar_xl.models.projection import Projection
+from reservar_xl.models.tail import tail_with_error
+
+
+def expected_claims_fit(
+    development: Development,
+    projection: Projection,
+    tail: float | str | None,
+    tail_se: float | None,
+    seed: int,
+) -> Fit:
+    """Process variance is the scale times the future amounts; parameter error is bootstrapped."""
+    triangle, fit = development.triangle, odp_fit(development)
+    sampler = OdpSampler(development, fit, centre=True, floor=DEFAULT_FLOOR)
+    beyond = tail_with_error(development, tail, tail_se)
+    bootstrap = Bootstrap(development, sampler, projection, beyond, DEFAULT_FLOOR)
+    expected = bootstrap.run(DEFAULT_SIMS, seed, "parameter error", process=False)
+
+    growth = to_ultimate(bootstrap.factors)
+    own = growth[triangle.latest_index, None]
+    ultimate = np.abs(projection.level(triangle.latest[:, None], own) * own)[:, 0]
+    movement_to_come = np.cumsum(np.abs(np.diff(1 / growth))[::-1])[::-1][triangle.latest_index]
+    ratios = projection.loss_ratios(triangle.latest[:, None], 1 / own)[:, 0]
+    span = f"{ratios.min():.1%}" + f" to {ratios.max():.1%}" * bool(np.ptp(ratios) > 5e-4)
+    return Fit(
+        origins=triangle.origins,
+        basis=basis_of(triangle),
+        latest=triangle.latest,
+        reserve=bootstrap.estimate,
+        process_covariance=np.diag(fit.scales[0] * ultimate * movement_to_come),
+        parameter_covariance=np.atleast_2d(np.cov(expected.values.T)),
+        age_labels=(*development.age_labels, "Tail"),
+        by_age={"factor": bootstrap.factors, "to_ultimate": growth[:-1]},
+        settings={"seed": expected.seed},
+        notes=(f"The expected loss ratio is {span}.", *expected.notes),
+        warnings=(*expected.warnings, *fit.warnings),
+    )
