@@ -22,6 +22,7 @@ from reservar_xl.core.arrays import (
     ratio,
     sealed,
 )
+from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import InputError, suggestion
 from reservar_xl.core.triangle import Triangle
 
@@ -40,7 +41,7 @@ class Simulations:
     ``estimate`` is the point estimate (the mean, unless the model has its own). ``labelled``
     is false when the origins were merely numbered, so that they match any others by position.
     ``increments``, if a model was asked for cash flows, are the triangle's future amounts:
-    simulations x origins x periods ahead. ``by_age`` holds its parameters, as in a Fit.
+    simulations x origins x periods ahead. ``by_age`` and ``cells`` are as in a Fit.
 
     >>> Simulations([[1, 10], [3, 30]]).total
     array([11., 33.])
@@ -53,6 +54,7 @@ class Simulations:
     latest: Floats | None
     triangle: Triangle | None
     increments: Floats | None
+    cells: CellModel | None
     age_labels: tuple[str, ...]
     by_age: Mapping[str, Floats]
     estimate: Floats
@@ -89,6 +91,7 @@ class Simulations:
             latest=None if latest is None else per_origin(latest, labels, "the latest amounts"),
             triangle=None,
             increments=None,
+            cells=None,
             age_labels=(),
             by_age={},
             estimate=per_origin(point, labels, "the point estimate"),

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from reservar_xl.core.arrays import Floats, Label, ratio
+from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import listing
 from reservar_xl.core.options import checked_options, options_of
 from reservar_xl.core.simulations import (
@@ -34,7 +35,8 @@ _LARGEST_CV = 2.0
 class Fit:
     """Reserves by origin, with the covariances of their process and parameter errors.
 
-    ``by_age`` holds the model's parameters against ``age_labels``.
+    ``by_age`` holds the model's parameters against ``age_labels``, and ``cells`` its view of
+    each cell.
     """
 
     origins: tuple[Label, ...]
@@ -44,6 +46,7 @@ class Fit:
     process_covariance: Floats
     parameter_covariance: Floats
     triangle: Triangle | None = None
+    cells: CellModel | None = None
     age_labels: tuple[str, ...] = ()
     by_age: Mapping[str, Floats] = field(default_factory=dict)
     settings: Mapping[str, object] = field(default_factory=dict)
@@ -147,7 +150,7 @@ class Fit:
             seed=check_seed(seed),
             notes=(*self.notes, *notes),
             warnings=(*self.warnings, *warnings),
-        ).but(triangle=self.triangle)
+        ).but(triangle=self.triangle, cells=self.cells)
 
     def __repr__(self) -> str:
         return (

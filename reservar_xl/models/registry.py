@@ -57,6 +57,7 @@ class ModelData:
 
     triangle: Triangle | None = None
     paid: Triangle | None = None
+    incurred: Triangle | None = None
     paid_to_date: Floats | None = None
     premium: Floats | None = None
     origins: tuple[Label, ...] | None = None
@@ -80,6 +81,8 @@ class ModelRun:
         """The analytic fit if the model has one, and else its simulations."""
         spec = find_model(self.model)
         offered = {"sims": self.sims, "seed": self.seed, "name": self.name, **vars(self.data)}
+        if self.data.triangle is not None:  # the one to project stands for its own kind
+            offered[self.data.triangle.kind] = self.data.triangle
         arguments = {
             name: value
             for name, value in offered.items()

@@ -126,6 +126,7 @@ def _data(study: Study, entry: ModelEntry) -> ModelData:
     return ModelData(
         triangle=triangle if isinstance(triangle, Triangle) else None,
         paid=content("paid"),
+        incurred=content("incurred"),
         paid_to_date=content(PAID_TO_DATE),
         premium=content("premium"),
         origins=study.origins,
