@@ -41,6 +41,7 @@ def expected_claims_fit(
         reserve=bootstrap.estimate,
         process_covariance=np.diag(fit.scales[0] * ultimate * movement_to_come),
         parameter_covariance=np.atleast_2d(np.cov(expected.values.T)),
+        cells=bootstrap.projected(fit.cells, fit.scales),
         age_labels=(*development.age_labels, "Tail"),
         by_age={"factor": bootstrap.factors, "to_ultimate": growth[:-1]},
         settings={"seed": expected.seed},

@@ -27,6 +27,7 @@ from reservar_xl.models.development import (
     to_ultimate,
 )
 from reservar_xl.models.fit import Fit
+from reservar_xl.models.link_cells import link_cells
 from reservar_xl.models.sigma import LastSigma, Sigma, variability
 from reservar_xl.models.tail import Tail, TailFactor, TailSe, TailSigma, uncertain_tail
 
@@ -115,6 +116,7 @@ def mack(
         reserve=reserve,
         process_covariance=np.diag(process),
         parameter_covariance=parameter,
+        cells=link_cells(development, spread),
         age_labels=(*development.age_labels, "Tail"),
         by_age={"factor": f, "to_ultimate": growth[:-1], "sigma": sigmas, "factor_se": f_se},
         warnings=tuple(warnings),

@@ -19,6 +19,7 @@ from reservar_xl.models.bootstrapping.engine import Bootstrap
 from reservar_xl.models.bootstrapping.mack_sampler import MackSampler
 from reservar_xl.models.declare import model
 from reservar_xl.models.development import Alpha, Exclude, Factors, LatestN, Zeros, develop
+from reservar_xl.models.link_cells import link_cells
 from reservar_xl.models.sigma import LastSigma, Sigma, variability
 from reservar_xl.models.tail import TailFactor, TailSe, TailSigma, uncertain_tail
 
@@ -88,6 +89,7 @@ def mack_bootstrap(
     bootstrap = Bootstrap(development, sampler, method, beyond, floor)
     drawn = bootstrap.run(sims, seed, name, cash_flows=cash_flows)
     return drawn.but(
+        cells=bootstrap.projected(link_cells(development, spread)),
         age_labels=(*development.age_labels, "Tail"),
         by_age={"factor": bootstrap.factors, "sigma": sampler.sigma},
         warnings=(*drawn.warnings, *spread.warnings),

@@ -80,6 +80,7 @@ def odp_bootstrap(
     )
     drawn = bootstrap.run(sims, seed, name, cash_flows=cash_flows)
     return drawn.but(
+        cells=bootstrap.projected(fit.cells, fit.scales),
         age_labels=(*(f"{age:g}" for age in triangle.ages),),
         by_age={"factor": bootstrap.factors, "root_scale": np.sqrt(fit.scales)},
         warnings=(*drawn.warnings, *fit.warnings),

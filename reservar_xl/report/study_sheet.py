@@ -6,7 +6,7 @@ from reservar_xl.core.options import REQUIRED, Option, options_of, shown
 from reservar_xl.models.registry import MODELS, find_model
 from reservar_xl.reading.region import Region
 from reservar_xl.report import styles
-from reservar_xl.report.sheets import Area, Block, DropDown, Page, Sheet, Value
+from reservar_xl.report.sheets import Area, Block, DropDown, Page, Reference, Sheet, Value
 from reservar_xl.report.styles import Style
 from reservar_xl.study.definition import DATA_KINDS
 from reservar_xl.study.layout import BANNER, FORMAT_VERSION, HEADINGS, STUDY_SHEET, VERSION_LABEL
@@ -15,6 +15,7 @@ from reservar_xl.study.settings import REPLICATE, Replica, Settings
 
 OPTIONS_SHEET = "RV Options"
 SPARE_ROWS = 2
+_CHOICES_COLUMN = 26
 
 _HEADING = styles.HEADING | Style(align="left")
 _INPUT = styles.INPUT | Style(align="left")
@@ -66,7 +67,11 @@ def study_sheet(plan: StudyPlan) -> Sheet:
         if option.choices
     ]
     lists.append(DropDown(Area(first["Data"], 1, len(bodies["Data"])), DATA_KINDS))
-    lists.append(DropDown(Area(first["Models"], 1, len(bodies["Models"])), (*MODELS, REPLICATE)))
+    # Excel cannot hold so long a list typed, so it stands out of sight beside the banner.
+    choices = Block(0, _CHOICES_COLUMN, [[*MODELS, REPLICATE]], styles.NOTE)
+    blocks.append(choices)
+    models = Area(first["Models"], 1, len(bodies["Models"]))
+    lists.append(DropDown(models, Reference(STUDY_SHEET, choices.area)))
     widest = max((len(str(value)) for value in plan.settings.values()), default=0)
     longest = max(len(str(row[3])) for row in (*plan.data, *plan.models))
     return Sheet(
@@ -81,7 +86,7 @@ def study_sheet(plan: StudyPlan) -> Sheet:
         ),
         heights={0: 24.0},
         drop_downs=tuple(lists),
-        page=Page(landscape=False),
+        page=Page(landscape=False, area=Area(0, 0, row, max(6, len(names) + 1))),
         tab_colour=styles.NAVY,
     )
 

@@ -6,16 +6,18 @@ depends only on the triangle, so the number of threads changes nothing.
 
 import os
 from collections import Counter
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
 
-from reservar_xl.core.arrays import Bools, Floats, Ints, sealed
+from reservar_xl.core.arrays import Bools, Floats, Ints, ratio, sealed
+from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import InputError
 from reservar_xl.core.simulations import Simulations
-from reservar_xl.core.streams import MAX_VALUES, check_seed, check_sims, stream
+from reservar_xl.core.streams import DEFAULT_SEED, MAX_VALUES, check_seed, check_sims, stream
 from reservar_xl.core.triangle import MAX_AMOUNT
 from reservar_xl.models.bootstrapping.reliability import FLOORED, reliability
 from reservar_xl.models.declare import basis_of
@@ -32,6 +34,7 @@ _CHUNK_VALUES = 50_000
 # Cells x simulations from which more threads repay their cost.
 _THREADED_WORK = 5_000_000
 _MOST_THREADS = 4
+_CELL_SIMS = 4000
 
 
 class Sampler(Protocol):
@@ -132,6 +135,39 @@ class Bootstrap:
             notes=tuple(notes),
             warnings=(*given, *warnings),
         )
+
+    def projected(self, fitted: CellModel, scales: Floats | None = None) -> CellModel:
+        """A fit's cells with this projection's future, whose variances are ``scales`` x means.
+
+        With no ``scales`` they keep the ratio to the means that they have in ``fitted``.
+        """
+        triangle = self.development.triangle
+        growth = to_ultimate(self.factors)[triangle.latest_index, None]
+        level = self.projection.level(triangle.latest[:, None], growth)
+        future = np.column_stack([np.zeros(len(level)), *self._steps(level, self.factors[:, None])])
+        if scales is None:
+            scales = ratio(fitted.variance, np.abs(fitted.mean), otherwise=np.nan)
+        variance = np.where(np.isnan(scales), fitted.variance, scales * np.abs(future))
+
+        def parameter_variance(cells: Bools) -> float:
+            drawn = self._expected(_CELL_SIMS, stream(DEFAULT_SEED, "cells"), {})
+            steps = zip(cells.T[1:], self._steps(*drawn), strict=True)
+            return float(np.var(sum(chosen @ step for chosen, step in steps)))
+
+        return replace(
+            fitted,
+            mean=np.where(triangle.future, future, fitted.mean),
+            variance=np.where(triangle.future, variance, fitted.variance),
+            parameter_variance=parameter_variance,
+        )
+
+    def _steps(self, level: Floats, factors: Floats) -> Iterator[Floats]:
+        """The expected increments at each age after the first, zero for origins past it."""
+        ages = self.development.triangle.latest_index[:, None]
+        for age, factor in enumerate(factors[:-1]):
+            step = level * (factor - 1) * (ages <= age)
+            level = level + step
+            yield step
 
     def _expected(
         self, sims: int, generator: np.random.Generator, touched: Touched

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reservar_xl.core.arrays import ROUNDING, Bools, Floats, Ints, ratio
+from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import InputError, suggestion
 from reservar_xl.models.development import Development
 
@@ -26,7 +27,13 @@ class OdpFit:
     scales: Floats
     scaled_residuals: Floats
     pool: Floats
+    parameters: int
     warnings: tuple[str, ...]
+
+    @property
+    def cells(self) -> CellModel:
+        mean = np.where(np.isnan(self.scaled_residuals), np.nan, self.fitted)
+        return CellModel(mean, self.scales * np.abs(mean), self.parameters)
 
 
 def odp_fit(
@@ -78,7 +85,9 @@ def odp_fit(
         for row, column in np.argwhere(unseen)[:1]
     ]
     scaled = np.where(measured, ratio(pearson, roots, otherwise=0.0), np.nan)
-    return OdpFit(fitted, scales, scaled, pool if len(pool) else np.zeros(1), tuple(warnings))
+    parameters = int(measured.any(axis=0).sum() + measured.any(axis=1).sum()) - 1
+    pool = pool if len(pool) else np.zeros(1)
+    return OdpFit(fitted, scales, scaled, pool, parameters, tuple(warnings))
 
 
 def _fitted_increments(development: Development) -> Floats:
