@@ -1,0 +1,1 @@
+"""What the models that weigh claims to date against a prior have in common."""

@@ -1,0 +1,1 @@
+"""The terms and the regression of the log-linear trend family."""
