@@ -1,0 +1,1 @@
+"""Generalised models of increments: the GLMs and the growth curves, on one solver."""
