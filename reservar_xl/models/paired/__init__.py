@@ -1,0 +1,1 @@
+"""What the models of a paid and an incurred triangle together share."""
