@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from reservar_xl.cli import addin, calibrate, fit, workbooks
+from reservar_xl.cli import addin, calibrate, diagnose, fit, workbooks
 from reservar_xl.core.errors import ReservarError
 from reservar_xl.core.version import __version__
 
@@ -21,6 +21,7 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     workbooks.example,
     workbooks.run,
     fit.fit,
+    diagnose.diagnose,
     fit.models,
     calibrate.calibrate,
     addin.install,

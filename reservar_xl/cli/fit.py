@@ -18,21 +18,30 @@ from reservar_xl.models.fit import Fit
 
 _BASES = {"unpaid": "unpaid claims", "ibnr": "IBNR, without case reserves", "ultimate": "ultimates"}
 
+File = Annotated[Path, typer.Argument(help="A workbook or CSV file with a triangle.")]
+Model = Annotated[str, typer.Option(help="One of those that `reservar models` lists.")]
+Options = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="OPTION=VALUE", help="An option of the model, sims or seed."),
+]
+Sheet = Annotated[str | None, typer.Option(help="The sheet with the triangle.")]
+Range = Annotated[str | None, typer.Option(help="Its address or defined name.")]
+Paid = Annotated[
+    str | None, typer.Option(help="For incurred data, the paid triangle: a file or a range.")
+]
+Premium = Annotated[str | None, typer.Option(help="The premiums: a file or a range.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
 
 def fit(
-    file: Annotated[Path, typer.Argument(help="A workbook or CSV file with a triangle.")],
-    model: Annotated[str, typer.Option(help="One of those that `reservar models` lists.")] = "mack",
-    options: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="OPTION=VALUE", help="An option of the model, sims or seed."),
-    ] = None,
-    sheet: Annotated[str | None, typer.Option(help="The sheet with the triangle.")] = None,
-    range: Annotated[str | None, typer.Option(help="Its address or defined name.")] = None,
-    paid: Annotated[
-        str | None, typer.Option(help="For incurred data, the paid triangle: a file or a range.")
-    ] = None,
-    premium: Annotated[str | None, typer.Option(help="The premiums: a file or a range.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    file: File,
+    model: Model = "mack",
+    options: Options = None,
+    sheet: Sheet = None,
+    range: Range = None,
+    paid: Paid = None,
+    premium: Premium = None,
+    as_json: AsJson = False,
 ) -> None:
     """Fit one model to one triangle and print its reserves and errors."""
     from reservar_xl.study.single import run_on_file

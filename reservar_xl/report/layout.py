@@ -94,7 +94,7 @@ class Layout:
         figures = [np.asarray(column.values, dtype=float) for column in columns]
         for column, values in zip(columns, figures, strict=True):
             self.fit(values, column.style)
-        self._head(corner, labels, [column.heading for column in columns])
+        self.head(corner, labels, [column.heading for column in columns])
         rows = list(zip_longest(labels, *(values.tolist() for values in figures)))
         looks = dict(enumerate([styles.LABEL, *(column.style for column in columns)]))
         last = styles.TOTAL_ROW if labels[-1] == TOTAL else Style(bottom=styles.NAVY)
@@ -105,7 +105,7 @@ class Layout:
         """A numbered row for each simulation. Gives the values' area."""
         array = np.asarray(values)
         self.fit(array, style)
-        self._head("Simulation", [], headings, style.align)
+        self.head("Simulation", [], headings, style.align)
         top = self.row
         self.place(Block(top, 0, np.arange(1, len(array) + 1)[:, None], styles.LABEL))
         return self.place(Block(top, 1, array, style))
@@ -147,13 +147,14 @@ class Layout:
             tab_colour=styles.NAVY,
         )
 
-    def _head(
+    def head(
         self,
         corner: str,
         labels: Sequence[Label],
         headings: Sequence[Label],
         align: str | None = None,
     ) -> None:
+        """A row of headings, with the first column made wide enough for the labels to come."""
         look = styles.HEADING | Style(align="center" if align == "center" else None)
         block = Block(self.row, 0, [[corner, *headings]], look, {0: styles.LABEL})
         self.place(block)

@@ -1,6 +1,7 @@
 """The results workbook of a study."""
 
 from reservar_xl.report.exhibits.charts import charts
+from reservar_xl.report.exhibits.diagnostics import diagnostics
 from reservar_xl.report.exhibits.log import log
 from reservar_xl.report.exhibits.model_error import model_error
 from reservar_xl.report.exhibits.models import models
@@ -14,16 +15,19 @@ from reservar_xl.study.result import StudyResult
 def results_report(result: StudyResult) -> Report:
     """Every result sheet, in reading order, with the defined names of the key results."""
     chart_sheet, chart_data = charts(result).sheets
+    checks, residuals = diagnostics(result)
     parts = [
         summary(result, density=chart_sheet.charts[0]),
         percentiles(result),
         model_error(result),
         Report((chart_sheet,)),
         models(result),
+        checks,
         model_matrix(result),
         ranks(result),
         simulations(result),
         Report((chart_data,)),
+        residuals,
         log(result),
     ]
     # Where two sheets show the same figure, its name points at the earlier one.

@@ -1,11 +1,12 @@
 """What running a study gives: all that a report needs, and nothing about how it looks."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import Floats, Label
 from reservar_xl.core.simulations import Simulations
+from reservar_xl.validation.diagnostics.diagnosis import Diagnosis
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,7 @@ class StudyResult:
     practice, shown for comparison. ``final`` is the distribution that the study asks for:
     ``rank_tied`` or ``model_tied``, smoothed if that was asked for, as ``final_title`` says.
     ``percentiles`` are in percent. ``rows_shown`` caps the rows of the simulation sheets.
+    ``diagnoses`` are by model, and empty if the study asks for none.
     """
 
     title: str
@@ -66,3 +68,4 @@ class StudyResult:
     seed: int
     log: tuple[LogEntry, ...]
     warnings: tuple[str, ...]
+    diagnoses: Mapping[str, Diagnosis] = field(default_factory=dict)

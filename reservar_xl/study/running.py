@@ -12,10 +12,12 @@ from reservar_xl.core.triangle import Triangle
 from reservar_xl.models.fit import Fit
 from reservar_xl.models.registry import ModelData, ModelRun, find_model
 from reservar_xl.study.definition import PAID_TO_DATE, ModelEntry, Study
+from reservar_xl.study.diagnosing import diagnose_all
 from reservar_xl.study.log import log_entries
 from reservar_xl.study.result import ModelOutcome, StudyResult
 from reservar_xl.study.selection import selected_reserves, selection_setting
 from reservar_xl.study.settings import REPLICATE, Replica
+from reservar_xl.validation.diagnostics.subject import Subject
 
 # Told what is about to be done, and what share of the run is finished.
 Progress = Callable[[str, float], None]
@@ -30,10 +32,11 @@ def run_study(study: Study, progress: Progress = lambda step, share: None) -> St
     """Run every model and blend them. A model that fails stops the run, by name."""
     settings, steps = study.settings, len(study.models) + 1
     outcomes: dict[str, ModelOutcome] = {}
+    subjects: dict[str, Subject] = {}
     for done, entry in enumerate(study.models):
         progress(f"Simulating {entry.name}", done / steps)
         with located(entry.cell, f"Model '{entry.name}'"):
-            outcomes[entry.name] = _outcome(study, entry, outcomes)
+            outcomes[entry.name], subjects[entry.name] = _outcome(study, entry, outcomes)
 
     progress("Sampling across the models", 1 - 1 / steps)
     models = {name: outcome.simulations for name, outcome in outcomes.items()}
@@ -61,6 +64,8 @@ def run_study(study: Study, progress: Progress = lambda step, share: None) -> St
     scaled = scale(
         models[scaled_from].but(warnings=()), by_model.estimate, scaling=settings.scaling
     )
+    checked = subjects if settings.diagnostics else {}
+    diagnoses = diagnose_all(checked, lambda name: progress(f"Checking {name}", 1 - 0.5 / steps))
     return StudyResult(
         title=settings.title or study.source,
         origins=study.origins,
@@ -81,11 +86,15 @@ def run_study(study: Study, progress: Progress = lambda step, share: None) -> St
         seed=settings.seed,
         log=log_entries(study, outcomes, scaled, final),
         warnings=tuple(dict.fromkeys((*study.warnings, *doubts, *final.warnings))),
+        diagnoses=diagnoses,
     )
 
 
-def _outcome(study: Study, entry: ModelEntry, earlier: Mapping[str, ModelOutcome]) -> ModelOutcome:
+def _outcome(
+    study: Study, entry: ModelEntry, earlier: Mapping[str, ModelOutcome]
+) -> tuple[ModelOutcome, Subject]:
     result: Fit | Simulations
+    run = None
     if entry.model == REPLICATE:
         title = "Replicated simulations"
         result = simulations = _replica(Replica(**entry.options), earlier)  # type: ignore[arg-type]
@@ -105,7 +114,7 @@ def _outcome(study: Study, entry: ModelEntry, earlier: Mapping[str, ModelOutcome
             f"These figures are on the {simulations.basis} basis, and become unpaid claims only "
             f"with the paid amounts. Add a row of kind 'paid' or '{PAID_TO_DATE}' to the Data."
         )
-    return ModelOutcome(
+    outcome = ModelOutcome(
         model=entry.model,
         title=title,
         data=entry.data.name if entry.data else "",
@@ -115,6 +124,7 @@ def _outcome(study: Study, entry: ModelEntry, earlier: Mapping[str, ModelOutcome
         age_labels=result.age_labels,
         by_age=result.by_age,
     )
+    return outcome, Subject(result, run)
 
 
 def _data(study: Study, entry: ModelEntry) -> ModelData:

@@ -102,6 +102,7 @@ class Settings:
     rows_shown: Annotated[
         int, whole("How many simulations the result sheets list.", 1, 1_000_000)
     ] = 1000
+    diagnostics: Annotated[bool, flag("Whether to check each model, on RV Diagnostics.")] = True
 
 
 @dataclass(frozen=True, eq=False)

@@ -328,3 +328,10 @@ def test_help_needs_no_workbook(excel):
     cells = LiveBook(book)
     assert {each.label for each in BUTTONS} <= set(cells.sheet("RV Help").column(0))
     assert set(FORMULAS) <= set(cells.sheet("RV Formulas").column(0))
+
+
+def test_diagnostics_turns_the_checks_on_and_shows_them(excel, study):
+    book = excel.open(study.settings(diagnostics="no").save())
+    assert excel.press("diagnostics") == ""
+    assert book.sheets.active.name == "RV Diagnostics"
+    assert beside(book, "RV Study", "diagnostics") == "yes"

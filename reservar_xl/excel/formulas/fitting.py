@@ -31,6 +31,7 @@ from reservar_xl.study.single import RunSettings, for_paid
 
 TriangleArgument = Annotated[Region, "The triangle, with or without its origins and ages."]
 ModelArgument = Annotated[Region, 'The name of a model, such as "mack" or "odp_bootstrap".']
+DefaultModelArgument = Annotated[Region | None, 'The name of a model; "mack" if left out.']
 DataArgument = Annotated[
     Region | None, "The triangle, with or without labels; some models need none."
 ]
@@ -45,7 +46,7 @@ FactorsArgument = Annotated[
 ]
 
 
-def _run(
+def model_run(
     model: str,
     triangle: Region | None,
     options: Region | None,
@@ -98,7 +99,7 @@ def mack(
 ) -> Table:
     """Mack's chain ladder: ultimates, reserves and standard errors, by origin and in total."""
     return _summary(
-        *_run(
+        *model_run(
             "mack",
             triangle,
             options,
@@ -114,7 +115,7 @@ def mack(
 def _chain_ladder(
     triangle: Region, options: Region | None, **positional: Region | None
 ) -> tuple[MackFit, Picking]:
-    run, given = _run("mack", triangle, options, **positional)
+    run, given = model_run("mack", triangle, options, **positional)
     fit = run.result()
     assert isinstance(fit, MackFit)
     return fit, given.picking
@@ -170,7 +171,7 @@ def bootstrap(
 ) -> Table:
     """The ODP bootstrap: the mean reserve and its prediction error, by origin and in total."""
     return _summary(
-        *_run(
+        *model_run(
             "odp_bootstrap",
             triangle,
             options,
@@ -195,7 +196,9 @@ def summary(
 ) -> Table:
     """Any model's reserves and errors, by origin and in total."""
     return _summary(
-        *_run(_name(model), triangle, options, paid, premium, column=column, origin=origin)
+        *model_run(
+            model_name(model), triangle, options, paid, premium, column=column, origin=origin
+        )
     )
 
 
@@ -211,7 +214,9 @@ def simulate(
 ) -> Table:
     """Any model's simulations, a row each. With the option name= set to a model's name in a
     study, they are that study's."""
-    run, given = _run(_name(model), triangle, options, paid, premium, sims=sims, seed=seed)
+    run, given = model_run(
+        model_name(model), triangle, options, paid, premium, sims=sims, seed=seed
+    )
     return spill_view(run.simulations(), "simulations", given.picking)
 
 
@@ -224,7 +229,7 @@ def cash_flows(
     options: OptionsArgument = None,
 ) -> Table:
     """A model's future amounts by calendar period: their mean, error and percentiles."""
-    run, given = _run(_name(model), triangle, options, None, premium, column=column)
+    run, given = model_run(model_name(model), triangle, options, None, premium, column=column)
     if "cash_flows" in find_model(run.model).options:
         run = replace(run, options={**run.options, "cash_flows": True})
     drawn = run.simulations()
@@ -259,17 +264,19 @@ def practical(
 @formula('Paid, "mack", , , "last_sigma=log-linear; tail=1.02"')
 def warnings(
     triangle: TriangleArgument,
-    model: Annotated[Region | None, 'The name of a model; "mack" if left out.'] = None,
+    model: DefaultModelArgument = None,
     paid: PaidArgument = None,
     premium: PremiumArgument = None,
     options: OptionsArgument = None,
 ) -> Table:
     """The warnings of a fit, then what was inferred from the cells and the settings used."""
-    run, _ = _run("mack" if model is None else _name(model), triangle, options, paid, premium)
+    run, _ = model_run(model_name(model), triangle, options, paid, premium)
     return explanation(run.simulations())
 
 
-def _name(model: Region) -> str:
+def model_name(model: Region | None) -> str:
+    if model is None:
+        return "mack"
     with located(model.cell()):
         if not single_text(model):
             raise InputError('Name the model, such as "mack".')

@@ -95,6 +95,14 @@ BUTTONS = (
         Action("running:smooth"),
     ),
     Button(
+        "diagnostics",
+        "Diagnostics",
+        "Review",
+        "ErrorChecking",
+        "Run the study, and show how well each model fits its data, with what to try next.",
+        Action("running:diagnostics"),
+    ),
+    Button(
         "examples",
         "Examples",
         "Learn",

@@ -1,11 +1,13 @@
-"""The buttons that run the study: Run, Rank Tying, Model Tying, Compare and Smooth."""
+"""The buttons that run the study: Run, the two tyings, Compare, Smooth and Diagnostics."""
 
 from dataclasses import replace
 
+from reservar_xl.core.options import shown
 from reservar_xl.excel.live.ownership import Ownership
 from reservar_xl.excel.ribbon.click import Click
 from reservar_xl.excel.ribbon.editing import setting_writer
 from reservar_xl.report.exhibits.compare import COMPARE_SHEET, compare_report
+from reservar_xl.report.exhibits.diagnostics import DIAGNOSTICS_SHEET
 from reservar_xl.report.results import results_report
 from reservar_xl.report.sheets import Report
 from reservar_xl.study.definition import Study
@@ -38,14 +40,20 @@ def smooth(click: Click) -> None:
     _run_with(click, study, "smoothing", FIRST_SMOOTHING if chosen == "none" else chosen)
 
 
-def _run_with(click: Click, study: Study, setting: str, value: str) -> None:
+def diagnostics(click: Click) -> None:
+    _run_with(click, click.study(), "diagnostics", True, DIAGNOSTICS_SHEET)
+
+
+def _run_with(
+    click: Click, study: Study, setting: str, value: str | bool, front: str | None = None
+) -> None:
     """Run with one setting changed. The study sheet takes it only once the run has succeeded."""
     if getattr(study.settings, setting) == value:
-        _run(click, study)
+        _run(click, study, front)
         return
-    write = setting_writer(click.book, study, setting, value)
+    write = setting_writer(click.book, study, setting, shown(value))
     changed = replace(study.settings, **{setting: value})  # type: ignore[arg-type]
-    _run(click, replace(study, settings=changed))
+    _run(click, replace(study, settings=changed), front)
     write()
 
 

@@ -1,0 +1,79 @@
+"""Formulas that check a model against its triangle."""
+
+from typing import Annotated
+
+import numpy as np
+
+from reservar_xl.core.errors import ModelError, located
+from reservar_xl.core.options import choice
+from reservar_xl.excel.formulas.arguments import OptionsArgument, single_text
+from reservar_xl.excel.formulas.declare import Table, formula
+from reservar_xl.excel.formulas.fitting import (
+    DefaultModelArgument,
+    PaidArgument,
+    PremiumArgument,
+    TriangleArgument,
+    model_name,
+    model_run,
+)
+from reservar_xl.excel.formulas.spill import spill
+from reservar_xl.reading.region import Region
+
+# The check that each table of figures comes from.
+_TABLES = {
+    "regressions": "Link ratios predict",
+    "calendar": "No calendar effect",
+    "influence": "Influential link ratios",
+    "simulated": "Simulated against actual",
+    "holdout": "Held-out diagonals",
+    "holdout_cells": "Held-out cells",
+    "fit": "Goodness of fit",
+    "stability": "Stability",
+}
+
+
+@formula('Paid, "odp_bootstrap"')
+def diagnostics(
+    triangle: TriangleArgument,
+    model: DefaultModelArgument = None,
+    table: Annotated[
+        Region | None, f"The figures behind a verdict instead: {', '.join(_TABLES)}."
+    ] = None,
+    paid: PaidArgument = None,
+    premium: PremiumArgument = None,
+    options: OptionsArgument = None,
+) -> Table:
+    """Every check of a model and its triangle: the verdict, the finding and what to try next."""
+    from reservar_xl.study.diagnosing import diagnose_run
+    from reservar_xl.validation.diagnostics.diagnosis import HEADINGS
+
+    with located(table.cell() if table else None):
+        key = choice("", *_TABLES).read("table", single_text(table) if table else None)
+    run, given = model_run(model_name(model), triangle, options, paid, premium)
+    found = diagnose_run(run)
+    if key is None:
+        rows = np.array(found.rows(), dtype=object)
+        names = rows[:, 0].tolist()
+        return spill("Check", names, HEADINGS[1:], rows[:, 1:], given.picking, found.warnings)
+    check = found[_TABLES[key]]
+    if check.evidence is None:
+        raise ModelError(check.finding)
+    corner, labels, columns = check.evidence.corner, check.evidence.labels, check.evidence.columns
+    values = np.column_stack(list(columns.values()))
+    return spill(corner, labels, list(columns), values, given.picking, found.warnings)
+
+
+@formula("Paid")
+def residuals(
+    triangle: TriangleArgument,
+    model: DefaultModelArgument = None,
+    premium: PremiumArgument = None,
+    options: OptionsArgument = None,
+) -> Table:
+    """A model's standardised residuals, by origin and age."""
+    from reservar_xl.validation.diagnostics.subject import Subject
+
+    run, given = model_run(model_name(model), triangle, options, None, premium)
+    subject = Subject(run.result(), run)
+    data, grid = subject.triangle, subject.residuals.grid
+    return spill("Origin", data.origins, data.ages, grid, given.picking, subject.result.warnings)

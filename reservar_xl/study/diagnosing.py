@@ -1,0 +1,56 @@
+"""Diagnosing a study's models, or one model from Python."""
+
+from collections.abc import Callable, Mapping
+
+from numpy.typing import ArrayLike
+
+from reservar_xl.core.arrays import per_origin
+from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
+from reservar_xl.core.triangle import Triangle, as_triangle
+from reservar_xl.models.registry import ModelData, ModelRun
+from reservar_xl.validation.diagnostics.diagnosis import Diagnosis, diagnosis_of
+from reservar_xl.validation.diagnostics.subject import Subject
+
+
+def diagnose(
+    triangle: Triangle | ArrayLike,
+    model: str = "mack",
+    *,
+    paid: Triangle | ArrayLike | None = None,
+    incurred: Triangle | ArrayLike | None = None,
+    premium: ArrayLike | None = None,
+    sims: int = DEFAULT_SIMS,
+    seed: int = DEFAULT_SEED,
+    **options: object,
+) -> Diagnosis:
+    """Fit a model, with its options, and check it against the data.
+
+    If ``paid`` is given, the triangle is taken as incurred.
+
+    >>> diagnose([[100, 150, 165], [200, 320, None], [300, None, None]])["Outliers"].verdict
+    'not made'
+    """
+    own = as_triangle(triangle)
+    data = ModelData(
+        own if paid is None else own.but(kind="incurred"),
+        paid=None if paid is None else as_triangle(paid),
+        incurred=None if incurred is None else as_triangle(incurred).but(kind="incurred"),
+        premium=None if premium is None else per_origin(premium, own.origins, "the premium"),
+    )
+    return diagnose_run(ModelRun(model, data, options, sims, seed))
+
+
+def diagnose_run(run: ModelRun) -> Diagnosis:
+    return diagnosis_of(Subject(run.result(), run))
+
+
+def diagnose_all(
+    subjects: Mapping[str, Subject], starting: Callable[[str], None]
+) -> dict[str, Diagnosis]:
+    """Each model's diagnosis, with its fit set against the others'."""
+    found = {}
+    for name, subject in subjects.items():
+        starting(name)
+        others = {other: each for other, each in subjects.items() if other != name}
+        found[name] = diagnosis_of(subject, others)
+    return found

@@ -1,0 +1,1 @@
+"""Checks of a model against its data, each ending in a verdict."""

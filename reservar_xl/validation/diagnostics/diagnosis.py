@@ -1,0 +1,117 @@
+"""Every check of a model and of its triangle.
+
+The criteria are those of section 3.1 of the CAS Working Party on Quantifying Variability in Reserve
+Estimates (2005), The analysis and estimation of loss and ALAE variability, CAS Forum.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+from reservar_xl.core.errors import ModelError
+from reservar_xl.core.triangle import Triangle
+from reservar_xl.validation.diagnostics import (
+    goodness,
+    mack_tests,
+    patterns,
+    prediction,
+    reasonability,
+    venter,
+)
+from reservar_xl.validation.diagnostics.check import Check, Evidence, attempt
+from reservar_xl.validation.diagnostics.influence import influence
+from reservar_xl.validation.diagnostics.residuals import Residuals
+from reservar_xl.validation.diagnostics.simulated import simulated_against_actual
+from reservar_xl.validation.diagnostics.subject import Subject
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+HEADINGS = ("check", "criteria", "verdict", "p_value", "finding", "advice")
+
+_OF_A_TRIANGLE = (
+    ("Link ratios predict", "13", venter.slope_check),
+    ("No intercept", "13", venter.intercept_check),
+    ("No origin trend", "13", venter.trend_check),
+    ("Uncorrelated factors", "13", mack_tests.correlation_check),
+    ("No calendar effect", "13", mack_tests.calendar_check),
+)
+_OF_A_MODEL = (
+    ("CV by origin", "5", reasonability.cv_by_origin),
+    ("Error by origin", "6", reasonability.error_by_origin),
+    ("Total CV", "7", reasonability.total_cv),
+    ("Total error", "8", reasonability.total_error),
+    ("Influential link ratios", "10", influence),
+    ("Simulated against actual", "11", simulated_against_actual),
+    ("Normal residuals", "14", patterns.normality),
+    ("Outliers", "14", patterns.outliers),
+    ("Residuals by age", "15", patterns.by_age),
+    ("Residuals by origin", "15", patterns.by_origin),
+    ("Residuals by calendar period", "15", patterns.by_calendar),
+    ("Residuals by fitted value", "15", patterns.by_fitted),
+    ("Held-out diagonals", "16", prediction.next_diagonal),
+    ("Held-out cells", "16", prediction.latest_cells),
+    ("Parsimony", "18", goodness.parsimony),
+    ("Stability", "20", prediction.stability),
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagnosis:
+    """The checks of a model and of its triangle's link ratios. Index it by a check's name."""
+
+    of_triangle: tuple[Check, ...]
+    of_model: tuple[Check, ...]
+    residuals: Residuals | None
+    warnings: tuple[str, ...]
+
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return (*self.of_triangle, *self.of_model)
+
+    @property
+    def evidence(self) -> dict[str, Evidence]:
+        return {each.evidence.key: each.evidence for each in self.checks if each.evidence}
+
+    def __getitem__(self, name: str) -> Check:
+        return {check.name: check for check in self.checks}[name]
+
+    def rows(self) -> list[tuple[str, str, str, float | None, str, str]]:
+        """A row for each check, under ``HEADINGS``."""
+        return [
+            (each.name, each.criteria, each.verdict, each.p_value, each.finding, each.advice)
+            for each in self.checks
+        ]
+
+    def summary(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(self.rows(), columns=list(HEADINGS)).set_index(HEADINGS[0])
+
+    def __repr__(self) -> str:
+        passed = sum(each.verdict == "pass" for each in self.checks)
+        lines = "".join(
+            f"\n  {each.name}: {each.finding}" for each in self.checks if each.verdict == "review"
+        )
+        return f"<Diagnosis: {passed} of {len(self.checks)} checks pass{lines}>"
+
+
+def triangle_checks(triangle: Triangle) -> tuple[Check, ...]:
+    return tuple(attempt(*each, triangle) for each in _OF_A_TRIANGLE)
+
+
+def diagnosis_of(subject: Subject, others: Mapping[str, Subject] | None = None) -> Diagnosis:
+    """Make every check. The ``others`` are the models to compare its goodness of fit with."""
+    compared = partial(goodness.goodness_of_fit, others=others or {})
+    checks = [attempt(*each, subject) for each in _OF_A_MODEL]
+    checks.append(attempt("Goodness of fit", "17", compared, subject))
+    checks.sort(key=lambda check: int(check.criteria))
+    residuals = None
+    with suppress(ModelError, ValueError):  # the checks of the residuals have said why
+        residuals = subject.residuals
+    of_triangle = triangle_checks(subject.data) if subject.data else ()
+    return Diagnosis(of_triangle, tuple(checks), residuals, subject.result.warnings)

@@ -1,0 +1,57 @@
+"""The small tests that the checks share. They avoid scipy.stats, which is slow to import."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reservar_xl.core.arrays import Floats
+
+
+def ranks(values: ArrayLike) -> Floats:
+    """Ranks from 1, with ties sharing their average.
+
+    >>> ranks([5, 1, 5])
+    array([2.5, 1. , 2.5])
+    """
+    _, at, counts = np.unique(np.asarray(values), return_inverse=True, return_counts=True)
+    return (np.cumsum(counts) - (counts - 1) / 2)[at]
+
+
+def correlation(one: Floats, other: Floats) -> float:
+    """Pearson's correlation, or 0 if either is constant."""
+    return float(np.corrcoef(one, other)[0, 1]) if np.ptp(one) and np.ptp(other) else 0.0
+
+
+def t_p_value(t: ArrayLike, freedom: ArrayLike) -> Floats:
+    """The two-sided p-value on Student's t."""
+    from scipy.special import stdtr
+
+    return np.asarray(2 * stdtr(np.asarray(freedom, float), -np.abs(np.asarray(t, float))))
+
+
+def correlation_p_value(r: float, count: int) -> float:
+    return float(t_p_value(r * np.sqrt((count - 2) / max(1 - r**2, 1e-300)), count - 2))
+
+
+def combined(p_values: Floats) -> float:
+    """Fisher's combination of independent p-values."""
+    from scipy.special import chdtrc
+
+    return float(chdtrc(2 * len(p_values), -2 * np.log(np.maximum(p_values, 1e-300)).sum()))
+
+
+def normal_scores(values: Floats) -> Floats:
+    """Blom's expected normal value for each value's rank."""
+    from scipy.special import ndtri
+
+    return ndtri((ranks(values) - 3 / 8) / (len(values) + 1 / 4))
+
+
+def normality_p_value(values: Floats) -> float:
+    """The Shapiro-Francia test of a Q-Q plot's straightness, in Royston's (1993) approximation."""
+    from scipy.special import ndtr
+
+    straightness = correlation(values, normal_scores(values)) ** 2
+    u = np.log(min(len(values), 5000))
+    v = np.log(u)
+    mean, spread = -1.2725 + 1.0521 * (v - u), 1.0308 - 0.26758 * (v + 2 / u)
+    return float(ndtr((mean - np.log(max(1 - straightness, 1e-300))) / spread))

@@ -1,0 +1,65 @@
+"""A fitted model under examination, with the workings that its checks share."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NoReturn
+
+from reservar_xl.core.cell_model import CellModel
+from reservar_xl.core.errors import ModelError
+from reservar_xl.core.simulations import Simulations
+from reservar_xl.core.triangle import Triangle
+from reservar_xl.models.fit import Fit
+from reservar_xl.models.registry import ModelRun
+from reservar_xl.validation.diagnostics.residuals import Residuals, standardised
+from reservar_xl.validation.forecasts import cells_of
+from reservar_xl.validation.holdout import Holdout, hold_out
+
+MOST_HELD_OUT = 3
+REFIT_SIMS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """``run`` is None for simulations that cannot be made again. What is lacking is refused."""
+
+    result: Fit | Simulations
+    run: ModelRun | None = None
+
+    @property
+    def data(self) -> Triangle | None:
+        return self.run.data.triangle if self.run else None
+
+    @property
+    def triangle(self) -> Triangle:
+        return self.refit.data.triangle or self._refuse()
+
+    @property
+    def cells(self) -> CellModel:
+        return cells_of(self.result) if self.data else self._refuse()
+
+    @property
+    def refit(self) -> ModelRun:
+        """The run, with no more simulations than a check needs."""
+        if self.run is None:
+            self._refuse()
+        return replace(self.run, sims=min(self.run.sims, REFIT_SIMS))
+
+    @cached_property
+    def residuals(self) -> Residuals:
+        return standardised(self.triangle, self.cells)
+
+    @cached_property
+    def holdouts(self) -> dict[int, Holdout]:
+        """The refits without 1, 2 and 3 diagonals, while the model fits and five are left."""
+        diagonals = int(self.triangle.observed.sum(axis=0).max()) * self.triangle.ages_per_origin
+        cells_of(self.result)
+        found = {1: hold_out(self.refit, 1)}
+        for count in range(2, min(MOST_HELD_OUT, diagonals - 5) + 1):
+            try:
+                found[count] = hold_out(self.refit, count)
+            except ModelError:
+                break
+        return found
+
+    def _refuse(self) -> NoReturn:
+        raise ModelError("The model is not fitted to a triangle.")
