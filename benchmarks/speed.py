@@ -4,6 +4,7 @@ import tempfile
 import warnings
 from functools import partial
 from pathlib import Path
+from typing import get_type_hints
 
 import chainladder as cl
 import numpy as np
@@ -19,6 +20,7 @@ from benchmarks.common import (
     square_triangle,
 )
 from reservar_xl.core.arrays import Floats
+from reservar_xl.models.registry import MODELS, ModelData, ModelRun, find_model
 from workbooks.published import TAYLOR_ASHE
 
 SIMS = 10_000
@@ -137,6 +139,21 @@ def growth() -> None:
     print_table(["Triangle", "Simulations", "Time", "Per simulation and cell", "Peak memory"], rows)
 
 
+def analytic_models() -> None:
+    """Every model that gives a Fit, as a ratio to the peer's Mack too."""
+    triangle = rx.Triangle(square_triangle(40))
+    data = ModelData(triangle, premium=np.full(40, 1.4 * triangle.latest[0]))
+    jobs = {"chainladder's Mack": partial(peer_mack, peer_triangle(triangle.values))}
+    for spec in map(find_model, MODELS):
+        if issubclass(get_type_hints(spec.function)["return"], rx.Fit):
+            options = {"loss_ratio": 0.7} if spec.needs("loss_ratio") else {}
+            jobs[f"`{spec.name}`"] = ModelRun(spec.name, data, options).result
+    seconds = side_by_side(jobs, 3)
+    peer = next(iter(seconds.values()))
+    rows = [[name, milliseconds(each), f"{each / peer:.2f}"] for name, each in seconds.items()]
+    print_table(["40 x 40", "Time", "Ratio"], rows)
+
+
 def start_up() -> None:
     with tempfile.TemporaryDirectory() as folder:
         results = str(Path(folder) / "results.xlsx")
@@ -164,4 +181,5 @@ if __name__ == "__main__":
     print_machine()
     against_the_peer()
     growth()
+    analytic_models()
     start_up()

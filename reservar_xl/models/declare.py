@@ -52,7 +52,7 @@ def model(function: Function) -> Function:
         except ModelError as error:
             raise ModelError(" ".join([error.message, *doubted[:1]]), error.cell) from None
         return result.but(
-            triangle=triangle,
+            triangle=triangle or result.triangle,
             settings={**settings, **result.settings},
             notes=_once(*(each.notes for each in triangles), result.notes),
             warnings=_once(*(each.warnings for each in triangles), doubted, result.warnings),

@@ -19,6 +19,8 @@ ASSUMPTIONS = {"cv": 0.2, "loss_ratio": 0.7}
 
 def run(model, paid, incurred, premium):
     options = {k: v for k, v in ASSUMPTIONS.items() if k in needed(model)}
+    if "truncation" in find_model(model).options:  # no tail, like the others
+        options["truncation"] = "last"
     data = ModelData(paid, paid=paid, incurred=incurred, premium=premium)
     return ModelRun(model, data, options, sims=200).simulations()
 

@@ -65,10 +65,8 @@ class Posterior:
         names = [f"the level of origin {origin}" for origin in self._origins]
         names += [f"the factor for ages {step}" for step in self.development.age_labels]
         verdict = convergence(self.draws, names)
-        # There are no residuals to centre.
-        own = [line.replace("Try centre=yes, or compare", "Compare") for line in drawn.warnings]
         return drawn.but(
             settings={"steps": self.draws.shape[1]},
             notes=(*drawn.notes, *verdict.notes),
-            warnings=(*verdict.warnings, *own, *warnings),
+            warnings=(*verdict.warnings, *drawn.warnings, *warnings),
         )

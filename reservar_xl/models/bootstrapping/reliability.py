@@ -36,7 +36,7 @@ def reliability(
     if abs(mean - estimate) > max(allowed, _STRAY_SHARE_OF_ESTIMATE * abs(estimate), ROUNDING):
         warnings.append(
             f"The simulations' mean, {mean:,.0f}, strays from the point estimate, "
-            f"{estimate:,.0f}. Try centre=yes, or compare Mack's model, before relying on it."
+            f"{estimate:,.0f}. Compare it with Mack's model before relying on it."
         )
     few = int(np.ceil(_FEW * sims))
     largest = np.partition(squares, -few)[-few:].sum()

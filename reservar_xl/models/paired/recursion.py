@@ -87,6 +87,7 @@ class Recursion:
             ],
             warnings=doubts,
         ).but(
+            triangle=triangle or self.sides[KINDS.index(project)].triangle,
             cells=self._cells(KINDS.index(triangle.kind if triangle else project), completed),
             age_labels=self.sides[0].development.age_labels,
             by_age={
