@@ -1,0 +1,130 @@
+"""The command ``backtest``."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich import box
+from rich.table import Column, Table
+
+from reservar_xl.cli.long_runs import (
+    HERE,
+    CheckpointPlace,
+    Scheduler,
+    Workers,
+    check_output,
+    long_run,
+)
+from reservar_xl.cli.terminal import console, print_lines
+from reservar_xl.core.options import shown, split_options
+from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
+
+if TYPE_CHECKING:
+    from reservar_xl.study.backtest_result import Backtest
+
+_PRINTED = ("answered", "failed", "ks_distance", "inside_90", "below_1", "above_99", "bias", "crps")
+
+
+def backtest(
+    file: Annotated[Path, typer.Argument(help="A long table of completed squares.")],
+    study: Annotated[
+        Path | None, typer.Option(metavar="BOOK", help="Test this workbook's study.")
+    ] = None,
+    models: Annotated[
+        list[str] | None,
+        typer.Option("--model", metavar="NAME", help="Test this model; several weigh equally."),
+    ] = None,
+    options: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="OPTION=VALUE", help="An option of the named models."),
+    ] = None,
+    by: Annotated[
+        str | None, typer.Option(metavar="HEADING", help="The column with the line of business.")
+    ] = None,
+    paid_only: Annotated[
+        bool, typer.Option("--paid-only", help="Hide incurred and premium from the models.")
+    ] = False,
+    sims: Annotated[int, typer.Option(help="Simulations for each book.")] = DEFAULT_SIMS,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same result.")] = DEFAULT_SEED,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write a workbook with P-P charts.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    checkpoint: CheckpointPlace = HERE,
+) -> None:
+    """Test a study's percentiles on real books whose run-off is known."""
+    from reservar_xl.report.backtest import backtest_report
+    from reservar_xl.report.xlsx import write_xlsx
+    from reservar_xl.study import backtesting
+
+    if output:
+        for source in (file, study):
+            check_output(output, source if source and source.exists() else None)
+    with long_run("books") as progress:
+        result = backtesting.backtest(
+            file,
+            study=study,
+            models=models or (),
+            options=split_options("\n".join(options or ())),
+            by=by,
+            paid_only=paid_only,
+            sims=sims,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            checkpoint=checkpoint,
+            progress=progress,
+        )
+    if as_json:
+        print(json.dumps(_as_json(result), indent=2, allow_nan=False))
+    else:
+        _print(result)
+    if output:
+        write_xlsx(backtest_report(result), output)
+        typer.echo(f"Results: {output}", err=as_json)
+
+
+def _print(result: "Backtest") -> None:
+    from reservar_xl.report import styles
+    from reservar_xl.report.backtest import COLUMNS, groups, units
+
+    for caption, line in groups(result):
+        table = Table(
+            Column(caption, overflow="fold"),
+            *(
+                Column(COLUMNS[key][0].replace(" ", "\n"), justify="right", no_wrap=True)
+                for key in _PRINTED
+            ),
+            box=box.SIMPLE_HEAD,
+            show_edge=False,
+            padding=(0, 0, 0, 1),
+            pad_edge=False,
+        )
+        for name, row in result.rows(line).items():
+            figures = ((row[key], COLUMNS[key][1]) for key in _PRINTED)
+            table.add_row(name, *("" if v is None else styles.shown(v, s) for v, s in figures))
+        console().print(table)
+        print()
+    print(units(result))
+    for name, value in result.settings.items():
+        print(f"  {name}: {shown(value)}")
+    print_lines("Failed", (f"{book}. {names}: {why}" for book, names, why in result.failures()))
+    print_lines("Warning", result.warnings, "yellow")
+
+
+def _as_json(result: "Backtest") -> dict[str, object]:
+    books = [
+        vars(book) | {"marks": {name: mark._asdict() for name, mark in book.marks.items()}}
+        for book in result.books
+    ]
+    return {
+        "overall": result.rows(),
+        "by_line": {line: result.rows(line) for line in result.lines},
+        "share_of": result.share_of,
+        "books": books,
+        "settings": dict(result.settings),
+        "warnings": list(result.warnings),
+    }
