@@ -78,8 +78,10 @@ class _Trial:
             mean = float(total.mean())
             error, score = (mean - outcome) / square.size, crps(total, outcome) / square.size
             marks[name] = Mark(mean, outcome_percentile(total, outcome), error, score)
-            prefix = "" if name in BLENDS.values() else f"{name}: "
-            warnings += [prefix + text for text in forecast.warnings]
+            if name not in BLENDS.values():
+                warnings += [f"{name}: {text}" for text in forecast.warnings]
+            elif name == BLENDS[self.study.tie]:  # the other tying is only for comparison
+                warnings += forecast.warnings
         return marks, list(dict.fromkeys(warnings))
 
 
