@@ -103,6 +103,15 @@ BUTTONS = (
         Action("running:diagnostics"),
     ),
     Button(
+        "suggest_weights",
+        "Suggest weights",
+        "Review",
+        "PercentStyle",
+        "Score the study's models on the latest diagonals, and suggest weights with the reasons. "
+        "Your own weights are not changed.",
+        Action("suggesting:suggest_weights"),
+    ),
+    Button(
         "examples",
         "Examples",
         "Learn",
