@@ -15,7 +15,7 @@ from reservar_xl.core.errors import ReservarError
 from reservar_xl.core.runner import Runner
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 from reservar_xl.study.backtest_squares import Square, read_squares
-from reservar_xl.study.defaults import _supported, default_runs
+from reservar_xl.study.defaults import supported, default_runs
 from reservar_xl.validation.scores import crps, outcome_percentile, scores
 from reservar_xl.validation.suggestion import suggestion_for
 
@@ -26,7 +26,7 @@ def _book(squares: Sequence[Square], sims: int, seed: int, number: int) -> objec
     past, outcome = square.past, square.outcome
     try:
         chosen = default_runs(past.paid, past.incurred, past.premium, sims, seed)
-        fitted = _supported(chosen)
+        fitted = supported(chosen)
         runs = {name: chosen[name][0] for name in fitted.models}
         found = suggestion_for(runs, fitted.weights, past.paid.origins)
         totals = [blend(fitted.models, w, seed=seed).total for w in (found.present, found.weights)]

@@ -43,6 +43,9 @@ from .models.pasted import pasted as pasted
 from .models.practical import practical as practical
 from .models.separation import separation as separation
 from .reading.triangles import read_triangle as read_triangle
+from .study.backtesting import backtest as backtest
 from .study.defaults import recommended as recommended
 from .study.diagnosing import diagnose as diagnose
+from .study.suggesting import suggest_weights as suggest_weights
 from .validation.calibration import calibrate as calibrate
+from .models.settlement_rate import settlement_rate as settlement_rate

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from reservar_xl.cli import addin, calibrate, diagnose, fit, workbooks
+from reservar_xl.cli import addin, backtest, calibrate, diagnose, fit, weights, workbooks
 from reservar_xl.core.errors import ReservarError
 from reservar_xl.core.version import __version__
 
@@ -22,7 +22,9 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     workbooks.run,
     fit.fit,
     diagnose.diagnose,
+    weights.weights,
     fit.models,
+    backtest.backtest,
     calibrate.calibrate,
     addin.install,
     addin.uninstall,

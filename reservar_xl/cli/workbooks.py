@@ -86,7 +86,6 @@ def _study(
     from reservar_xl.reading.found import READING_OPTIONS
     from reservar_xl.report.study_sheet import as_cells, study_sheet
     from reservar_xl.study.adopting import adopt
-    from reservar_xl.study.defaults import default_plan
     from reservar_xl.study.layout import find_study
     from reservar_xl.study.loading import load_study
     from reservar_xl.study.searching import search_book
@@ -111,7 +110,7 @@ def _study(
     print(f"{book.title} has no study, so the default one is run on what was found.")
     for note in adoption.notes:
         print(f"  {note}")
-    plan = default_plan(adoption.rows(adoption.cells), adoption.origins)
+    plan = adoption.plan(adoption.cells)
     weights = {} if "weights" in settings else plan.weights
     made = study_sheet(replace(plan, weights=weights, settings=settings))
     with _unseen(made):

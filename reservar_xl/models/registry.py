@@ -31,6 +31,7 @@ MODELS = (
     "paid_incurred",
     "odp_mcmc",
     "mack_mcmc",
+    "settlement_rate",
     "estimated_range",
     "murphy",
     "mack_credibility",

@@ -7,11 +7,14 @@ import numpy as np
 
 from reservar_xl.core.arrays import Floats, Label, per_origin
 from reservar_xl.core.errors import InputError, ReservarError, listing, located
+from reservar_xl.core.options import split_options
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.reading.figures import by_origin, origins_of
 from reservar_xl.reading.labels import match_origins
 from reservar_xl.reading.region import Region
 from reservar_xl.study.candidates import Candidate, distinct, written
+from reservar_xl.study.defaults import default_plan, default_runs
+from reservar_xl.study.plan import StudyPlan
 
 MOST_LISTED = 20
 # Incurred amounts this many times the paid ones are in other units.
@@ -42,18 +45,32 @@ class Adoption:
     origins: tuple[Label, ...]
     cells: dict[str, Region] = field(default_factory=dict)
     options: dict[str, str] = field(default_factory=dict)
+    triangles: dict[str, Triangle] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def rows(self, references: Mapping[str, object]) -> list[tuple[str, str, str, str]]:
+    def _rows(self, references: Mapping[str, object]) -> list[tuple[str, str, str, str]]:
         """The Data table, given what each kind's cells are called."""
         return [
             (kind.capitalize(), kind, str(references[kind]), self.options.get(kind, ""))
             for kind in self.cells
         ]
 
+    def plan(self, references: Mapping[str, object]) -> StudyPlan:
+        """The default study for these data. A model that they cannot support adds a warning."""
+        paid, premium = self.triangles["paid"], None
+        if "premium" in self.cells:
+            segment = split_options(self.options.get("premium", "")).get("segment")
+            premium = by_origin(self.cells["premium"], origins_of(paid), segment=segment)
+        incurred = self.triangles.get("incurred")
+        runs = default_runs(paid, incurred and incurred.but(origins=paid.origins), premium)
+        plan, warnings = default_plan(self._rows(references), runs)
+        self.warnings.extend(warnings)
+        return plan
+
     def take(self, kind: str, candidate: Candidate) -> None:
         self.cells[kind], self.options[kind] = candidate.found.region, written(candidate.options)
+        self.triangles[kind] = candidate.read().but(kind=kind)
         self.notes.append(f"{kind.capitalize()}: {candidate}")
 
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from reservar_xl.core.streams import DEFAULT_SEED, check_seed
 from reservar_xl.core.triangle import Triangle, as_triangle
 from reservar_xl.models.registry import ModelRun
-from reservar_xl.study.defaults import _supported, default_runs
+from reservar_xl.study.defaults import supported, default_runs
 from reservar_xl.study.definition import ModelEntry, Study
 from reservar_xl.study.running import Progress, _data
 from reservar_xl.study.settings import REPLICATE
@@ -29,7 +29,7 @@ def suggest_weights(
     """
     triangle = as_triangle(paid)
     chosen = default_runs(triangle, incurred, premium, REFIT_SIMS, check_seed(seed))
-    fitted = _supported(chosen)
+    fitted = supported(chosen)
     runs = {name: chosen[name][0] for name in fitted.models}
     found = suggestion_for(runs, fitted.weights, triangle.origins)
     return replace(found, warnings=tuple(fitted.warnings))

@@ -21,6 +21,8 @@ def run(model, paid, incurred, premium):
     options = {k: v for k, v in ASSUMPTIONS.items() if k in needed(model)}
     if "truncation" in find_model(model).options:  # no tail, like the others
         options["truncation"] = "last"
+    if model == "settlement_rate":  # short chains: the back-test runs it at full length
+        options |= {"chains": 4, "steps": 20, "warmup": 30}
     data = ModelData(paid, paid=paid, incurred=incurred, premium=premium)
     return ModelRun(model, data, options, sims=200).simulations()
 

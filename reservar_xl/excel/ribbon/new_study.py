@@ -14,7 +14,6 @@ from reservar_xl.reading.region import Region
 from reservar_xl.report.sheets import Area, Reference, Report
 from reservar_xl.report.study_sheet import options_sheet, study_sheet
 from reservar_xl.study.adopting import adopt
-from reservar_xl.study.defaults import default_plan
 from reservar_xl.study.layout import STUDY_SHEET, find_study
 from reservar_xl.study.searching import search_selection
 
@@ -32,9 +31,10 @@ def new_study(click: Click) -> None:
     for kind, cells in adoption.cells.items():
         name = _free_name(f"{cells.sheet}_{kind}", [*book.names, *names])
         names[name] = Reference(cells.sheet, Area(cells.top, cells.left, cells.height, cells.width))
-    rows = adoption.rows(dict(zip(adoption.cells, names, strict=True)))
+    click.progress("Trying the default models", 0.5)
+    plan = adoption.plan(dict(zip(adoption.cells, names, strict=True)))
     options = options_sheet()
-    sheets = [study_sheet(default_plan(rows, adoption.origins))]
+    sheets = [study_sheet(plan)]
     sheets += [options] * (options.name.lower() not in map(str.lower, book.sheets))
     lacking = hand_over(click.book, Report(tuple(sheets), names))
     show(click.book.sheets[STUDY_SHEET])

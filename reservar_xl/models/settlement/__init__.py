@@ -1,0 +1,1 @@
+"""The sampler behind the changing settlement rate model."""
