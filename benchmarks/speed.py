@@ -148,6 +148,7 @@ def analytic_models() -> None:
         if issubclass(get_type_hints(spec.function)["return"], rx.Fit):
             options = {"loss_ratio": 0.7} if spec.needs("loss_ratio") else {}
             jobs[f"`{spec.name}`"] = ModelRun(spec.name, data, options).result
+    jobs["`settlement_rate`, 10 x 10"] = partial(rx.settlement_rate, TAYLOR_ASHE)
     seconds = side_by_side(jobs, 3)
     peer = next(iter(seconds.values()))
     rows = [[name, milliseconds(each), f"{each / peer:.2f}"] for name, each in seconds.items()]

@@ -15,7 +15,7 @@ from reservar_xl.core.errors import ReservarError
 from reservar_xl.core.runner import Runner
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 from reservar_xl.study.backtest_squares import Square, read_squares
-from reservar_xl.study.defaults import supported, default_runs
+from reservar_xl.study.defaults import default_runs, supported
 from reservar_xl.validation.scores import crps, outcome_percentile, scores
 from reservar_xl.validation.suggestion import suggestion_for
 

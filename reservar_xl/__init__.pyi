@@ -42,10 +42,10 @@ from .models.paid_incurred import paid_incurred as paid_incurred
 from .models.pasted import pasted as pasted
 from .models.practical import practical as practical
 from .models.separation import separation as separation
+from .models.settlement_rate import settlement_rate as settlement_rate
 from .reading.triangles import read_triangle as read_triangle
 from .study.backtesting import backtest as backtest
 from .study.defaults import recommended as recommended
 from .study.diagnosing import diagnose as diagnose
 from .study.suggesting import suggest_weights as suggest_weights
 from .validation.calibration import calibrate as calibrate
-from .models.settlement_rate import settlement_rate as settlement_rate

@@ -7,7 +7,7 @@ import typer
 
 from reservar_xl.cli.long_runs import check_output
 from reservar_xl.cli.terminal import console, print_lines, progress_bar
-from reservar_xl.cli.workbooks import _given, _study
+from reservar_xl.cli.workbooks import given_options, study_of
 
 
 def weights(
@@ -30,14 +30,14 @@ def weights(
     from rich.table import Table
 
     from reservar_xl.report import styles
-    from reservar_xl.report.console import _printable
+    from reservar_xl.report.console import printable
     from reservar_xl.report.weights import SCORE_NOTE, model_columns, weights_report
     from reservar_xl.report.xlsx import write_xlsx
     from reservar_xl.study.suggesting import suggest_for_study
 
     ranges = {"paid": paid, "incurred": incurred, "premium": premium}
     pointed = {kind: at for kind, at in ranges.items() if at}
-    study, _ = _study(book, sheet, pointed, _given(options or []))
+    study, _ = study_of(book, sheet, pointed, given_options(options or []))
     if output:
         check_output(output, book)
     with progress_bar() as progress:
@@ -49,11 +49,11 @@ def weights(
     for at, name in enumerate(found.names):
         figures = [(np.asarray(column.values)[at], column.style) for column in columns]
         table.add_row(
-            _printable(name), *("" if np.isnan(v) else styles.shown(v, s) for v, s in figures)
+            printable(name), *("" if np.isnan(v) else styles.shown(v, s) for v, s in figures)
         )
     console().print(table, SCORE_NOTE, "Weights are means over the origins.", "", sep="\n")
     for name, reason in zip(found.names, found.reasons, strict=True):
-        print_lines(_printable(name), ["".join(filter(str.isprintable, reason))])
+        print_lines(printable(name), ["".join(filter(str.isprintable, reason))])
     print_lines("Warning", found.warnings, "yellow")
     if output:
         write_xlsx(weights_report(found), output)

@@ -53,7 +53,7 @@ def run(
 
     ranges = {"paid": paid, "incurred": incurred, "premium": premium}
     pointed = {kind: at for kind, at in ranges.items() if at}
-    study, made = _study(book, sheet, pointed, _given(options or []))
+    study, made = study_of(book, sheet, pointed, given_options(options or []))
     output = output or book.with_name(f"{book.stem}-results.xlsx")
     check_output(output, book)
     with progress_bar() as progress, _unseen(made):
@@ -68,7 +68,7 @@ def run(
         print(f"To change the models or weights, copy its sheet '{made.name}' into your workbook.")
 
 
-def _given(options: list[str]) -> dict[str, str]:
+def given_options(options: list[str]) -> dict[str, str]:
     """Each --set is one option, whose value may hold semicolons."""
     pairs = [each.partition("=") for each in options]
     given = {name.strip(): value.strip() for name, _, value in pairs}
@@ -77,7 +77,7 @@ def _given(options: list[str]) -> dict[str, str]:
     return given
 
 
-def _study(
+def study_of(
     path: Path, sheet: str | None, pointed: Mapping[str, str], options: Mapping[str, str]
 ) -> tuple["Study", "Sheet | None"]:
     """The workbook's study, or else the default one for its triangles and the sheet made for it."""

@@ -1,7 +1,6 @@
 """The workbook of a back-test: the scores, P-P charts, each book's percentiles, and failures."""
 
-import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from reservar_xl.core.checkpoint import software
 from reservar_xl.core.options import shown
 from reservar_xl.report import styles
-from reservar_xl.report.layout import LINE, Column, Layout
+from reservar_xl.report.layout import Column, Layout
 from reservar_xl.report.pp_chart import SHARE, pp_chart
 from reservar_xl.report.sheets import Area, Chart, Page, Report, Sheet
 from reservar_xl.study.backtest_result import Backtest
@@ -51,8 +50,7 @@ def backtest_report(result: Backtest) -> Report:
     layout = Layout("RV Backtest", "Back-test", subtitle, width=9)
     layout.line(units(result))
     layout.line("A calibrated model has a KS distance under the limit 19 times in 20.")
-    _paragraphs(
-        layout,
+    layout.paragraphs(
         (f"Warning: {warning}" for warning in result.warnings),
         styles.Style(colour=styles.WARNING.colour),
     )
@@ -66,7 +64,7 @@ def backtest_report(result: Backtest) -> Report:
         layout.table("Model", result.names, columns)
     layout.section("Settings")
     settings = {**result.settings, "software": software()}
-    _paragraphs(layout, (f"{name}: {shown(value)}" for name, value in settings.items()))
+    layout.paragraphs((f"{name}: {shown(value)}" for name, value in settings.items()))
     charts, points = _chart_sheets(result)
     return Report((layout.sheet(), charts, _books(result), *_listed(result), points))
 
@@ -114,11 +112,5 @@ def _listed(result: Backtest) -> list[Sheet]:
 
 def _list_sheet(title: str, note: str, texts: Sequence[str]) -> list[Sheet]:
     layout = Layout(f"RV Backtest {title}", title, note)
-    _paragraphs(layout, texts)
+    layout.paragraphs(texts)
     return [layout.sheet()] if texts else []
-
-
-def _paragraphs(layout: Layout, texts: Iterable[str], style: styles.Style = styles.PLAIN) -> None:
-    for text in texts:
-        for line in textwrap.wrap(text, LINE):
-            layout.line(line, style)

@@ -1,11 +1,10 @@
 """The workbook of a calibration experiment: RV Calibration, its charts' points, and refusals."""
 
-import textwrap
 from dataclasses import replace
 
 from reservar_xl.core.checkpoint import software
 from reservar_xl.report import styles
-from reservar_xl.report.layout import LINE, Column, Layout
+from reservar_xl.report.layout import Column, Layout
 from reservar_xl.report.pp_chart import SHARE, pp_chart
 from reservar_xl.report.sheets import Area, Page, Report
 from reservar_xl.validation.result import LEVELS, Calibration
@@ -26,7 +25,7 @@ def calibration_report(result: Calibration) -> Report:
     for finding in result.findings():
         layout.line(finding, styles.PLAIN)
     for warning in result.warnings:
-        _paragraph(layout, f"Warning: {warning}", styles.Style(colour=styles.WARNING.colour))
+        layout.paragraphs([f"Warning: {warning}"], styles.Style(colour=styles.WARNING.colour))
 
     layout.section("Outcomes above each percentile")
     columns = zip(HEADINGS[1:], result.columns().values(), strict=True)
@@ -45,17 +44,12 @@ def calibration_report(result: Calibration) -> Report:
 
     layout.section("Settings")
     for name, value in (result.written_settings() | {"software": software()}).items():
-        _paragraph(layout, f"{name}: {value}", styles.PLAIN)
+        layout.paragraphs([f"{name}: {value}"], styles.PLAIN)
     unprinted = replace(data.sheet(), page=Page(area=Area(0, 0, 2, CHART_COLUMNS)))
     sheets = [layout.sheet(charts=charts), unprinted]
     if result.refusals:
         refused = Layout("RV Refusals", "Refused data sets", "They are in none of the shares.")
         for number, reason in result.refusals.items():
-            _paragraph(refused, f"{number}: {reason}", styles.PLAIN)
+            refused.paragraphs([f"{number}: {reason}"])
         sheets.append(refused.sheet())
     return Report(tuple(sheets))
-
-
-def _paragraph(layout: Layout, text: str, style: styles.Style) -> None:
-    for line in textwrap.wrap(text, LINE):
-        layout.line(line, style)

@@ -44,8 +44,8 @@ def headline_table(result: StudyResult) -> Table:
 
     selected = styles.shown(with_total(result.selected)[-1], amount)
     table = Table(
-        title=Text(f"{_printable(result.title)}: total unpaid claims", style="bold"),
-        caption=Text(f"* {_printable(basis(result))}.\nSelected estimate: {selected}"),
+        title=Text(f"{printable(result.title)}: total unpaid claims", style="bold"),
+        caption=Text(f"* {printable(basis(result))}.\nSelected estimate: {selected}"),
         title_justify="left",
         caption_justify="left",
         box=box.SIMPLE_HEAD,
@@ -59,7 +59,7 @@ def headline_table(result: StudyResult) -> Table:
     final = result.final if compared[-1].simulations is result.final else unsmoothed(result)
     for at, each in enumerate(compared, 1):
         is_final = each.simulations is final
-        name = Text(_printable(each.heading) + " *" * is_final)
+        name = Text(printable(each.heading) + " *" * is_final)
         table.add_row(
             name,
             *(column[at] for column in columns),
@@ -74,6 +74,6 @@ def _room(columns: list[tuple[str, ...]]) -> int:
     return WIDTH - sum(max(map(len, column)) + GAP for column in columns)
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Text without the control characters that a terminal would obey."""
     return shortened("".join(each if each.isprintable() else " " for each in text), 2 * WIDTH)

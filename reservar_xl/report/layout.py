@@ -3,7 +3,7 @@
 import math
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
@@ -62,6 +62,12 @@ class Layout:
         self._columns = 0
         self.line(title, styles.TITLE)
         self.line(subtitle)
+
+    def paragraphs(self, texts: Iterable[str], style: Style = styles.PLAIN) -> None:
+        """Text in full, on as many rows as it takes."""
+        for text in texts:
+            for line in textwrap.wrap(text, LINE - 10):
+                self.line(line, style)
 
     def line(self, text: str, style: Style = styles.NOTE) -> None:
         """One row of text that runs on across the sheet."""

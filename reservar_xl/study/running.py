@@ -101,7 +101,7 @@ def _outcome(
     else:
         title = find_model(entry.model).title
         sims, seed = study.settings.sims, study.settings.seed
-        run = ModelRun(entry.model, _data(study, entry), entry.options, sims, seed, entry.name)
+        run = ModelRun(entry.model, model_data(study, entry), entry.options, sims, seed, entry.name)
         result = run.result()
         simulations = run.simulations(result)
     if simulations.sims != study.settings.sims:
@@ -127,7 +127,7 @@ def _outcome(
     return outcome, Subject(result, run)
 
 
-def _data(study: Study, entry: ModelEntry) -> ModelData:
+def model_data(study: Study, entry: ModelEntry) -> ModelData:
     def content(kind: str) -> Any:
         found = study.first(kind)
         return found.content if found else None

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 from reservar_xl.core.streams import DEFAULT_SEED, check_seed
 from reservar_xl.core.triangle import Triangle, as_triangle
 from reservar_xl.models.registry import ModelRun
-from reservar_xl.study.defaults import supported, default_runs
+from reservar_xl.study.defaults import default_runs, supported
 from reservar_xl.study.definition import ModelEntry, Study
-from reservar_xl.study.running import Progress, _data
+from reservar_xl.study.running import Progress, model_data
 from reservar_xl.study.settings import REPLICATE
 from reservar_xl.validation.diagnostics.subject import REFIT_SIMS
 from reservar_xl.validation.suggestion import Suggestion, suggestion_for
@@ -46,4 +46,4 @@ def _run(study: Study, entry: ModelEntry) -> ModelRun | None:
     if entry.model == REPLICATE:
         return None
     sims, seed = study.settings.sims, study.settings.seed
-    return ModelRun(entry.model, _data(study, entry), entry.options, sims, seed, entry.name)
+    return ModelRun(entry.model, model_data(study, entry), entry.options, sims, seed, entry.name)

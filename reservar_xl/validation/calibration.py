@@ -21,6 +21,7 @@ from reservar_xl.core.triangle import Triangle, as_triangle
 from reservar_xl.models.registry import ModelData, ModelRun, find_model
 from reservar_xl.validation.generators import GENERATORS, Draw, GeneratorSpec
 from reservar_xl.validation.result import Calibration
+from reservar_xl.validation.scores import outcome_percentile
 
 DEFAULT_DATASETS = 2000
 _DATASETS = replace(whole("How many data sets.", 2, 1_000_000), default=DEFAULT_DATASETS)
@@ -111,11 +112,7 @@ class _Trial:
         outcome = data.outcome.sum()
         if result.basis == "ultimate":
             outcome += data.triangle.latest.sum()
-        # Simulations that equal the outcome count half.
-        halves = np.count_nonzero(result.total < outcome) + np.count_nonzero(
-            result.total <= outcome
-        )
-        return 50 * halves / result.sims, next(iter(result.warnings), "")
+        return outcome_percentile(result.total, outcome), next(iter(result.warnings), "")
 
 
 def _collected(records: list[Any], settings: dict[str, Any], warnings: list[str]) -> Calibration:

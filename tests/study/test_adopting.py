@@ -55,8 +55,8 @@ def result(folder, name):
     return book[sheet][cell].value
 
 
-def expected_mean(paid, incurred=None):
-    return pytest.approx(recommended(paid, incurred, sims=200).total.mean())
+def expected_mean(paid, incurred=None, premium=None):
+    return pytest.approx(recommended(paid, incurred, premium, sims=200).total.mean())
 
 
 def test_the_template_is_adopted_and_its_study_can_be_copied_back(run, tmp_path):
@@ -88,7 +88,7 @@ def test_captions_decide_and_repeats_count_once(run, tmp_path):
     assert "Paid: '=1+1'!A32:G38" in said
     assert "Premium: Rates!A2:B7" in said
     assert said.count("which repeats '=1+1'!A32:G38") == 2
-    assert result(tmp_path, "RV_Mean") == expected_mean(MOTOR.paid, MOTOR.incurred)
+    assert result(tmp_path, "RV_Mean") == expected_mean(MOTOR.paid, MOTOR.incurred, MOTOR.premium)
 
 
 def test_a_csv_with_no_caption_is_paid_with_a_warning(run, tmp_path):
@@ -120,7 +120,7 @@ def test_a_segment_of_a_long_table(run, tmp_path):
     assert "segment=Home" in run({"Data": rows})[1]
     status, said = run({"Data": rows}, "--set", "segment=Home")
     assert status == 0, said
-    assert result(tmp_path, "RV_Mean") == expected_mean(HOME.paid, HOME.incurred)
+    assert result(tmp_path, "RV_Mean") == expected_mean(HOME.paid, HOME.incurred, HOME.premium)
     log = str(list(openpyxl.load_workbook(tmp_path / "out.xlsx")["RV Log"].values))
     assert f"totalling {HOME.premium.sum():,.2f}" in log
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from reservar_xl.core.options import Option, choice, flag, number, to_numbers
+from reservar_xl.core.options import Option, choice, flag, number, to_numbers, whole
 
 DEFAULT_FLOOR = 0.25
 
@@ -37,5 +37,8 @@ Negatives = Annotated[
 Floor = Annotated[
     float,
     number("A resampled column sum or factor is held above this share of its fitted value.", 0, 1),
+]
+Synchronous = Annotated[
+    int | None, whole("Triangles of one shape with the same number resample the same cells.", 0)
 ]
 CashFlows = Annotated[bool, flag("Also keep each simulation's amounts by future period.")]
