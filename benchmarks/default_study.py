@@ -23,9 +23,7 @@ from reservar_xl.study.defaults import default_runs, supported
 from reservar_xl.validation.scores import Scores, crps, outcome_percentile, scores
 
 CANDIDATES = list(
-    product(
-        (0.3, 0.4, 0.5, 0.56, 0.58, 0.6, 0.7), ("Incurred Mack", "Incurred Cape Cod", "")
-    )
+    product((0.3, 0.4, 0.5, 0.56, 0.58, 0.6, 0.7), ("Incurred Mack", "Incurred Cape Cod", ""))
 )
 
 

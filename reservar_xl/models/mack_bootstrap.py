@@ -57,6 +57,7 @@ def mack_bootstrap(
     iterations: by.Iterations = 2,
     trend: by.Trend = 0.0,
     decay: by.Decay = 1.0,
+    synchronous: options.Synchronous = None,
     cash_flows: options.CashFlows = False,
 ) -> Simulations:
     """Bootstrap of Mack's model.
@@ -85,8 +86,9 @@ def mack_bootstrap(
         distribution=distribution,
         centre=centre,
         floor_negatives=negatives == "floor",
+        synchronous=synchronous is not None,
     )
-    bootstrap = Bootstrap(development, sampler, method, beyond, floor)
+    bootstrap = Bootstrap(development, sampler, method, beyond, floor, synchronous)
     drawn = bootstrap.run(sims, seed, name, cash_flows=cash_flows)
     return drawn.but(
         cells=bootstrap.projected(link_cells(development, spread)),

@@ -50,6 +50,7 @@ def odp_bootstrap(
     iterations: by.Iterations = 2,
     trend: by.Trend = 0.0,
     decay: by.Decay = 1.0,
+    synchronous: options.Synchronous = None,
     cash_flows: options.CashFlows = False,
 ) -> Simulations:
     """ODP bootstrap.
@@ -73,10 +74,16 @@ def odp_bootstrap(
         parametric=pseudo_data == "parametric",
         centre=centre,
         floor_negatives=negatives == "floor",
+        synchronous=synchronous is not None,
         floor=floor,
     )
     bootstrap = Bootstrap(
-        development, sampler, method, tail_with_error(development, tail, tail_se), floor
+        development,
+        sampler,
+        method,
+        tail_with_error(development, tail, tail_se),
+        floor,
+        synchronous,
     )
     drawn = bootstrap.run(sims, seed, name, cash_flows=cash_flows)
     return drawn.but(

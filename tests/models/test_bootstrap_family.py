@@ -271,3 +271,19 @@ def test_threads_change_nothing(bootstrap, monkeypatch):
     together = bootstrap(ASHE, 20_000)
     assert_array_equal(alone.values, together.values)
     assert alone.notes == together.notes
+
+
+@BOTH
+def test_synchronous_lines_share_their_residuals_and_keep_their_own_errors(bootstrap):
+    twin = TAYLOR_ASHE * 3
+    twin[4, 3] = np.nan
+    one, other = (
+        bootstrap(each, 40_000, name=name, synchronous=5)
+        for name, each in (("A", ASHE), ("B", twin))
+    )
+    apart = bootstrap(twin, 40_000, name="B")
+    # Only parameter error is shared: by R ChainLadder, 41% of Mack's variance and 89% of ODP's.
+    shared = 0.41 if bootstrap is rx.mack_bootstrap else 0.89
+    assert np.corrcoef(one.total, other.total)[0, 1] == pytest.approx(shared, abs=0.06)
+    assert abs(np.corrcoef(one.total, apart.total)[0, 1]) < 0.02
+    assert other.total.std() == pytest.approx(apart.total.std(), rel=0.02)

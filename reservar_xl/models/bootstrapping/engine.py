@@ -66,6 +66,7 @@ class Bootstrap:
     projection: Projection
     tail: Tail
     floor: float
+    synchronous: int | None = None
 
     @property
     def factors(self) -> Floats:
@@ -94,7 +95,9 @@ class Bootstrap:
             steps = None if increments is None else np.zeros((origins, ages, count))
             with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
                 generator = stream(seed, "model", name, chunk)
-                level, factors = self._expected(count, generator, touched)
+                shared = self.synchronous
+                picks = generator if shared is None else stream(shared, "synchronous", chunk)
+                level, factors = self._expected(count, picks, generator, touched)
                 if process:
                     drawn = self.sampler.outcomes(level, factors, generator, touched, steps)
                 else:
@@ -150,7 +153,8 @@ class Bootstrap:
         variance = np.where(np.isnan(scales), fitted.variance, scales * np.abs(future))
 
         def parameter_variance(cells: Bools) -> float:
-            drawn = self._expected(_CELL_SIMS, stream(DEFAULT_SEED, "cells"), {})
+            generator = stream(DEFAULT_SEED, "cells")
+            drawn = self._expected(_CELL_SIMS, generator, generator, {})
             steps = zip(cells.T[1:], self._steps(*drawn), strict=True)
             return float(np.var(sum(chosen @ step for chosen, step in steps)))
 
@@ -170,10 +174,14 @@ class Bootstrap:
             yield step
 
     def _expected(
-        self, sims: int, generator: np.random.Generator, touched: Touched
+        self,
+        sims: int,
+        picks: np.random.Generator,
+        generator: np.random.Generator,
+        touched: Touched,
     ) -> tuple[Floats, Floats]:
         """The level to project each origin from, and the factors with the tail last."""
-        latest, drawn = self.sampler.parameters(sims, generator, touched)
+        latest, drawn = self.sampler.parameters(sims, picks, touched)
         if self.floor:
             least = self.floor * self.development.factors[:, None]
             hit(touched, FLOORED, (drawn < least).any(axis=0))
@@ -216,6 +224,20 @@ def resample(pool: Floats, shape: tuple[int, int], generator: np.random.Generato
     picks = np.multiply(bits, len(pool), dtype=np.int64)
     picks >>= 32
     return pool.take(picks, mode="wrap").reshape(shape)
+
+
+def pool_by_cell(pool: Floats, pooled: Bools, cells: Bools, parametric: bool) -> Floats:
+    """A pool with a place for each of ``cells``, so that one pick is one cell in every triangle.
+
+    A cell with no residual of its own borrows another's. The mean and spread stay as they were.
+    """
+    if parametric:
+        raise InputError("'synchronous' resamples residuals. Give pseudo_data=residuals.")
+    if pool.std() == 0:
+        return np.resize(pool, cells.sum())
+    filled = np.resize(pool, cells.sum())
+    filled[pooled[cells]] = pool
+    return pool.mean() + (filled - filled.mean()) * pool.std() / filled.std()
 
 
 def gamma_like(mean: Floats, variance: Floats | float, generator: np.random.Generator) -> Floats:

@@ -3,7 +3,14 @@
 import numpy as np
 
 from reservar_xl.core.arrays import Floats, ratio
-from reservar_xl.models.bootstrapping.engine import Touched, gamma_like, hit, resample, rows_of
+from reservar_xl.models.bootstrapping.engine import (
+    Touched,
+    gamma_like,
+    hit,
+    pool_by_cell,
+    resample,
+    rows_of,
+)
 from reservar_xl.models.bootstrapping.reliability import NEGATIVE_FLOORED, NEGATIVE_KEPT
 from reservar_xl.models.development import Development
 from reservar_xl.models.sigma import Variability
@@ -36,6 +43,7 @@ class MackSampler:
         distribution: str,
         centre: bool,
         floor_negatives: bool,
+        synchronous: bool = False,
     ) -> None:
         self.development, self.spread = development, spread
         self.distribution, self.floor_negatives = distribution, floor_negatives
@@ -50,6 +58,9 @@ class MackSampler:
         pool = (residuals * np.sqrt(ratio(counts.astype(float), squares, 0.0)))[telling]
         if centre and len(pool):
             pool = (pool - pool.mean()) / pool.std()
+        self.past = ~development.triangle.future[:, 1:]
+        if synchronous and (parametric or len(pool)):
+            pool = pool_by_cell(pool, telling, self.past, parametric)
         self.pool = None if parametric or not len(pool) else pool
 
     def parameters(
@@ -61,8 +72,8 @@ class MackSampler:
             if self.pool is None:
                 factors[age] = self._draw(factors[age], np.full(sims, se**2), generator)
                 continue
-            roots = self.roots[self.development.usable[:, age], age]
-            roots = roots if len(roots) else np.ones(1)
+            roots = self.roots[self.past[:, age], age]
+            roots = roots if roots.any() else np.ones(max(len(roots), 1))
             noise = resample(self.pool, (len(roots), sims), generator)
             factors[age] += (se * roots / np.linalg.norm(roots)) @ noise
         return np.tile(self.development.triangle.latest[:, None], sims), factors

@@ -20,13 +20,14 @@ class OdpFit:
     """``fitted`` increments are zero in the future, and ``scales`` are by age.
 
     ``scaled_residuals`` are Pearson's over the root of the scale, NaN where there is none.
-    ``pool`` holds those to resample, adjusted for the parameters that were fitted.
+    ``pool`` holds those of the ``pooled`` cells, to resample, adjusted for the parameters that were fitted.
     """
 
     fitted: Floats
     scales: Floats
     scaled_residuals: Floats
     pool: Floats
+    pooled: Bools
     parameters: int
     warnings: tuple[str, ...]
 
@@ -87,7 +88,7 @@ def odp_fit(
     scaled = np.where(measured, ratio(pearson, roots, otherwise=0.0), np.nan)
     parameters = int(measured.any(axis=0).sum() + measured.any(axis=1).sum()) - 1
     pool = pool if len(pool) else np.zeros(1)
-    return OdpFit(fitted, scales, scaled, pool, parameters, tuple(warnings))
+    return OdpFit(fitted, scales, scaled, pool, pooled & (roots > 0), parameters, tuple(warnings))
 
 
 def _fitted_increments(development: Development) -> Floats:

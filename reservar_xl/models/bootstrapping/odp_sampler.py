@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from reservar_xl.core.arrays import Floats, ratio
-from reservar_xl.models.bootstrapping.engine import Touched, hit, resample, rows_of
+from reservar_xl.models.bootstrapping.engine import Touched, hit, pool_by_cell, resample, rows_of
 from reservar_xl.models.bootstrapping.odp_residuals import OdpFit
 from reservar_xl.models.bootstrapping.reliability import FLOORED, NEGATIVE_FLOORED, NEGATIVE_KEPT
 from reservar_xl.models.development import Development
@@ -21,10 +21,15 @@ class OdpSampler:
         centre: bool = False,
         floor_negatives: bool = False,
         floor: float = 0.0,
+        synchronous: bool = False,
     ) -> None:
         self.development, self.fit = development, fit
         self.parametric, self.floor_negatives, self.floor = parametric, floor_negatives, floor
         self.pool = fit.pool - fit.pool.mean() * centre
+        if synchronous:
+            self.pool = pool_by_cell(
+                self.pool, fit.pooled, ~development.triangle.future, parametric
+            )
         self.errors = np.sqrt(fit.scales * np.abs(fit.fitted))
         self.past = [rows_of(column) for column in ~development.triangle.future.T]
         # Only these cells can turn negative, so only they are looked at.
