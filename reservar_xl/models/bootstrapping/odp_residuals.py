@@ -20,7 +20,7 @@ class OdpFit:
     """``fitted`` increments are zero in the future, and ``scales`` are by age.
 
     ``scaled_residuals`` are Pearson's over the root of the scale, NaN where there is none.
-    ``pool`` holds those of the ``pooled`` cells, to resample, adjusted for the parameters that were fitted.
+    ``pool`` holds those of the ``pooled`` cells, adjusted for the parameters that were fitted.
     """
 
     fitted: Floats
