@@ -1,0 +1,100 @@
+"""The record of a run: the few figures by segment and origin that a later run is set against."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from reservar_xl.core.arrays import TOTAL, Floats, Label, ratio
+from reservar_xl.core.errors import InputError
+from reservar_xl.core.simulations import Simulations, with_total
+from reservar_xl.measures.percentiles import mean_errors, percentile_columns, percentile_errors
+
+RECORD_NAME = "RV_Record"
+FORMAT = 1
+ALL_SEGMENTS = "All segments"
+PERCENTILES = (75.0, 95.0, 99.5)
+
+# Each figure's key, and its heading in the table. These belong to the format.
+RANGE = {"error": "Error"} | {f"p{level:g}": f"Percentile {level:g}%" for level in PERCENTILES}
+FIGURES = {"paid": "Paid to date", "selected": "Selected", "mean": "Mean"} | RANGE
+FIGURES |= {f"mc_{key}": f"MC error: {FIGURES[key]}" for key in ("mean", *RANGE)}
+HEADINGS = ("Segment", "Origin", *FIGURES.values(), "Format")
+
+Line = Mapping[str, float]
+Segment = Mapping[Label, Line]
+UNKNOWN: Line = dict.fromkeys(FIGURES, math.nan)
+
+
+class Summary(Protocol):
+    """As much of a StudyResult as the record needs."""
+
+    @property
+    def final(self) -> Simulations: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """A line for each segment's origins and then its "Total", and one for all the segments."""
+
+    source: str
+    segments: Mapping[str, Segment]
+    total: Line
+
+    def rows(self) -> list[list[str | float]]:
+        """The table under ``HEADINGS``. NaN stands for a figure that is not known."""
+        segments = dict(self.segments)
+        if len(segments) > 1:
+            segments[ALL_SEGMENTS] = {TOTAL: self.total}
+        return [
+            [name, origin, *(line[key] for key in FIGURES), FORMAT]
+            for name, lines in segments.items()
+            for origin, line in lines.items()
+        ]
+
+
+def record_of(
+    results: Mapping[str, Summary | Simulations], total: Simulations | None = None
+) -> Record:
+    """The record of each segment's final distribution; ``total`` is that of their sum."""
+    if len(results) > 1 and ALL_SEGMENTS in results:
+        raise InputError(f"'{ALL_SEGMENTS}' is the name of the total. Rename that segment.")
+    segments = {
+        name: _lines(each if isinstance(each, Simulations) else each.final)
+        for name, each in results.items()
+    }
+    totals = [lines[TOTAL] for lines in segments.values()]
+    if len(totals) == 1:
+        return Record("this run", segments, totals[0])
+    whole = dict(UNKNOWN if total is None else _lines(total)[TOTAL])
+    whole |= {key: sum(line[key] for line in totals) for key in ("paid", "selected", "mean")}
+    whole["mc_mean"] = min(whole["mc_mean"], sum(line["mc_mean"] for line in totals))
+    return Record("this run", segments, whole)
+
+
+def _lines(final: Simulations) -> Segment:
+    columns = final.columns()
+    scaled = "scaling" in final.settings  # the mean is then chosen, not simulated
+    figures = [
+        columns.get("latest", np.full(len(final.origins) + 1, np.nan)),
+        with_total(final.estimate),
+        columns["reserve"],
+        columns["se"],
+        *percentile_columns(final, PERCENTILES).T,
+        mean_errors(final) * (not scaled),
+        _error_errors(final, columns["reserve"], columns["se"]),
+        *percentile_errors(final, PERCENTILES).T,
+    ]
+    return {
+        origin: dict(zip(FIGURES, row, strict=True))
+        for origin, row in zip((*final.origins, TOTAL), np.array(figures).T.tolist(), strict=True)
+    }
+
+
+def _error_errors(final: Simulations, means: Floats, errors: Floats) -> Floats:
+    """By the delta method: the standard error of the variance, over twice the deviation."""
+    pairs = zip([*final.values.T, final.total], means, strict=True)
+    spreads = np.array([np.std((column - mean) ** 2) for column, mean in pairs])
+    return ratio(spreads, 2 * errors * math.sqrt(final.sims), 0.0)
