@@ -48,4 +48,6 @@ from .study.backtesting import backtest as backtest
 from .study.defaults import recommended as recommended
 from .study.diagnosing import diagnose as diagnose
 from .study.suggesting import suggest_weights as suggest_weights
+from .study.valuing import margins as margins
+from .study.valuing import value as value
 from .validation.calibration import calibrate as calibrate

@@ -27,24 +27,33 @@ class CashFlows:
     periods: tuple[Label, ...]
     columns: Mapping[str, Floats]
 
+    def to_frame(self) -> pd.DataFrame:
+        return origin_frame(self.columns, self.periods).rename_axis("period")
+
 
 def by_period(simulations: Simulations, percentiles: ArrayLike = FLOW_PERCENTILES) -> CashFlows:
     if simulations.increments is None:
         raise InputError(
-            "These simulations have no cash flows. Run a bootstrap with cash_flows=yes."
+            "These simulations have no cash flows. Run a bootstrap with cash_flows=yes, or "
+            "use rx.value."
         )
-    totals = Simulations(simulations.increments.sum(axis=1))
+    flows = simulations.increments.sum(axis=1)
+    return period_figures(flows, period_labels(simulations.triangle, flows.shape[1]), percentiles)
+
+
+def period_figures(flows: Floats, periods: tuple[Label, ...], percentiles: ArrayLike) -> CashFlows:
+    """The figures of amounts that are simulations x periods."""
+    totals = Simulations(flows)
     figures, levels = totals.columns(), check_percentiles(percentiles)
     spread = zip(levels, percentile_columns(totals, levels).T, strict=True)
     columns = {"mean": figures["reserve"], "se": figures["se"]}
     columns |= {f"{level:g}%": column for level, column in spread}
-    return CashFlows(period_labels(simulations.triangle, len(totals.origins)), columns)
+    return CashFlows(periods, columns)
 
 
 def cash_flows(simulations: Simulations, percentiles: ArrayLike = FLOW_PERCENTILES) -> pd.DataFrame:
     """A row per calendar period, then "Total"."""
-    flows = by_period(simulations, percentiles)
-    return origin_frame(flows.columns, flows.periods).rename_axis("period")
+    return by_period(simulations, percentiles).to_frame()
 
 
 def period_labels(triangle: Triangle | None, count: int) -> tuple[Label, ...]:

@@ -1,6 +1,7 @@
 """The record of a run: enough to see what went in, and to repeat it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -12,7 +13,7 @@ from reservar_xl.core.triangle import Triangle
 from reservar_xl.core.version import __version__
 from reservar_xl.study.definition import DataEntry, Study
 from reservar_xl.study.layout import FORMAT_VERSION
-from reservar_xl.study.result import LogEntry, ModelOutcome
+from reservar_xl.study.result import LogEntry, ModelOutcome, StudyResult
 
 
 def log_entries(
@@ -48,6 +49,17 @@ def log_entries(
     entries += [LogEntry("Result", "Note", note) for note in final.notes]
     entries += [LogEntry("Conventions", item, detail) for item, detail in _CONVENTIONS.items()]
     return tuple(entries)
+
+
+def noted(
+    result: StudyResult, section: str, notes: Iterable[str], warnings: Iterable[str] = ()
+) -> StudyResult:
+    """A result with further lines in its log, and further warnings."""
+    return replace(
+        result,
+        log=(*result.log, *(LogEntry(section, "Note", note) for note in notes)),
+        warnings=tuple(dict.fromkeys((*result.warnings, *warnings))),
+    )
 
 
 _CONVENTIONS = {

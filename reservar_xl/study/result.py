@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import Floats, Label
 from reservar_xl.core.simulations import Simulations
+from reservar_xl.measures.margins import Margins
+from reservar_xl.measures.valuation import Valuation
 from reservar_xl.validation.diagnostics.diagnosis import Diagnosis
 
 
@@ -46,7 +48,8 @@ class StudyResult:
     practice, shown for comparison. ``final`` is the distribution that the study asks for:
     ``rank_tied`` or ``model_tied``, smoothed if that was asked for, as ``final_title`` says.
     ``percentiles`` are in percent. ``rows_shown`` caps the rows of the simulation sheets.
-    ``diagnoses`` are by model, and empty if the study asks for none.
+    ``diagnoses`` are by model, and empty if the study asks for none. ``valuation`` has the
+    rows of ``final``. ``margins`` are "Undiscounted" and "Discounted", as far as they are asked for.
     """
 
     title: str
@@ -69,3 +72,5 @@ class StudyResult:
     log: tuple[LogEntry, ...]
     warnings: tuple[str, ...]
     diagnoses: Mapping[str, Diagnosis] = field(default_factory=dict)
+    valuation: Valuation | None = None
+    margins: Mapping[str, Margins] = field(default_factory=dict)

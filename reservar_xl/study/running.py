@@ -1,22 +1,28 @@
 """Running a study: each model, then scaling and both kinds of tying, then smoothing."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from reservar_xl.blending.blend import blend
 from reservar_xl.blending.scaling import replicate, scale
 from reservar_xl.blending.smoothing import smooth
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.simulations import Simulations
+from reservar_xl.core.streams import MAX_VALUES
 from reservar_xl.core.triangle import Triangle
+from reservar_xl.measures.discounting import Discounting
 from reservar_xl.models.fit import Fit
 from reservar_xl.models.registry import ModelData, ModelRun, find_model
 from reservar_xl.study.definition import PAID_TO_DATE, ModelEntry, Study
 from reservar_xl.study.diagnosing import diagnose_all
-from reservar_xl.study.log import log_entries
+from reservar_xl.study.log import log_entries, noted
 from reservar_xl.study.result import ModelOutcome, StudyResult
 from reservar_xl.study.selection import selected_reserves, selection_setting
 from reservar_xl.study.settings import REPLICATE, Replica
+from reservar_xl.study.valuing import margin_views, value
 from reservar_xl.validation.diagnostics.subject import Subject
 
 # Told what is about to be done, and what share of the run is finished.
@@ -66,7 +72,7 @@ def run_study(study: Study, progress: Progress = lambda step, share: None) -> St
     )
     checked = subjects if settings.diagnostics else {}
     diagnoses = diagnose_all(checked, lambda name: progress(f"Checking {name}", 1 - 0.5 / steps))
-    return StudyResult(
+    result = StudyResult(
         title=settings.title or study.source,
         origins=study.origins,
         paid_to_date=final.latest,
@@ -88,6 +94,55 @@ def run_study(study: Study, progress: Progress = lambda step, share: None) -> St
         warnings=tuple(dict.fromkeys((*study.warnings, *doubts, *final.warnings))),
         diagnoses=diagnoses,
     )
+    for stage in (_with_valuation, _with_margins):
+        result = stage(study, result)
+    return result
+
+
+def _with_valuation(study: Study, result: StudyResult) -> StudyResult:
+    settings = study.settings
+    if not settings.valued:
+        return result
+    asked = "pattern" if settings.pattern else "cash_flows" if settings.cash_flows else "discount"
+    with located(study.cells.get(asked)):
+        valuation = value(
+            result.final,
+            pattern=settings.pattern,
+            discount=settings.discount,
+            timing=settings.timing,
+            period_months=settings.period_months,
+        )
+    result = replace(result, valuation=valuation)
+    return noted(result, "Cash flows", valuation.notes, valuation.warnings)
+
+
+def _with_margins(study: Study, result: StudyResult) -> StudyResult:
+    settings, valuation = study.settings, result.valuation
+    if valuation is None and settings.booked is None:
+        return result
+    views = margin_views(
+        result.final.total,
+        valuation.discounted.total if valuation else None,
+        valuation.mean_flows.sum(axis=0) if valuation else None,
+        valuation.discounting if valuation else Discounting(),
+        confidence=settings.confidence,
+        cost_of_capital=settings.cost_of_capital,
+        booked=settings.booked,
+    )
+    return noted(replace(result, margins=views), "Margins", views["Undiscounted"].notes)
+
+
+def _options(study: Study, entry: ModelEntry) -> Mapping[str, object]:
+    """A model's options, with its increments kept if they are needed.
+
+    Cash flows can do with the mean pattern where the increments would not fit in memory.
+    """
+    settings = study.settings
+    if "cash_flows" not in find_model(entry.model).options or entry.data is None:
+        return entry.options
+    fits = settings.sims * np.prod(entry.data.content.shape) <= MAX_VALUES
+    wanted = settings.one_year or (settings.valued and fits)
+    return {**entry.options, "cash_flows": True} if wanted else entry.options
 
 
 def _outcome(
@@ -101,7 +156,8 @@ def _outcome(
     else:
         title = find_model(entry.model).title
         sims, seed = study.settings.sims, study.settings.seed
-        run = ModelRun(entry.model, model_data(study, entry), entry.options, sims, seed, entry.name)
+        options = _options(study, entry)
+        run = ModelRun(entry.model, model_data(study, entry), options, sims, seed, entry.name)
         result = run.result()
         simulations = run.simulations(result)
     if simulations.sims != study.settings.sims:

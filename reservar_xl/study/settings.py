@@ -9,9 +9,18 @@ from reservar_xl.blending.model_matrix import MATRICES
 from reservar_xl.blending.result import TIES
 from reservar_xl.blending.scaling import SCALINGS
 from reservar_xl.blending.smoothing import DEFAULT_BETWEEN, LEVELS, SMOOTHINGS, check_between
-from reservar_xl.core.options import Option, choice, flag, text, to_numbers, whole
+from reservar_xl.core.options import Option, choice, flag, number, text, to_numbers, whole
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, MAX_SIMS
+from reservar_xl.measures.discounting import Discount, Timing
+from reservar_xl.measures.margins import (
+    DEFAULT_CONFIDENCE,
+    DEFAULT_COST,
+    Booked,
+    Confidence,
+    CostOfCapital,
+)
 from reservar_xl.measures.percentiles import DEFAULT_PERCENTILES, check_percentiles
+from reservar_xl.study.valuing import PeriodMonths
 
 WEIGHTED = "weighted"
 REPLICATE = "replicate"
@@ -103,6 +112,29 @@ class Settings:
         int, whole("How many simulations the result sheets list.", 1, 1_000_000)
     ] = 1000
     diagnostics: Annotated[bool, flag("Whether to check each model, on RV Diagnostics.")] = True
+    cash_flows: Annotated[bool, flag("Whether to give cash flows and margins.")] = False
+    discount: Discount = None
+    timing: Timing = "middle"
+    period_months: PeriodMonths = None
+    pattern: Annotated[
+        str | None, text("The model that lends its payment pattern. Blank: the main paid one.")
+    ] = None
+    booked: Booked = None
+    confidence: Confidence = DEFAULT_CONFIDENCE
+    cost_of_capital: CostOfCapital = DEFAULT_COST
+    one_year: Annotated[bool, flag("Whether to give the one-year view.")] = False
+    emergence: Annotated[
+        float | None,
+        number("For a model with no one-year view: the share of its error seen in a year.", 0, 1),
+    ] = None
+    previous: Annotated[
+        str | None, text("The path of an earlier results workbook, to show what has changed.")
+    ] = None
+
+    @property
+    def valued(self) -> bool:
+        """Whether cash flows are needed."""
+        return self.cash_flows or self.discount is not None
 
 
 @dataclass(frozen=True, eq=False)

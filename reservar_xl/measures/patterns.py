@@ -1,0 +1,70 @@
+"""Payment patterns: the share of each origin's unpaid claims that falls in each future period."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reservar_xl.core.arrays import Bools, Floats, ratio
+from reservar_xl.core.simulations import Simulations
+from reservar_xl.core.triangle import Triangle
+from reservar_xl.models.fit import Fit
+
+# Payments that cancel to less than this share of their sizes would give shares without bound.
+_STEADY = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """``shares`` is origins x periods ahead, and each row adds up to 1.
+
+    ``silent`` marks the origins in which the model expects no payment, and ``tail`` is the share
+    of its payments that come after the triangle's last age.
+    """
+
+    shares: Floats
+    triangle: Triangle
+    silent: Bools
+    tail: float
+
+
+def own_pattern(model: Fit | Simulations) -> Pattern | None:
+    """The pattern of a model of paid claims. A tail is paid in the period after the last age."""
+    triangle = model.triangle
+    if triangle is None or triangle.kind != "paid":
+        return None
+    expected = _expected(model, triangle)
+    if expected is None:
+        return None
+    sizes = np.abs(expected)
+    silent = sizes.sum(axis=1) <= 1e-12 * np.abs(triangle.latest)
+    steady = np.abs(expected.sum(axis=1)) >= _STEADY * sizes.sum(axis=1)
+    amounts = np.where(steady[:, None], expected, sizes)
+    # An origin with nothing to project is paid as the others are at its remaining ages.
+    ages = triangle.latest_index[:, None] + 1 + np.arange(expected.shape[1])
+    voiced = ages[~silent].ravel()
+    totals = np.bincount(voiced, sizes[~silent].ravel(), ages.max() + 1).astype(float)
+    by_age = totals / np.maximum(np.bincount(voiced, minlength=len(totals)), 1)
+    amounts[silent] = by_age[ages[silent]]
+    amounts[~amounts.any(axis=1), 0] = 1.0
+    shares = amounts / amounts.sum(axis=1, keepdims=True)
+    tail = ratio(sizes[ages >= triangle.shape[1]].sum(keepdims=True), sizes.sum(), otherwise=0.0)
+    return Pattern(shares, triangle, silent, float(tail[0]))
+
+
+def _expected(model: Fit | Simulations, triangle: Triangle) -> Floats | None:
+    """The mean payments by origin and period ahead, if the model can tell."""
+    if isinstance(model, Simulations) and model.increments is not None:
+        return np.asarray(model.increments.mean(axis=0))
+    if model.cells is None:
+        return None
+    future = np.where(triangle.future, np.nan_to_num(model.cells.mean), 0.0)
+    reserve = model.reserve if isinstance(model, Fit) else model.estimate
+    closed = ~triangle.future[:, -1]
+    # Without a tail, a gap between the cells and the reserve is sampling error or scaling.
+    if reserve[closed].any() or model.settings.get("tail") not in (None, 1):
+        if "scaling" in model.settings:
+            return None
+        future = np.column_stack([future, reserve - future.sum(axis=1)])
+    periods = max(future.shape[1] - 1 - int(triangle.latest_index.min()), 1)
+    ages = triangle.latest_index[:, None] + 1 + np.arange(periods)
+    return np.take_along_axis(np.pad(future, ((0, 0), (0, periods))), ages, axis=1)

@@ -1,0 +1,219 @@
+"""Cash flows, present values and margins: whose pattern each model takes, and how long a period is."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import compress
+from typing import Annotated, Any
+
+import numpy as np
+
+from reservar_xl.blending.blend import blend
+from reservar_xl.blending.matching import Simulated, as_simulations
+from reservar_xl.blending.result import Blend
+from reservar_xl.core.arrays import Floats, positions
+from reservar_xl.core.errors import InputError, listing, suggestion
+from reservar_xl.core.options import checked_options, choice, options_of
+from reservar_xl.core.simulations import Simulations
+from reservar_xl.core.triangle import Triangle
+from reservar_xl.measures.cash_flows import period_labels
+from reservar_xl.measures.discounting import Discount, Discounting, Timing
+from reservar_xl.measures.margins import (
+    DEFAULT_CONFIDENCE,
+    DEFAULT_COST,
+    Booked,
+    Confidence,
+    CostOfCapital,
+    Margins,
+    total_margins,
+)
+from reservar_xl.measures.patterns import Pattern, own_pattern
+from reservar_xl.measures.valuation import Valuation, spread
+from reservar_xl.models.fit import Fit
+from reservar_xl.reading.labels import marks
+
+_LENGTHS = (1, 3, 6, 12)
+_LARGE_TAIL = 0.1
+_ALONE = "the simulations"
+
+PeriodMonths = Annotated[
+    int | None, choice("The months in a development period. Blank: from the headings.", *_LENGTHS)
+]
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The terms on which payments are discounted."""
+
+    discount: Discount = None
+    timing: Timing = "middle"
+    period_months: PeriodMonths = None
+
+
+@dataclass(frozen=True)
+class Appetite:
+    """What the margins are measured at."""
+
+    confidence: Confidence = DEFAULT_CONFIDENCE
+    cost_of_capital: CostOfCapital = DEFAULT_COST
+    booked: Booked = None
+
+
+def value(
+    simulations: Simulated, *, pattern: str | Fit | Simulations | None = None, **terms: Any
+) -> Valuation:
+    """The cash flows and present values of unpaid claims, from one model or a blend.
+
+    ``terms`` are ``discount``, ``timing`` and ``period_months``. A model with no pattern of its
+    own borrows that of ``pattern``: the name of a model in the blend, or any paid model's result.
+
+    >>> from reservar_xl.models.mack import mack
+    >>> fit = mack([[10, 15, 20, 20], [20, 30, 40, None], [10, 15, None, None], [10] + [None] * 3])
+    >>> value([[0, 0, 5, 10]] * 2, pattern=fit).flows[0].round(6)
+    array([10.,  5.,  0.])
+    """
+    how = Terms(**checked_options(options_of(Terms), terms))
+    given = as_simulations(simulations)
+    if given.basis != "unpaid":
+        raise InputError(
+            f"These figures are on the {given.basis} basis, and only unpaid claims are paid. "
+            "Give the model the paid amounts, or use rx.to_unpaid."
+        )
+    mix = given if isinstance(given, Blend) else blend({_ALONE: given}, {_ALONE: 1})
+    own = {name: found for name, model in mix.models.items() if (found := own_pattern(model))}
+    lender, lent = _lender(mix, own, pattern)
+    sampled = [name for at, name in enumerate(mix.names) if (mix.model_matrix == at).any()]
+    used = {name: own.get(name, lent) for name in sampled}
+    simulated = {
+        name: increments for name in own if (increments := mix.models[name].increments) is not None
+    }
+    triangle = next(iter(used.values())).triangle
+    _check_periods([each.triangle for each in used.values()])
+    months = how.period_months or _period_months(triangle)
+    discounting = Discounting(how.discount or (0.0,), how.timing, months or 12)
+    count = max(each.shares.shape[1] for each in used.values())
+    periods = period_labels(triangle if discounting.months == 12 else None, count)
+    shares = {name: each.shares for name, each in used.items()}
+
+    notes, warnings = [f"Discounting: {discounting}."], discounting.doubts(count)
+    if months is None:
+        warnings.append(
+            "The triangle's headings do not say how long a period is, so it is taken as a year. "
+            "Set 'period_months' to confirm or change that."
+        )
+    for name, each in used.items():
+        source = f"has no payment pattern, and borrows that of {lender}"
+        if name in own:
+            source = "has its own " + ("simulated payments" if name in simulated else "pattern")
+        notes += _account(mix, name, each, source)
+    if (tail := max(each.tail for each in used.values())) > _LARGE_TAIL:
+        warnings.append(
+            f"Up to {tail:.0%} of a model's payments are in its tail, which is all paid in the "
+            "period after the last age. If it takes longer, the cash flows are too early."
+        )
+    result = spread(mix, shares, simulated, periods, discounting)
+    return replace(result, undiscounted=given, notes=tuple(notes), warnings=tuple(warnings))
+
+
+def margins(
+    outcomes: Valuation | Simulated, *, cdr: Simulated | None = None, **appetite: Any
+) -> Margins:
+    """Margins on the total: of a Valuation's discounted amounts, or of any simulations.
+
+    ``appetite`` is ``confidence``, ``cost_of_capital`` and ``booked``. ``cdr``, the simulations
+    of next year's deterioration, puts the capital on the one-year view.
+
+    >>> margins([10, 20, 30, 40, 50], booked=45).levels["Booked"]
+    87.5
+    """
+    options = checked_options(options_of(Appetite), appetite)
+    options["cdr"] = None if cdr is None else as_simulations(cdr).total
+    if not isinstance(outcomes, Valuation):
+        return total_margins(as_simulations(outcomes).total, **options)
+    run_off = outcomes.mean_flows.sum(axis=0)
+    return total_margins(outcomes.discounted.total, run_off, outcomes.discounting, **options)
+
+
+def margin_views(
+    total: Floats,
+    discounted: Floats | None,
+    run_off: Floats | None,
+    discounting: Discounting,
+    **options: Any,
+) -> dict[str, Margins]:
+    """The margins undiscounted and, if a rate is not zero, discounted. See ``total_margins``."""
+    views = {
+        "Undiscounted": total_margins(total, run_off, replace(discounting, rates=(0.0,)), **options)
+    }
+    if discounted is not None and any(discounting.rates):
+        views["Discounted"] = total_margins(discounted, run_off, discounting, **options)
+    return views
+
+
+def _lender(
+    mix: Blend, own: Mapping[str, Pattern], pattern: str | Fit | Simulations | None
+) -> tuple[str, Pattern]:
+    """The pattern that others borrow, and its name: by default the paid model with most weight."""
+    if isinstance(pattern, Fit | Simulations):
+        if (found := own_pattern(pattern)) is None:
+            raise InputError("'pattern' has no payment pattern. Give a model of paid claims.")
+        if mix.labelled or len(mix.origins) != len(pattern.origins):
+            order = positions(mix.origins, pattern.origins, "the pattern")
+            found = replace(found, shares=found.shares[order], silent=found.silent[order])
+        return f"the paid {pattern.settings.get('model')} model", found
+    if not own:
+        raise InputError(
+            "Cash flows need a payment pattern, and no model has one. Add a model of the paid "
+            "triangle, such as mack: it needs no weight. In Python, give it as pattern=."
+        )
+    weights = dict(zip(mix.names, np.abs(mix.estimate) @ mix.weights, strict=True))
+    name = max(own, key=weights.__getitem__)
+    if pattern is not None:
+        named = [each for each in own if each.lower() == str(pattern).lower()]
+        if not named:
+            raise InputError(
+                f"'{str(pattern)[:60]}' is not a model with a payment pattern. "
+                f"{suggestion(pattern, own)}"
+            )
+        name = named[0]
+    return f"'{name}'", own[name]
+
+
+def _account(mix: Blend, name: str, pattern: Pattern, source: str) -> list[str]:
+    subject = "The model" if name == _ALONE else f"'{name}'"
+    notes = [f"{subject} {source}."]
+    unpaid = (mix.values != 0) & (mix.model_matrix == mix.names.index(name))
+    if (stranded := pattern.silent & unpaid.any(axis=0)).any():
+        notes.append(
+            f"{subject} has unpaid claims in origin {listing(compress(mix.origins, stranded))}, "
+            "where the pattern expects none. They follow other origins at the ages still to "
+            "come, or if nothing is paid at those ages, fall in the first period."
+        )
+    return notes
+
+
+def _check_periods(triangles: list[Triangle]) -> None:
+    steps = np.concatenate([np.diff(each.ages)[each.latest_index.min() :] for each in triangles])
+    if steps.size and np.ptp(steps) > 0.05 * steps.max():
+        raise InputError(
+            "Cash flows need periods of one length, and the paid ages still to come are from "
+            f"{steps.min():g} to {steps.max():g} apart. Give the paid data evenly spaced ages."
+        )
+
+
+def _period_months(triangle: Triangle) -> int | None:
+    """From ages in months, or else from the origins' dates and how far each leads the next."""
+    step = triangle.ages[-1] - triangle.ages[-2] if len(triangle.ages) > 1 else 0
+    if step in _LENGTHS[1:]:
+        return int(step)
+    newest = [marks(str(origin)) for origin in triangle.origins[-3:]]
+    if len(newest) < 2 or not all(newest):
+        return None
+    # A label such as 2011/12 has two readings: take the style that all of them share.
+    for style in (mark.style for mark in newest[-1] if mark.in_time):
+        starts = [mark.at for each in newest for mark in each if mark.style == style]
+        leads = -np.diff(triangle.latest_index)[triangle.future[:-1, -1]]
+        if len(starts) == len(newest) and starts[-1] > starts[-2]:
+            lead = leads.mean() if leads.size and leads.mean() > 0 else triangle.ages_per_origin
+            months = (starts[-1] - starts[-2]) / lead
+            return min(_LENGTHS, key=lambda length: abs(np.log(length / months)))
+    return None
