@@ -45,6 +45,7 @@ from .models.separation import separation as separation
 from .models.settlement_rate import settlement_rate as settlement_rate
 from .reading.triangles import read_triangle as read_triangle
 from .study.backtesting import backtest as backtest
+from .study.change import change as change
 from .study.defaults import recommended as recommended
 from .study.diagnosing import diagnose as diagnose
 from .study.suggesting import suggest_weights as suggest_weights

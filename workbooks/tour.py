@@ -7,12 +7,15 @@ from functools import cache
 import numpy as np
 
 from reservar_xl.core.cell import Cell
+from reservar_xl.core.triangle import Triangle
 from reservar_xl.excel.formulas.catalogue import FORMULAS
 from reservar_xl.excel.formulas.declare import Table
 from reservar_xl.excel.formulas.evaluate import evaluate
+from reservar_xl.models.mack import mack
 from reservar_xl.reading.region import Region
 from reservar_xl.report import styles
 from reservar_xl.report.sheets import Block, Page, Reference, Report, Sheet
+from reservar_xl.study.record import HEADINGS, record_of
 from workbooks.data_sheet import DataSheet
 from workbooks.synthetic import MOTOR_SEED, synthetic_book
 
@@ -76,6 +79,20 @@ class _Tour:
         }
         self.calls: list[Call] = []
         self.blocks: dict[str, list[Block]] = {"Models": [], "Simulations": [], "Distribution": []}
+        self.blocks["Records"] = []
+        year = np.add(*np.indices(book.paid.shape))
+        before = np.where(year < len(book.origins) - 1, book.paid, np.nan)[:-1, :-1]
+        self.record("Old_record", 0, Triangle(before, book.origins[:-1]))
+        self.record("New_record", len(book.origins) + 3, Triangle(book.paid, book.origins))
+
+    def record(self, name: str, row: int, paid: Triangle) -> None:
+        """The RV_Record of Mack's model on a triangle, as a user would paste it in."""
+        rows = record_of({"Motor": mack(paid).simulate()}).rows()
+        looks = dict.fromkeys(range(2, len(HEADINGS)), styles.COUNT)
+        block = Block(row + 1, 0, [HEADINGS, *rows], styles.PLAIN, looks, {0: _HEADING})
+        self.blocks["Records"] += [Block(row, 0, [[name]], styles.CAPTION), block]
+        self.names[name] = Reference("Records", block.area)
+        self.regions[name] = Region.of(block.cells(), "Records", row + 1)
 
     def argument(self, text: str) -> Region | None:
         if text in self.regions or not text:

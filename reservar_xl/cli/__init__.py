@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from reservar_xl.cli import addin, backtest, calibrate, diagnose, fit, weights, workbooks
+from reservar_xl.cli import addin, backtest, calibrate, change, diagnose, fit, weights, workbooks
 from reservar_xl.core.errors import ReservarError
 from reservar_xl.core.version import __version__
 
@@ -20,6 +20,7 @@ app = typer.Typer(
 COMMANDS: tuple[Callable[..., None], ...] = (
     workbooks.example,
     workbooks.run,
+    change.change,
     fit.fit,
     diagnose.diagnose,
     weights.weights,

@@ -2,14 +2,21 @@
 
 from collections.abc import Mapping
 
-from reservar_xl.excel.formulas import diagnosing, distributions, fitting, sampling, suggesting
+from reservar_xl.excel.formulas import (
+    comparing,
+    diagnosing,
+    distributions,
+    fitting,
+    sampling,
+    suggesting,
+)
 from reservar_xl.excel.formulas.declare import Argument, Formula
 
 __all__ = ["FORMULAS", "Argument", "Formula"]
 
 FORMULAS: Mapping[str, Formula] = {
     each.name: each
-    for module in (fitting, diagnosing, suggesting, sampling, distributions)
+    for module in (fitting, diagnosing, suggesting, sampling, distributions, comparing)
     for each in vars(module).values()
     if isinstance(each, Formula)
 }
