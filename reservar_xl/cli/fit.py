@@ -63,6 +63,8 @@ def fit(
         unbounded = screen.options.update_width(500)
         screen.width = max(screen.width, screen.measure(table, options=unbounded).maximum)
         screen.print(table, "")
+    if flows and result.triangle and result.triangle.kind == "incurred":
+        print("The amounts by period are changes in incurred claims, not payments.")
     print(f"Reserves are {_BASES[result.basis]}.")
     print_lines("Settings", ["; ".join(f"{key}={value}" for key, value in settings.items())])
     print_lines("Note", result.notes)

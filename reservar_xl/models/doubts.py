@@ -54,8 +54,8 @@ def doubts(triangle: Triangle) -> tuple[str, ...]:
         ),
         (
             bool(empty),
-            f"There are no amounts for origin {listing(empty)}, so nothing is projected from "
-            "there and the total leaves out any claims it has. Fill in the row if it is missing.",
+            f"There are no amounts for origin {listing(empty)}, so its claims to date count as "
+            "zero and a chain ladder projects none. Fill in the row if it is missing.",
         ),
     )
     return tuple(message for found, message in findings if found)

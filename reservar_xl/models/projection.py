@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from reservar_xl.core.arrays import Floats, per_origin, ratio
+from reservar_xl.core.arrays import Bools, Floats, per_origin, ratio
 from reservar_xl.core.errors import InputError, ModelError
 from reservar_xl.core.options import choice, number, numbers, whole
 from reservar_xl.models.development import Development, step_label
@@ -33,7 +33,10 @@ Decay = Annotated[float, number("Cape Cod: the weight kept per origin period of 
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """The chain ladder, unless there is a ``premium``. With no ``loss_ratio`` it is Cape Cod."""
+    """The chain ladder, unless there is a ``premium``. With no ``loss_ratio`` it is Cape Cod.
+
+    Origins whose claims are ``unknown`` do not count towards that loss ratio.
+    """
 
     premium: Floats | None = None
     loss_ratio: Floats | None = None
@@ -43,6 +46,7 @@ class Projection:
     trend: float = 0.0
     decay: float = 1.0
     warnings: tuple[str, ...] = ()
+    unknown: Bools | bool = False
 
     def level(
         self, latest: Floats, growth: Floats, generator: np.random.Generator | None = None
@@ -64,7 +68,7 @@ class Projection:
             return self.loss_ratio[:, None]
         assert self.premium is not None
         apart = np.subtract.outer(np.arange(len(latest)), np.arange(len(latest)))
-        weights = self.decay ** np.abs(apart) * (self.premium > 0)
+        weights = self.decay ** np.abs(apart) * ((self.premium > 0) & np.logical_not(self.unknown))
         claims = (weights * (1 + self.trend) ** apart) @ latest
         return ratio(claims, weights @ (self.premium[:, None] * developed), otherwise=0.0)
 
@@ -117,7 +121,17 @@ def projection_for(
             "'loss_ratio_cv'."
         )
     steps = iterations if method == "benktander" else 1
-    return Projection(premiums, prior, cv or 0.0, correlation, steps, trend, decay, tuple(warnings))
+    return Projection(
+        premiums,
+        prior,
+        cv or 0.0,
+        correlation,
+        steps,
+        trend,
+        decay,
+        tuple(warnings),
+        development.triangle.empty,
+    )
 
 
 def _premium_warnings(development: Development, premium: Floats, prior: Floats | None) -> list[str]:

@@ -23,10 +23,12 @@ from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_seed, che
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.models.convergence import Warmup, convergence
 from reservar_xl.models.declare import basis_of, model
+from reservar_xl.models.mack import mack
 from reservar_xl.models.settlement.sampler import Draws, Problem, sample
 
 LOG_LOSS_RATIO = -0.4
 GAMMA_SD = 0.05
+_MEYERS_ORIGINS = 10
 _MOST_VARIANCES = 12
 _FREEDOM_KEPT = 9
 _CHUNK_VALUES = 500_000
@@ -35,7 +37,7 @@ _WILDEST_CV = 2.0
 
 GammaSd = Annotated[
     float | None,
-    number("The prior standard deviation of the speed-up per origin; 0.05 a year.", 1e-6, 0.09),
+    number("The prior standard deviation of the speed-up per origin; 0.05 over ten.", 1e-6, 0.09),
 ]
 GivenTail = Annotated[float, number("The factor from the last age to ultimate.", 0.5, 2)]
 Chains = Annotated[
@@ -73,7 +75,7 @@ def settlement_rate(
         times=(rows - rows[0]).astype(float),
         groups=_groups(used),
         level_mean=LOG_LOSS_RATIO,
-        gamma_sd=gamma_sd or _gamma_sd(triangle),
+        gamma_sd=gamma_sd or GAMMA_SD * min(1, _MEYERS_ORIGINS / triangle.shape[0]),
     )
     large = len(rows) > 20
     generator = stream(seed, "model", name)
@@ -116,7 +118,11 @@ def settlement_rate(
         settings={"gamma": float(draws.gamma.mean()), "gamma_se": float(draws.gamma.std())},
         seed=check_seed(seed),
         notes=verdict.notes,
-        warnings=(*warnings, *verdict.warnings),
+        warnings=(
+            *warnings,
+            *_doubts(triangle, (expected - triangle.latest).sum()),
+            *verdict.warnings,
+        ),
     ).but(
         age_labels=tuple(f"{triangle.ages[at]:g}" for at in columns),
         by_age={
@@ -183,11 +189,18 @@ def _groups(used: Bools) -> Ints:
     return np.unique(position.astype(int), return_inverse=True)[1]
 
 
-def _gamma_sd(triangle: Triangle) -> float:
-    """Meyers' prior is per year, over ten years. Shorter or more origins share it out."""
-    step = float(np.median(np.diff(triangle.ages)))
-    months = min(step * triangle.ages_per_origin, 12) if step in (3, 6, 12) else None
-    return GAMMA_SD * (months / 12 if months else min(1, 20 / triangle.shape[0]))
+def _doubts(triangle: Triangle, reserve: float) -> list[str]:
+    """A warning if the speed-up, carried to the young origins, swamps their development."""
+    try:
+        plain = mack(triangle)
+    except ModelError:
+        return []
+    if abs(reserve - plain.total_reserve) <= max(abs(plain.total_reserve) / 2, 4 * plain.total_se):
+        return []
+    return [
+        f"The reserve is {reserve:,.0f}, against the chain ladder's {plain.total_reserve:,.0f}. "
+        "Check that settlement has really changed so much: a smaller 'gamma_sd' allows less."
+    ]
 
 
 def _cells(

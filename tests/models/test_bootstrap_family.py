@@ -287,3 +287,17 @@ def test_synchronous_lines_share_their_residuals_and_keep_their_own_errors(boots
     assert np.corrcoef(one.total, other.total)[0, 1] == pytest.approx(shared, abs=0.06)
     assert abs(np.corrcoef(one.total, apart.total)[0, 1]) < 0.02
     assert other.total.std() == pytest.approx(apart.total.std(), rel=0.02)
+
+
+@pytest.mark.parametrize("adjustment", ["freedom", "hat"])
+def test_a_short_window_leaves_a_balanced_pool_of_unit_spread(adjustment):
+    fit = odp_fit(develop(ASHE, latest_n=2), adjustment=adjustment)
+    assert (fit.pool.mean(), fit.pool.std()) == pytest.approx((0, 1))
+    assert bool(fit.warnings) == (adjustment == "hat")
+
+
+def test_cape_cod_does_not_count_a_blank_origin_as_free_of_claims():
+    blank, kept = TAYLOR_ASHE.copy(), np.arange(10) != 4
+    blank[4] = np.nan
+    without = rx.cape_cod(TAYLOR_ASHE[kept], PREMIUM[kept])
+    assert_allclose(rx.cape_cod(blank, PREMIUM).reserve[kept], without.reserve)

@@ -6,6 +6,7 @@ from scipy import stats
 import reservar_xl as rx
 from reservar_xl.models.settlement.sampler import Problem, _Linear
 from tests.models.test_library import books
+from tests.shared import shared_triangle
 from tests.triangles import TAYLOR_ASHE
 
 QUICK = {"chains": 8, "steps": 150, "warmup": 100}
@@ -75,6 +76,11 @@ def test_with_no_speed_up_and_little_noise_it_is_the_chain_ladder():
 def test_results_scale_with_the_currency_unit():
     one, other = (rx.settlement_rate(TAYLOR_ASHE * unit, 50, **QUICK) for unit in (1, 1e-3))
     assert_allclose(one.values * 1e-3, other.values, rtol=1e-5)
+
+
+def test_a_reserve_far_from_the_chain_ladders_is_questioned():
+    drawn = rx.settlement_rate(shared_triangle("qpaid"), **QUICK)
+    assert "against the chain ladder's 3,182" in drawn.warnings[0]
 
 
 def test_chains_that_are_too_short_say_so():

@@ -65,7 +65,10 @@ def odp_fit(
     pooled = np.pad(links, ((0, 0), (1, 0))) | (starts & first_link_counts)
     constant = float(np.sum(pearson**2) / freedom)
 
-    if adjustment == "hat":
+    # With links left out, the fit is no longer the GLM whose hat matrix this is, and the
+    # residuals that remain no longer balance.
+    partial = bool((~development.counted & (development.link_ratios > 0)).any())
+    if adjustment == "hat" and not partial:
         spare = 1 - _leverages(np.where(pooled, np.abs(fitted), 0.0))
         pooled &= spare > 1e-8
         adjusted = pearson / np.sqrt(np.where(pooled, spare, 1.0))
@@ -78,6 +81,8 @@ def odp_fit(
         scales = _group_scales(adjusted, pooled, groups, constant)
     roots = np.broadcast_to(np.sqrt(scales), fitted.shape)
     pool = ratio(adjusted, roots, otherwise=0.0)[pooled & (roots > 0)]
+    if partial and len(pool) and pool.std() > 0:
+        pool = (pool - pool.mean()) * np.sqrt(np.mean(pool**2)) / pool.std()
 
     unseen = (fitted == 0) & (np.abs(triangle.increments) > ROUNDING * np.abs(triangle.values))
     warnings = [
@@ -85,6 +90,11 @@ def odp_fit(
         "value of zero and no residual, so the error leaves them out."
         for row, column in np.argwhere(unseen)[:1]
     ]
+    if partial and adjustment == "hat":
+        warnings.append(
+            "Link ratios are left out, so the residuals are adjusted by degrees of freedom and "
+            "not by the hat matrix."
+        )
     scaled = np.where(measured, ratio(pearson, roots, otherwise=0.0), np.nan)
     parameters = int(measured.any(axis=0).sum() + measured.any(axis=1).sum()) - 1
     pool = pool if len(pool) else np.zeros(1)
