@@ -131,7 +131,7 @@ def capital_years(run_off: Floats, discounting: Discounting) -> float:
     1.4
     """
     length = discounting.months / 12
-    edges = discounting.at(np.arange(len(run_off) + 1) * length)
+    edges = discounting.at(np.arange(len(run_off) + 1, dtype=float) * length)
     to_come = (np.abs(run_off) * discounting.factors(len(run_off)))[::-1].cumsum()[::-1]
     if not to_come[0]:
         return float(length * edges[1])

@@ -1,11 +1,17 @@
 """The results workbook of a study."""
 
+from collections.abc import Iterator
+
+from reservar_xl.report.approaches import amounts, basis
+from reservar_xl.report.exhibits.cash_flows import cash_flows, discounted
 from reservar_xl.report.exhibits.charts import charts
 from reservar_xl.report.exhibits.diagnostics import diagnostics
 from reservar_xl.report.exhibits.log import log
+from reservar_xl.report.exhibits.margins import margins
 from reservar_xl.report.exhibits.model_error import model_error
 from reservar_xl.report.exhibits.models import models
 from reservar_xl.report.exhibits.percentiles import percentiles
+from reservar_xl.report.exhibits.record import record
 from reservar_xl.report.exhibits.simulations import model_matrix, ranks, simulations
 from reservar_xl.report.exhibits.summary import summary
 from reservar_xl.report.sheets import Report
@@ -21,6 +27,7 @@ def results_report(result: StudyResult) -> Report:
         percentiles(result),
         model_error(result),
         Report((chart_sheet,)),
+        *_requested(result),
         models(result),
         checks,
         model_matrix(result),
@@ -28,8 +35,20 @@ def results_report(result: StudyResult) -> Report:
         simulations(result),
         Report((chart_data,)),
         residuals,
+        record({result.title: result}),
         log(result),
     ]
     # Where two sheets show the same figure, its name points at the earlier one.
     names = {name: cells for part in reversed(parts) for name, cells in part.names.items()}
     return Report(tuple(sheet for part in parts for sheet in part.sheets), names)
+
+
+def _requested(result: StudyResult) -> Iterator[Report]:
+    """The sheets that appear only when a setting asks for them."""
+    subtitle, amount = f"{basis(result)}.", amounts(result)
+    if result.valuation:
+        yield cash_flows(result.valuation, subtitle, amount)
+        if any(result.valuation.discounting.rates):
+            yield discounted(result.valuation, result.percentiles, subtitle, amount)
+    if result.margins:
+        yield margins(result.margins, subtitle, amount)

@@ -49,7 +49,7 @@ class StudyResult:
     ``rank_tied`` or ``model_tied``, smoothed if that was asked for, as ``final_title`` says.
     ``percentiles`` are in percent. ``rows_shown`` caps the rows of the simulation sheets.
     ``diagnoses`` are by model, and empty if the study asks for none. ``valuation`` has the
-    rows of ``final``. ``margins`` are "Undiscounted" and "Discounted", as far as they are asked for.
+    rows of ``final``. ``margins`` are "Undiscounted" and "Discounted", if asked for.
     """
 
     title: str

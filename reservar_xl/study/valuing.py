@@ -1,4 +1,4 @@
-"""Cash flows, present values and margins: whose pattern each model takes, and how long a period is."""
+"""Cash flows, present values and margins: whose pattern a model takes, and a period's length."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

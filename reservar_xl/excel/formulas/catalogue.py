@@ -9,6 +9,7 @@ from reservar_xl.excel.formulas import (
     fitting,
     sampling,
     suggesting,
+    valuing,
 )
 from reservar_xl.excel.formulas.declare import Argument, Formula
 
@@ -16,7 +17,7 @@ __all__ = ["FORMULAS", "Argument", "Formula"]
 
 FORMULAS: Mapping[str, Formula] = {
     each.name: each
-    for module in (fitting, diagnosing, suggesting, sampling, distributions, comparing)
+    for module in (fitting, diagnosing, suggesting, sampling, distributions, valuing, comparing)
     for each in vars(module).values()
     if isinstance(each, Formula)
 }
