@@ -10,6 +10,7 @@ from reservar_xl.report.exhibits.log import log
 from reservar_xl.report.exhibits.margins import margins
 from reservar_xl.report.exhibits.model_error import model_error
 from reservar_xl.report.exhibits.models import models
+from reservar_xl.report.exhibits.one_year import one_year
 from reservar_xl.report.exhibits.percentiles import percentiles
 from reservar_xl.report.exhibits.record import record
 from reservar_xl.report.exhibits.simulations import model_matrix, ranks, simulations
@@ -50,5 +51,6 @@ def _requested(result: StudyResult) -> Iterator[Report]:
         yield cash_flows(result.valuation, subtitle, amount)
         if any(result.valuation.discounting.rates):
             yield discounted(result.valuation, result.percentiles, subtitle, amount)
+    yield one_year(result)
     if result.margins:
         yield margins(result.margins, subtitle, amount)

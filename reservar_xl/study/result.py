@@ -7,6 +7,7 @@ from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import Floats, Label
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.measures.margins import Margins
+from reservar_xl.measures.one_year import OneYear
 from reservar_xl.measures.valuation import Valuation
 from reservar_xl.validation.diagnostics.diagnosis import Diagnosis
 
@@ -73,4 +74,5 @@ class StudyResult:
     warnings: tuple[str, ...]
     diagnoses: Mapping[str, Diagnosis] = field(default_factory=dict)
     valuation: Valuation | None = None
+    one_year: OneYear | None = None
     margins: Mapping[str, Margins] = field(default_factory=dict)

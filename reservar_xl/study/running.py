@@ -19,6 +19,7 @@ from reservar_xl.models.registry import ModelData, ModelRun, find_model
 from reservar_xl.study.definition import PAID_TO_DATE, ModelEntry, Study
 from reservar_xl.study.diagnosing import diagnose_all
 from reservar_xl.study.log import log_entries, noted
+from reservar_xl.study.one_year import one_year_view
 from reservar_xl.study.result import ModelOutcome, StudyResult
 from reservar_xl.study.selection import selected_reserves, selection_setting
 from reservar_xl.study.settings import REPLICATE, Replica
@@ -94,7 +95,7 @@ def run_study(study: Study, progress: Progress = lambda step, share: None) -> St
         warnings=tuple(dict.fromkeys((*study.warnings, *doubts, *final.warnings))),
         diagnoses=diagnoses,
     )
-    for stage in (_with_valuation, _with_margins):
+    for stage in (_with_valuation, _with_one_year, _with_margins):
         result = stage(study, result)
     return result
 
@@ -116,6 +117,13 @@ def _with_valuation(study: Study, result: StudyResult) -> StudyResult:
     return noted(result, "Cash flows", valuation.notes, valuation.warnings)
 
 
+def _with_one_year(study: Study, result: StudyResult) -> StudyResult:
+    if not study.settings.one_year:
+        return result
+    view = one_year_view(study, result.models, result.final)
+    return noted(replace(result, one_year=view), "One year", view.notes, view.warnings)
+
+
 def _with_margins(study: Study, result: StudyResult) -> StudyResult:
     settings, valuation = study.settings, result.valuation
     if valuation is None and settings.booked is None:
@@ -128,6 +136,7 @@ def _with_margins(study: Study, result: StudyResult) -> StudyResult:
         confidence=settings.confidence,
         cost_of_capital=settings.cost_of_capital,
         booked=settings.booked,
+        cdr=result.one_year.cdr.total if result.one_year else None,
     )
     return noted(replace(result, margins=views), "Margins", views["Undiscounted"].notes)
 

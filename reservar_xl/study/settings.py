@@ -9,7 +9,7 @@ from reservar_xl.blending.model_matrix import MATRICES
 from reservar_xl.blending.result import TIES
 from reservar_xl.blending.scaling import SCALINGS
 from reservar_xl.blending.smoothing import DEFAULT_BETWEEN, LEVELS, SMOOTHINGS, check_between
-from reservar_xl.core.options import Option, choice, flag, number, text, to_numbers, whole
+from reservar_xl.core.options import Option, choice, flag, text, to_numbers, whole
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, MAX_SIMS
 from reservar_xl.measures.discounting import Discount, Timing
 from reservar_xl.measures.margins import (
@@ -19,6 +19,7 @@ from reservar_xl.measures.margins import (
     Confidence,
     CostOfCapital,
 )
+from reservar_xl.measures.one_year import Emergence
 from reservar_xl.measures.percentiles import DEFAULT_PERCENTILES, check_percentiles
 from reservar_xl.study.valuing import PeriodMonths
 
@@ -123,12 +124,9 @@ class Settings:
     confidence: Confidence = DEFAULT_CONFIDENCE
     cost_of_capital: CostOfCapital = DEFAULT_COST
     one_year: Annotated[bool, flag("Whether to give the one-year view.")] = False
-    emergence: Annotated[
-        float | None,
-        number("For a model with no one-year view: the share of its error seen in a year.", 0, 1),
-    ] = None
+    emergence: Emergence = None
     previous: Annotated[
-        str | None, text("The path of an earlier results workbook, to show what has changed.")
+        str | None, text("Earlier results to compare with: a relative path, or a range.")
     ] = None
 
     @property

@@ -12,7 +12,9 @@ from reservar_xl.excel.formulas.evaluate import evaluate
 from reservar_xl.measures.discounting import Discounting
 from reservar_xl.measures.margins import total_margins
 from reservar_xl.reading.region import Region
-from tests.books import Edited, reservar
+from reservar_xl.study.loading import load_study
+from reservar_xl.study.running import run_study
+from tests.books import EXAMPLES, Edited, reservar
 from workbooks.synthetic import MOTOR_SEED, synthetic_book
 
 # Factors 2, 1.5 and 1.1: the origins have 30; 100 and 30; and 100, 100 and 30 still to pay.
@@ -188,3 +190,15 @@ def test_a_study_writes_its_sheets_and_names(tmp_path, capsys):
     assert cells("RV_Discounted_Mean")[0] + cells("RV_Discount")[0] == pytest.approx(mean)
     assert cells("RV_Margin_VaR")[0] == pytest.approx(cells("RV_P75")[0] - mean)
     assert cells("RV_Discounted_Confidence_Booked") > cells("RV_Confidence_Booked")
+
+
+def test_a_study_with_a_one_year_view_holds_less_capital():
+    def margins(**more):
+        options = {"sims": 500, "diagnostics": "no", "cash_flows": "yes", **more}
+        study = load_study(EXAMPLES / "taylor_ashe.xlsx", overrides=options)
+        return run_study(study).margins["Undiscounted"]
+
+    ultimate, yearly = margins(), margins(one_year="yes")
+    assert 0 < yearly.capital < ultimate.capital
+    assert "ultimate view" in ultimate.notes[0]
+    assert "one-year view" in yearly.notes[0]
