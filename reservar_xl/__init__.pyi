@@ -48,6 +48,8 @@ from .study.backtesting import backtest as backtest
 from .study.change import change as change
 from .study.defaults import recommended as recommended
 from .study.diagnosing import diagnose as diagnose
+from .study.one_year import merz_wuthrich as merz_wuthrich
+from .study.one_year import one_year as one_year
 from .study.suggesting import suggest_weights as suggest_weights
 from .study.valuing import margins as margins
 from .study.valuing import value as value

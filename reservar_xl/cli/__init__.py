@@ -6,7 +6,17 @@ from typing import Annotated
 
 import typer
 
-from reservar_xl.cli import addin, backtest, calibrate, change, diagnose, fit, weights, workbooks
+from reservar_xl.cli import (
+    addin,
+    backtest,
+    calibrate,
+    change,
+    diagnose,
+    fit,
+    one_year,
+    weights,
+    workbooks,
+)
 from reservar_xl.core.errors import ReservarError
 from reservar_xl.core.version import __version__
 
@@ -24,6 +34,7 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     fit.fit,
     diagnose.diagnose,
     weights.weights,
+    one_year.one_year,
     fit.models,
     backtest.backtest,
     calibrate.calibrate,

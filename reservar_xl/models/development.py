@@ -141,20 +141,9 @@ def develop(
     positive = paired & (before > 0)
     link_ratios = np.divide(after, before, out=np.full(before.shape, np.nan), where=positive)
 
-    chosen = paired & ~_excluded(triangle, paired, exclude or ())
-    if latest_n is not None:
-        chosen &= np.cumsum(paired[::-1], axis=0)[::-1] <= latest_n
+    chosen = chosen_links(triangle, paired, exclude, latest_n)
     usable = chosen & positive
-    counted = usable
-    if alpha == 1 and zeros == "count":
-        volume, size = (each.sum(axis=0, where=chosen) for each in (before, np.abs(before)))
-        counted = np.where(volume > ROUNDING * size, chosen, usable)
-
-    start = np.where(counted, before, 1.0)
-    averages = ratio(
-        (after * start ** (alpha - 1)).sum(axis=0, where=counted),
-        (start**alpha).sum(axis=0, where=counted),
-    )
+    averages, counted = averaged(before, after, chosen, alpha, zeros)
     picks, tail = _selections(triangle, factors)
     selected = ~np.isnan(picks)
     final = np.where(selected, picks, averages)
@@ -169,6 +158,32 @@ def develop(
         triangle, alpha, link_ratios, counted, usable, averages, selected, final, tail,
         tuple(warnings),
     )  # fmt: skip
+
+
+def chosen_links(
+    triangle: Triangle, paired: Bools, exclude: Exclusions | None, latest_n: int | None
+) -> Bools:
+    """Those of the ``paired`` steps that are among the latest n, and not excluded."""
+    chosen = paired & ~_excluded(triangle, paired, exclude or ())
+    if latest_n is not None:
+        chosen &= np.cumsum(paired[::-1], axis=0)[::-1] <= latest_n
+    return chosen
+
+
+def averaged(
+    before: Floats, after: Floats, chosen: Bools, alpha: int, zeros: str
+) -> tuple[Floats, Bools]:
+    """The average link ratio down each column, or NaN, and the steps that count in it."""
+    counted = chosen & (before > 0)
+    if alpha == 1 and zeros == "count":
+        volume, size = (each.sum(axis=0, where=chosen) for each in (before, np.abs(before)))
+        counted = np.where(volume > ROUNDING * size, chosen, counted)
+    start = np.where(counted, before, 1.0)
+    averages = ratio(
+        (after * start ** (alpha - 1)).sum(axis=0, where=counted),
+        (start**alpha).sum(axis=0, where=counted),
+    )
+    return averages, counted
 
 
 def to_ultimate(factors: Floats) -> Floats:

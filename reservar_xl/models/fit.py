@@ -71,7 +71,7 @@ class Fit:
 
     @property
     def se(self) -> Floats:
-        return _errors(self.covariance)[:-1]
+        return errors_of(self.covariance)[:-1]
 
     @property
     def total_reserve(self) -> float:
@@ -79,20 +79,20 @@ class Fit:
 
     @property
     def total_se(self) -> float:
-        return float(_errors(self.covariance)[-1])
+        return float(errors_of(self.covariance)[-1])
 
     def columns(self) -> dict[str, Floats]:
         """The columns of ``summary``, each with the total last."""
         latest, reserve = with_total(self.latest), with_total(self.reserve)
-        se = _errors(self.covariance)
+        se = errors_of(self.covariance)
         return {
             "latest": latest,
             "ultimate": latest + reserve,
             "reserve": reserve,
             "se": se,
             "cv": ratio(se, np.abs(reserve)),
-            "process_se": _errors(self.process_covariance),
-            "parameter_se": _errors(self.parameter_covariance),
+            "process_se": errors_of(self.process_covariance),
+            "parameter_se": errors_of(self.parameter_covariance),
         }
 
     def summary(self) -> pd.DataFrame:
@@ -159,5 +159,6 @@ class Fit:
         )
 
 
-def _errors(covariance: Floats) -> Floats:
+def errors_of(covariance: Floats) -> Floats:
+    """The standard error of each origin, and then of the total."""
     return np.sqrt(np.maximum(np.append(np.diag(covariance), covariance.sum()), 0.0))

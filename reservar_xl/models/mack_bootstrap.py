@@ -17,6 +17,7 @@ from reservar_xl.models import projection as by
 from reservar_xl.models.bootstrapping import options
 from reservar_xl.models.bootstrapping.engine import Bootstrap
 from reservar_xl.models.bootstrapping.mack_sampler import MackSampler
+from reservar_xl.models.bootstrapping.rereserving import Bootstrapped
 from reservar_xl.models.declare import model
 from reservar_xl.models.development import Alpha, Exclude, Factors, LatestN, Zeros, develop
 from reservar_xl.models.link_cells import link_cells
@@ -90,7 +91,7 @@ def mack_bootstrap(
     )
     bootstrap = Bootstrap(development, sampler, method, beyond, floor, synchronous)
     drawn = bootstrap.run(sims, seed, name, cash_flows=cash_flows)
-    return drawn.but(
+    return Bootstrapped(drawn, bootstrap, name).but(
         cells=bootstrap.projected(link_cells(development, spread)),
         age_labels=(*development.age_labels, "Tail"),
         by_age={"factor": bootstrap.factors, "sigma": sampler.sigma},

@@ -18,6 +18,7 @@ from reservar_xl.models.bootstrapping import options
 from reservar_xl.models.bootstrapping.engine import Bootstrap
 from reservar_xl.models.bootstrapping.odp_residuals import odp_fit
 from reservar_xl.models.bootstrapping.odp_sampler import OdpSampler
+from reservar_xl.models.bootstrapping.rereserving import Bootstrapped
 from reservar_xl.models.declare import model
 from reservar_xl.models.development import Exclude, Factors, LatestN, Zeros, develop
 from reservar_xl.models.tail import TailFactor, TailSe, tail_with_error
@@ -86,7 +87,7 @@ def odp_bootstrap(
         synchronous,
     )
     drawn = bootstrap.run(sims, seed, name, cash_flows=cash_flows)
-    return drawn.but(
+    return Bootstrapped(drawn, bootstrap, name).but(
         cells=bootstrap.projected(fit.cells, fit.scales),
         age_labels=(*(f"{age:g}" for age in triangle.ages),),
         by_age={"factor": bootstrap.factors, "root_scale": np.sqrt(fit.scales)},

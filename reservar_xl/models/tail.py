@@ -9,7 +9,7 @@ from typing import Annotated
 
 import numpy as np
 
-from reservar_xl.core.arrays import Floats
+from reservar_xl.core.arrays import Bools, Floats, ratio
 from reservar_xl.core.errors import InputError, ModelError
 from reservar_xl.core.options import Option, number, to_number
 from reservar_xl.models.development import Development
@@ -114,31 +114,58 @@ def tail_with_error(development: Development, tail: float | str | None, se: floa
     return uncertain_tail(development, variability(development), tail, 0.0, None)
 
 
-def _decay(development: Development) -> tuple[LogLine | None, float]:
-    """The line through log(f - 1) for the factors above 1, and where the tail starts on it.
+def _decay(development: Development) -> tuple[LogLine | None, Floats]:
+    """The line through log(f - 1) for the factors above 1, and the tail's steps on it.
 
     Positions are in steps of the usual length, and a shorter or longer step's growth is pro rata.
     """
+    if len(development.factors) < 2:
+        return None, np.empty(0)
+    lengths, positions, ahead = _steps(development)
+    return fit_line((development.factors - 1) / lengths, positions), ahead
+
+
+def _steps(development: Development) -> tuple[Floats, Floats, Floats]:
+    """Each step's length and position, and the positions of the steps that make up the tail."""
     ages = np.array(development.triangle.ages, dtype=float)
-    if len(ages) < 3:
-        return None, 0.0
     edges = (ages - ages[0]) / np.percentile(np.diff(ages), 50, method="higher")
     lengths = np.diff(edges)
-    return fit_line((development.factors - 1) / lengths, edges[:-1] + (lengths - 1) / 2), edges[-1]
+    ahead = edges[-1] + np.arange(max(_AGES_AHEAD, 10 * len(lengths)), dtype=float)
+    return lengths, edges[:-1] + (lengths - 1) / 2, ahead
+
+
+def _finished(factors: Floats) -> Bools:
+    return np.asarray(factors[-max(2, len(factors) // 10) :].prod(axis=0) <= _FINISHED)
+
+
+def refitted_tails(development: Development, factors: Floats, otherwise: float) -> Floats:
+    """The fitted tail of each column of factors, or ``otherwise`` where none can be fitted."""
+    if len(factors) < 2:
+        return np.full(factors.shape[1], otherwise)
+    lengths, positions, ahead = _steps(development)
+    used = factors > 1
+    logs = np.log(np.where(used, (factors - 1) / lengths[:, None], 1.0))
+    count = np.maximum(used.sum(axis=0), 1)
+    centre = positions @ used / count
+    apart = (positions[:, None] - centre) * used
+    slope = ratio((apart * logs).sum(axis=0), (apart**2).sum(axis=0), otherwise=0.0)
+    line = logs.sum(axis=0) / count + np.minimum(slope, 0) * (ahead[:, None] - centre)
+    fitted = np.exp(np.log1p(np.exp(line)).sum(axis=0).clip(max=700))
+    fitted = np.where((slope < 0) & (fitted <= _LARGEST_FITTED), fitted, otherwise)
+    return np.where(_finished(factors), 1.0, fitted)
 
 
 def _fitted(development: Development) -> Tail:
     """Extend the factors' decay. Monthly and quarterly ages take more steps to run off."""
     factors = development.factors
-    decay, start = _decay(development)
-    if len(factors) and factors[-max(2, len(factors) // 10) :].prod() <= _FINISHED:
+    decay, ahead = _decay(development)
+    if len(factors) and _finished(factors):
         return Tail(warnings=("The last factors show no more growth, so the fitted tail is 1.",))
     if decay is None or decay.slope >= 0:
         raise ModelError(
             "A tail cannot be fitted: that takes two or more factors above 1 that fall with age. "
             "Give the tail as a number."
         )
-    ahead = start + np.arange(max(_AGES_AHEAD, 10 * len(factors)), dtype=float)
     factor = float(np.exp(np.log1p(decay.at(ahead)).sum().clip(max=700)))
     if factor > _LARGEST_FITTED:
         raise ModelError(

@@ -7,6 +7,7 @@ from reservar_xl.excel.formulas import (
     diagnosing,
     distributions,
     fitting,
+    one_year,
     sampling,
     suggesting,
     valuing,
@@ -17,7 +18,16 @@ __all__ = ["FORMULAS", "Argument", "Formula"]
 
 FORMULAS: Mapping[str, Formula] = {
     each.name: each
-    for module in (fitting, diagnosing, suggesting, sampling, distributions, valuing, comparing)
+    for module in (
+        fitting,
+        diagnosing,
+        suggesting,
+        sampling,
+        distributions,
+        one_year,
+        valuing,
+        comparing,
+    )
     for each in vars(module).values()
     if isinstance(each, Formula)
 }

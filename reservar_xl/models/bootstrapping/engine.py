@@ -6,7 +6,7 @@ depends only on the triangle, so the number of threads changes nothing.
 
 import os
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
@@ -83,41 +83,19 @@ class Bootstrap:
     ) -> Simulations:
         """The simulations; without ``process``, those of the expected reserves."""
         triangle = self.development.triangle
-        origins, ages = triangle.shape
+        origins = len(triangle.origins)
         sims, seed = check_sims(sims, origins), check_seed(seed)
         values = np.empty((sims, origins))
         increments = self._room_for_periods(sims) if cash_flows else None
-        size = max(_CHUNK_VALUES // origins, 200)
 
-        def fill(chunk: int) -> dict[str, int]:
-            rows = slice(chunk * size, min(sims, (chunk + 1) * size))
-            count, touched = rows.stop - rows.start, Touched()
-            steps = None if increments is None else np.zeros((origins, ages, count))
-            with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-                generator = stream(seed, "model", name, chunk)
-                shared = self.synchronous
-                picks = generator if shared is None else stream(shared, "synchronous", chunk)
-                level, factors = self._expected(count, picks, generator, touched)
-                if process:
-                    drawn = self.sampler.outcomes(level, factors, generator, touched, steps)
-                else:
-                    drawn = level * (to_ultimate(factors)[triangle.latest_index] - 1)
-            values[rows] = drawn.T
+        def keep(rows: slice, reserves: Floats, steps: Floats | None) -> None:
+            values[rows] = reserves.T
             if increments is not None and steps is not None:
                 for origin, age in enumerate(triangle.latest_index.tolist()):
                     ahead = steps[origin, age : age + increments.shape[2]].T
                     increments[rows, origin, : ahead.shape[1]] = ahead
-            return {what: int(np.count_nonzero(hit)) for what, hit in touched.items()}
 
-        chunks = range(-(-sims // size))
-        counts: Counter[str] = Counter()
-        if sims * triangle.observed.sum() < _THREADED_WORK:
-            done = list(map(fill, chunks))
-        else:
-            with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
-                done = list(pool.map(fill, chunks))
-        for each in done:
-            counts.update(each)
+        counts = self.draw(sims, seed, name, keep, by_age=cash_flows, process=process)
         if not -(MAX_AMOUNT**3) < values.min() <= values.max() < MAX_AMOUNT**3:
             raise self.development.without_error(
                 "Resampled amounts add up to almost nothing, so their factors have no bound.",
@@ -138,6 +116,48 @@ class Bootstrap:
             notes=tuple(notes),
             warnings=(*given, *warnings),
         )
+
+    def draw(
+        self,
+        sims: int,
+        seed: int,
+        name: str,
+        keep: Callable[[slice, Floats, Floats | None], None],
+        *,
+        by_age: bool,
+        process: bool = True,
+    ) -> Counter[str]:
+        """Give ``keep`` each chunk's rows, reserves and, if ``by_age``, each step's amounts."""
+        triangle = self.development.triangle
+        origins, ages = triangle.shape
+        size = max(_CHUNK_VALUES // origins, 200)
+
+        def fill(chunk: int) -> dict[str, int]:
+            rows = slice(chunk * size, min(sims, (chunk + 1) * size))
+            count, touched = rows.stop - rows.start, Touched()
+            steps = np.zeros((origins, ages, count)) if by_age else None
+            with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+                generator = stream(seed, "model", name, chunk)
+                shared = self.synchronous
+                picks = generator if shared is None else stream(shared, "synchronous", chunk)
+                level, factors = self._expected(count, picks, generator, touched)
+                if process:
+                    drawn = self.sampler.outcomes(level, factors, generator, touched, steps)
+                else:
+                    drawn = level * (to_ultimate(factors)[triangle.latest_index] - 1)
+            keep(rows, drawn, steps)
+            return {what: int(np.count_nonzero(hit)) for what, hit in touched.items()}
+
+        chunks = range(-(-sims // size))
+        counts: Counter[str] = Counter()
+        if sims * triangle.observed.sum() < _THREADED_WORK:
+            done = list(map(fill, chunks))
+        else:
+            with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+                done = list(pool.map(fill, chunks))
+        for each in done:
+            counts.update(each)
+        return counts
 
     def projected(self, fitted: CellModel, scales: Floats | None = None) -> CellModel:
         """A fit's cells with this projection's future, whose variances are ``scales`` x means.

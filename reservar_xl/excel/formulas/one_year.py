@@ -1,0 +1,36 @@
+"""The formula for the one-year view."""
+
+from typing import Annotated, Any
+
+from reservar_xl.excel.formulas.arguments import OptionsArgument
+from reservar_xl.excel.formulas.declare import Table, formula
+from reservar_xl.excel.formulas.fitting import (
+    DefaultModelArgument,
+    PaidArgument,
+    PremiumArgument,
+    TriangleArgument,
+    model_name,
+    model_run,
+)
+from reservar_xl.excel.formulas.spill import spill_columns
+from reservar_xl.reading.region import Region
+from reservar_xl.reading.tables import checked_value
+from reservar_xl.study.one_year import one_year_of_run
+
+
+@formula("Paid")
+def one_year(
+    triangle: TriangleArgument,
+    model: DefaultModelArgument = None,
+    paid: PaidArgument = None,
+    premium: PremiumArgument = None,
+    period_months: Annotated[
+        Region | None, "The months in a development period; from the headings if left out."
+    ] = None,
+    options: OptionsArgument = None,
+) -> Table:
+    """The one-year error by origin: Merz and Wuthrich's for Mack, re-reserved for a bootstrap."""
+    run, given = model_run(model_name(model), triangle, options, paid, premium)
+    months: Any = checked_value(period_months, 0, 0) if period_months else None
+    found = one_year_of_run(run, months)
+    return spill_columns(found.origins, found.columns(), given.picking, found.warnings, found.basis)

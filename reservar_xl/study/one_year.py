@@ -1,0 +1,109 @@
+"""The one-year view of a triangle, a model, a blend or a study."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from reservar_xl.blending.result import Blend
+from reservar_xl.core.errors import InputError, located
+from reservar_xl.core.options import checked_options, options_of
+from reservar_xl.core.simulations import Simulations
+from reservar_xl.core.triangle import Triangle
+from reservar_xl.measures.one_year import Emergence, OneYear, of_blend, of_model
+from reservar_xl.measures.one_year_formula import MerzWuthrich, claims_development
+from reservar_xl.measures.one_year_length import Calendar, year_of
+from reservar_xl.models.fit import Fit
+from reservar_xl.models.mack import MackFit, mack
+from reservar_xl.models.registry import ModelRun
+from reservar_xl.study.valuing import PeriodMonths, _period_months
+
+if TYPE_CHECKING:
+    from reservar_xl.study.definition import Study
+    from reservar_xl.study.result import ModelOutcome
+
+
+@dataclass(frozen=True)
+class YearOptions:
+    """The options of a one-year view of one model."""
+
+    period_months: PeriodMonths = None
+
+
+@dataclass(frozen=True)
+class _Borrowing:
+    emergence: Emergence = None
+
+
+def merz_wuthrich(
+    triangle: Triangle | ArrayLike | Fit, *, period_months: int | None = None, **options: Any
+) -> MerzWuthrich:
+    """The one-year error and its run-off, from a triangle and Mack's options, or from his fit.
+
+    >>> found = merz_wuthrich([[100, 150, 165], [200, 320, None], [300, None, None]])
+    >>> found.by_year.shape, found.total_se < found.fit.total_se
+    ((2, 4), True)
+    """
+    data: Any = triangle
+    fit = data if isinstance(data, Fit | Simulations) else mack(data, **options)
+    if not isinstance(fit, MackFit) or fit.settings["model"] != "mack":
+        raise InputError(
+            "Merz and Wuthrich's formula is for Mack's model. Give a triangle or a fit of 'mack', "
+            "or use one_year."
+        )
+    if options and fit is data:
+        raise InputError("A fit has its options already. Give them to 'mack', or give a triangle.")
+    return claims_development(fit, _calendar(period_months))
+
+
+def one_year(
+    simulations: Simulations | Fit,
+    *,
+    emergence: str | float | None = None,
+    period_months: int | None = None,
+) -> OneYear:
+    """The one-year view of a model or a blend.
+
+    A model with none of its own borrows from the model of the blend that ``emergence`` names, by
+    default the one with most weight that has one. ``emergence`` may instead be a share.
+
+    >>> from reservar_xl import odp_bootstrap
+    >>> view = one_year(odp_bootstrap([[100, 150, 165], [200, 320, None], [300, None, None]]))
+    >>> view.cdr.values.shape
+    (10000, 3)
+    """
+    given = simulations.simulate() if isinstance(simulations, Fit) else simulations
+    if not isinstance(given, Simulations):
+        raise InputError("Give a model's result or a blend, such as rx.odp_bootstrap(paid).")
+    lender = checked_options(options_of(_Borrowing), {"emergence": emergence})["emergence"]
+    if isinstance(given, Blend):
+        return of_blend(given, lender, _calendar(period_months))
+    return of_model(given, lender, _calendar(period_months))
+
+
+def one_year_of_run(run: ModelRun, period_months: int | None = None) -> MerzWuthrich | OneYear:
+    """The formula for Mack's model, and re-reserving for a bootstrap."""
+    result = run.result()
+    if isinstance(result, MackFit) and run.model == "mack":
+        return merz_wuthrich(result, period_months=period_months)
+    view = one_year(run.simulations(result), period_months=period_months)
+    return replace(view, warnings=(*result.warnings, *view.warnings))
+
+
+def one_year_view(study: "Study", outcomes: Mapping[str, "ModelOutcome"], final: Blend) -> OneYear:
+    """A study's view, with rows aligned with those of its ``final`` distribution."""
+    settings = study.settings
+    lender: Any = settings.emergence
+    names = {name.lower(): name for name in outcomes}
+    with located(study.cells.get("one_year" if lender is None else "emergence")):
+        return one_year(
+            final,
+            emergence=names.get(str(lender).lower(), lender),
+            period_months=settings.period_months,
+        )
+
+
+def _calendar(period_months: int | None) -> Calendar:
+    given = checked_options(options_of(YearOptions), {"period_months": period_months})
+    return lambda triangle: year_of(triangle, given["period_months"] or _period_months(triangle))
