@@ -1,6 +1,7 @@
 import json
 
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from numpy.testing import assert_allclose, assert_array_equal
@@ -9,6 +10,7 @@ import reservar_xl as rx
 from reservar_xl.reading.region import Region
 from tests.books import EXAMPLES, reservar
 from tests.excel.test_formulas import call
+from tests.report.studies import named
 from tests.shared import reference_cases, shared_file, shared_triangle
 from tests.triangles import triangles
 
@@ -160,3 +162,16 @@ def test_every_door_gives_the_same_error(capsys):
     assert call("ONE_YEAR", Region.of(PAID.values))[-1][2] == expected
     status, _, error = reservar(capsys, "one-year", BOOK, "--range", "Paid", "--model", "glm")
     assert (status, "no one-year view" in error) == (2, True)
+
+
+def test_a_study_writes_the_sheet_and_logs_who_borrowed(capsys, tmp_path):
+    out = tmp_path / "out.xlsx"
+    asked = "one_year=yes; emergence=odp bootstrap; sims=2000; diagnostics=no; rows_shown=5"
+    assert reservar(capsys, "run", BOOK, "-o", out, "--set", asked)[0] == 0
+    book = openpyxl.load_workbook(out)
+    total = named(book, "RV_OneYear")[-1]
+    assert 0.6 * total[3] < named(book, "RV_OneYearError") < 0.9 * total[3]
+    for sheet in ("RV One Year", "RV Log"):
+        assert "Mack with tail: Takes the emergence of 'ODP bootstrap'" in str(
+            [*book[sheet].values]
+        )

@@ -101,4 +101,5 @@ def _chart(
     )
     area = Area(layout.row, 0, _CHART_ROWS, layout.columns_across())
     layout.skip_past(area)
-    return Chart(title, area, series, y_axis=Axis(number_format=pattern, low=0), kind="column")
+    axes = Axis(number_format="0"), Axis(number_format=pattern, low=0)
+    return Chart(title, area, series, *axes, kind="column")
