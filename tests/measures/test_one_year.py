@@ -167,7 +167,12 @@ def test_every_door_gives_the_same_error(capsys):
 def test_a_study_writes_the_sheet_and_logs_who_borrowed(capsys, tmp_path):
     out = tmp_path / "out.xlsx"
     asked = "one_year=yes; emergence=odp bootstrap; sims=2000; diagnostics=no; rows_shown=5"
-    assert reservar(capsys, "run", BOOK, "-o", out, "--set", asked)[0] == 0
+    assert (
+        reservar(capsys, "run", BOOK, "-o", out, *(f"--set={each}" for each in asked.split("; ")))[
+            0
+        ]
+        == 0
+    )
     book = openpyxl.load_workbook(out)
     total = named(book, "RV_OneYear")[-1]
     assert 0.6 * total[3] < named(book, "RV_OneYearError") < 0.9 * total[3]
