@@ -1,4 +1,7 @@
+from .blending.aggregation import Aggregate as Aggregate
+from .blending.aggregation import aggregate as aggregate
 from .blending.blend import blend as blend
+from .blending.correlation import nearest_correlation as nearest_correlation
 from .blending.model_matrix import model_matrix as model_matrix
 from .blending.model_tying import tie_models as tie_models
 from .blending.rank_tying import rank_matrix as rank_matrix
@@ -16,6 +19,7 @@ from .core.simulations import Simulations as Simulations
 from .core.triangle import Triangle as Triangle
 from .core.version import __version__ as __version__
 from .measures.cash_flows import cash_flows as cash_flows
+from .measures.diversification import allocate_tvar as allocate_tvar
 from .measures.percentiles import percentiles as percentiles
 from .measures.percentiles import tvar as tvar
 from .models.additive import additive as additive
@@ -54,3 +58,4 @@ from .study.suggesting import suggest_weights as suggest_weights
 from .study.valuing import margins as margins
 from .study.valuing import value as value
 from .validation.calibration import calibrate as calibrate
+from .validation.correlations import residual_correlations as residual_correlations

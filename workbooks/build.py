@@ -12,6 +12,7 @@ from reservar_xl.report.xlsx import write_xlsx
 from reservar_xl.study.plan import StudyPlan
 from workbooks import published
 from workbooks.data_sheet import DataSheet
+from workbooks.portfolio import portfolio
 from workbooks.synthetic import MOTOR_SEED, synthetic_book
 from workbooks.template import template
 from workbooks.tour import tour
@@ -119,6 +120,7 @@ EXAMPLES: dict[str, Callable[[], Report]] = {
     "study.xlsx": study,
     "taylor_ashe.xlsx": taylor_ashe,
     "case_study.xlsx": case_study,
+    "portfolio.xlsx": portfolio,
     "template.xlsx": template,
     "formulas.xlsx": tour,
 }

@@ -71,6 +71,9 @@ class _Tour:
             ("Weights", ["Paid ODP", "Incurred Mack"], weights, styles.PERCENT),
         ):
             data.table(name, name, headings, book.origins, values, style)
+        lines = ["Motor", "Property", "Liability"]
+        clashing = np.array([[1, 0.9, 0.1], [0.9, 1, 0.9], [0.1, 0.9, 1]])
+        data.table("Correlations", "Correlations", lines, lines, clashing, styles.Style("0.00"))
         self.names = dict(data.names)
         by_area = {block.area: block for block in data.blocks}
         self.regions = {

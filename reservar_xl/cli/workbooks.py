@@ -13,8 +13,11 @@ from reservar_xl.cli.terminal import console, print_lines, progress_bar
 from reservar_xl.core.errors import InputError, ReservarError
 
 if TYPE_CHECKING:
+    from reservar_xl.reading.book import Book
     from reservar_xl.report.sheets import Sheet
     from reservar_xl.study.definition import Study
+    from reservar_xl.study.portfolio import Portfolio
+    from reservar_xl.study.record import Record
 
 
 def example(folder: Annotated[Path, typer.Argument(help="Where to put them.")]) -> None:
@@ -32,7 +35,10 @@ def run(
         Path | None,
         typer.Option("--output", "-o", help="The results workbook [default: BOOK-results.xlsx]"),
     ] = None,
-    sheet: Annotated[str | None, typer.Option(help="With no study: the sheet to search.")] = None,
+    sheet: Annotated[
+        str | None,
+        typer.Option(help="With no study: the sheet to search. In a portfolio: one segment."),
+    ] = None,
     paid: Annotated[str | None, typer.Option(help="With no study: its range or sheet.")] = None,
     incurred: Annotated[str | None, typer.Option(help="Likewise, or none.")] = None,
     premium: Annotated[str | None, typer.Option(help="Likewise, or none.")] = None,
@@ -45,27 +51,61 @@ def run(
         ),
     ] = None,
 ) -> None:
-    """Run a workbook's study, or the default one on its triangles, and write the results."""
+    """Run a workbook's study or portfolio, or the default study on its triangles."""
+    from reservar_xl.reading.files import open_book
     from reservar_xl.report.console import headline_table
+    from reservar_xl.report.exhibits.change import with_change
     from reservar_xl.report.results import results_report
     from reservar_xl.report.xlsx import write_xlsx
+    from reservar_xl.study.layout import find_portfolio
+    from reservar_xl.study.portfolio_loading import load_portfolio
+    from reservar_xl.study.previous import previous_record
     from reservar_xl.study.running import run_study
 
     ranges = {"paid": paid, "incurred": incurred, "premium": premium}
     pointed = {kind: at for kind, at in ranges.items() if at}
-    study, made = study_of(book, sheet, pointed, given_options(options or []))
+    given, cells = given_options(options or []), open_book(book)
     output = output or book.with_name(f"{book.stem}-results.xlsx")
+
+    def earlier(job: "Study | Portfolio") -> "Record | None":
+        place = job.cells.get("previous")
+        return previous_record(job.settings.previous, cells, book.absolute().parent, place, output)
+
+    if not (sheet or pointed) and (portfolio := find_portfolio(cells)):
+        check_output(output, book)
+        loaded = load_portfolio(cells, portfolio, given)
+        _run_portfolio(loaded, earlier(loaded), output)
+        return
+    study, made = study_of(cells, sheet, pointed, given)
     check_output(output, book)
+    with _unseen(made):
+        previous = earlier(study)
     with progress_bar() as progress, _unseen(made):
         result = run_study(study, lambda step, share: progress(step, 0.8 * share))
         progress("Writing the results", 0.8)
-        report = results_report(result)
+        report = with_change(results_report(result), previous)
         write_xlsx(replace(report, sheets=(*report.sheets, made)) if made else report, output)
     console().print("", headline_table(result), "", sep="\n")
     print_lines("Warning", result.warnings, "yellow")
     print(f"Results: {output}")
     if made:
         print(f"To change the models or weights, copy its sheet '{made.name}' into your workbook.")
+
+
+def _run_portfolio(portfolio: "Portfolio", previous: "Record | None", output: Path) -> None:
+    from reservar_xl.report.exhibits.change import with_change
+    from reservar_xl.report.portfolio import portfolio_report
+    from reservar_xl.report.portfolio_company import company_table
+    from reservar_xl.report.xlsx import write_xlsx
+    from reservar_xl.study.portfolio_running import run_portfolio
+
+    with progress_bar() as progress:
+        result = run_portfolio(portfolio, lambda step, share: progress(step, 0.9 * share))
+        progress("Writing the results", 0.9)
+        write_xlsx(with_change(portfolio_report(result), previous), output)
+    console().print("", company_table(result), "", sep="\n")
+    print_lines("Warning", result.warnings, "yellow")
+    print(f"Results: {output}")
 
 
 def given_options(options: list[str]) -> dict[str, str]:
@@ -78,7 +118,7 @@ def given_options(options: list[str]) -> dict[str, str]:
 
 
 def study_of(
-    path: Path, sheet: str | None, pointed: Mapping[str, str], options: Mapping[str, str]
+    source: "Path | Book", sheet: str | None, pointed: Mapping[str, str], options: Mapping[str, str]
 ) -> tuple["Study", "Sheet | None"]:
     """The workbook's study, or else the default one for its triangles and the sheet made for it."""
     from reservar_xl.core.options import options_of
@@ -86,13 +126,21 @@ def study_of(
     from reservar_xl.reading.found import READING_OPTIONS
     from reservar_xl.report.study_sheet import as_cells, study_sheet
     from reservar_xl.study.adopting import adopt
-    from reservar_xl.study.layout import find_study
+    from reservar_xl.study.layout import find_portfolio, find_study
     from reservar_xl.study.loading import load_study
+    from reservar_xl.study.portfolio_loading import load_portfolio
     from reservar_xl.study.searching import search_book
     from reservar_xl.study.settings import Settings
     from reservar_xl.study.single import sorted_options
 
-    book = open_book(path)
+    book = open_book(source) if isinstance(source, Path) else source
+    if portfolio := find_portfolio(book):
+        if pointed or not sheet:
+            raise InputError(
+                "This workbook is a portfolio. Name one segment with --sheet, and give no ranges.",
+                portfolio.cell(),
+            )
+        return load_portfolio(book, portfolio, options).segment(sheet).study, None
     reader = {name: each for name, each in READING_OPTIONS.items() if name != "kind"}
     settings, reading = (
         {name: str(value) for name, value in group.items()}

@@ -29,13 +29,13 @@ _HINTS = {
 _OWN_WEIGHTS = "The setting 'weights' points at them."
 
 
-def study_sheet(plan: StudyPlan) -> Sheet:
+def study_sheet(plan: StudyPlan, sheet: str = STUDY_SHEET) -> Sheet:
     """The Settings, Data, Models and Weights tables, with room for more rows."""
     known = options_of(Settings)
     names = [model[0] for model in plan.models if plan.weights]
     spare: list[list[Value]] = [[None] * 4] * SPARE_ROWS
     bodies: dict[str, Sequence[Sequence[Value]]] = {
-        "Settings": [[name, plan.settings.get(name, _default(known[name]))] for name in known],
+        "Settings": [[name, plan.settings.get(name, default_value(known[name]))] for name in known],
         "Data": [*plan.data, *spare],
         "Models": [*plan.models, *spare],
         "Weights": [[origin, *weights] for origin, weights in plan.weights.items()],
@@ -71,11 +71,11 @@ def study_sheet(plan: StudyPlan) -> Sheet:
     choices = Block(0, _CHOICES_COLUMN, [[*MODELS, REPLICATE]], styles.NOTE)
     blocks.append(choices)
     models = Area(first["Models"], 1, len(bodies["Models"]))
-    lists.append(DropDown(models, Reference(STUDY_SHEET, choices.area)))
+    lists.append(DropDown(models, Reference(sheet, choices.area)))
     widest = max((len(str(value)) for value in plan.settings.values()), default=0)
     longest = max(len(str(row[3])) for row in (*plan.data, *plan.models))
     return Sheet(
-        STUDY_SHEET,
+        sheet,
         tuple(blocks),
         widths=(
             24,
@@ -141,7 +141,7 @@ def options_sheet() -> Sheet:
     return Sheet(OPTIONS_SHEET, tuple(blocks), widths=(18, 14, 50, 90), heights={0: 24.0})
 
 
-def _default(option: Option) -> Value:
+def default_value(option: Option) -> Value:
     return option.default if type(option.default) is int else shown(option.default)
 
 

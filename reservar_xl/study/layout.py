@@ -1,10 +1,10 @@
-"""The study sheet's layout: four captioned tables, found by their captions and headings."""
+"""The layout of study and portfolio sheets: tables, found by their captions and headings."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from reservar_xl.core.cell import Cell
-from reservar_xl.core.errors import InputError
+from reservar_xl.core.errors import InputError, listing
 from reservar_xl.core.options import shown
 from reservar_xl.core.version import __version__
 from reservar_xl.reading.amounts import as_number
@@ -21,6 +21,13 @@ HEADINGS: Mapping[str, Sequence[str]] = {
     "Data": ("Name", "Kind", "Range", "Options"),
     "Models": ("Name", "Model", "Data", "Options"),
     "Weights": ("Origin",),
+}
+PORTFOLIO_SHEET = "RV Portfolio"
+PORTFOLIO_BANNER = "ReserVar portfolio"
+PORTFOLIO_HEADINGS: Mapping[str, Sequence[str]] = {
+    "Settings": HEADINGS["Settings"],
+    "Segments": ("Name", "Sheet", "Residuals from"),
+    "Correlations": ("Segment",),
 }
 
 
@@ -50,16 +57,15 @@ class Row:
 class Table:
     """A table from its row of headings down to the next caption."""
 
-    caption: str
+    headings: Sequence[str]
     cells: Region
 
     @property
     def rows(self) -> list[Row]:
         """The rows in use: not those that are blank or start with #."""
-        headings = HEADINGS[self.caption]
-        body = self.cells.part(width=len(headings))
+        body = self.cells.part(width=len(self.headings))
         return [
-            Row(self.cells.part(row, height=1), headings)
+            Row(self.cells.part(row, height=1), self.headings)
             for row in body.filled_rows()[1:]
             if not is_comment(body[row, 0])
         ]
@@ -69,24 +75,48 @@ def is_comment(value: Value) -> bool:
     return isinstance(value, str) and value.startswith("#")
 
 
+def study_sheets(book: Book) -> list[Region]:
+    """Every study sheet: the one with that name, and any that starts with the banner."""
+    return _marked(book, STUDY_SHEET, BANNER)
+
+
 def find_study(book: Book) -> Region | None:
-    """The study sheet: the one with its name, or else the first that starts with the banner."""
-    if STUDY_SHEET.lower() in map(str.lower, book.sheets):
-        return book.sheet(STUDY_SHEET)
-    for name in book.sheets:
-        cells = book.sheet(name)
-        if _is(next((value for _, _, value in cells.filled()), None), BANNER):
-            return cells
-    return None
+    """The workbook's one study sheet, if it has any."""
+    found = study_sheets(book)
+    if len(found) > 1:
+        raise InputError(
+            f"There are {len(found)} study sheets: {listing(each.sheet for each in found)}. To add "
+            f"them up, list them on a sheet '{PORTFOLIO_SHEET}', as the example portfolio.xlsx "
+            f"does. To run one, clear the banner '{BANNER}' on the others.",
+            found[1].cell(),
+        )
+    return found[0] if found else None
 
 
-def study_tables(sheet: Region) -> dict[str, Table]:
+def find_portfolio(book: Book) -> Region | None:
+    """The portfolio sheet, if the workbook has one."""
+    found = _marked(book, PORTFOLIO_SHEET, PORTFOLIO_BANNER)
+    if len(found) > 1:
+        raise InputError("There are two portfolio sheets. Keep one.", found[1].cell())
+    return found[0] if found else None
+
+
+def _marked(book: Book, name: str, banner: str) -> list[Region]:
+    return [
+        cells
+        for cells in map(book.sheet, book.sheets)
+        if _is(cells.sheet, name)
+        or _is(next((value for *_, value in cells.filled()), None), banner)
+    ]
+
+
+def study_tables(sheet: Region, layout: Mapping[str, Sequence[str]] = HEADINGS) -> dict[str, Table]:
     """The tables of a study sheet, once its format version is known to be readable."""
     cells = _from_version(sheet)
     starts: dict[str, int] = {}
     rows = cells.filled_rows()
     for row, following in zip(rows, [*rows[1:], rows[-1]], strict=True):
-        for caption, headings in HEADINGS.items():
+        for caption, headings in layout.items():
             if not _is(cells[row, 0], caption) or cells[row, 1] is not None:
                 continue
             if caption == "Weights" and _is_setting(cells, following, starts):
@@ -101,17 +131,17 @@ def study_tables(sheet: Region) -> dict[str, Table]:
                         f"Its headings are: {', '.join(headings)}.",
                         cells.cell(following, column),
                     )
-    for caption in HEADINGS.keys() - starts.keys():
+    for caption in layout.keys() - starts.keys():
         raise InputError(
             f"The study has no {caption} table. Put the caption '{caption}' in this column, with "
-            f"the headings {', '.join(HEADINGS[caption])} in the row beneath.",
+            f"the headings {', '.join(layout[caption])} in the row beneath.",
             cells.cell(),
         )
     tables = {}
     for caption, start in starts.items():
         first = rows[rows.index(start) + 1]
         end = min((row for row in starts.values() if row > start), default=cells.height)
-        tables[caption] = Table(caption, cells.part(first, height=end - first))
+        tables[caption] = Table(layout[caption], cells.part(first, height=end - first))
     return tables
 
 

@@ -28,7 +28,14 @@ from reservar_xl.reading.region import Region
 from reservar_xl.reading.tables import option_value
 from reservar_xl.reading.triangles import triangle_in
 from reservar_xl.study.definition import DATA_KINDS, PAID_TO_DATE, DataEntry, ModelEntry, Study
-from reservar_xl.study.layout import STUDY_SHEET, Row, Table, find_study, study_tables
+from reservar_xl.study.layout import (
+    STUDY_SHEET,
+    Row,
+    Table,
+    find_portfolio,
+    find_study,
+    study_tables,
+)
 from reservar_xl.study.own_weights import own_weights
 from reservar_xl.study.settings import REPLICATE, Replica, Settings
 from reservar_xl.study.weights import grid_origins, read_weights
@@ -46,6 +53,12 @@ def load_study(
     ``overrides`` are settings to use in place of the sheet's.
     """
     book = source if isinstance(source, Book) else open_book(source)
+    if sheet is None and (portfolio := find_portfolio(book)):
+        raise InputError(
+            "This workbook is a portfolio, and a single study is needed. Give a workbook with "
+            "one segment's study.",
+            portfolio.cell(),
+        )
     sheet = sheet or find_study(book)
     if sheet is None:
         raise InputError(
@@ -109,7 +122,7 @@ def resolved_options(
     return resolved
 
 
-def _named(rows: Sequence[Row], what: str) -> dict[str, Row]:
+def named_rows(rows: Sequence[Row], what: str) -> dict[str, Row]:
     named: dict[str, Row] = {}
     for row in rows:
         name = row.needed("Name")
@@ -119,7 +132,7 @@ def _named(rows: Sequence[Row], what: str) -> dict[str, Row]:
     return named
 
 
-def _pick(name: str, known: Iterable[str], what: str) -> str:
+def pick_name(name: str, known: Iterable[str], what: str) -> str:
     """A name as its own table spells it."""
     names = {each.lower(): each for each in known}
     if name.lower() not in names:
@@ -134,7 +147,7 @@ def _kind(row: Row) -> str:
 
 def _triangles(book: Book, table: Table) -> dict[str, Triangle]:
     triangles: dict[str, Triangle] = {}
-    for name, row in _named(table.rows, "rows of data").items():
+    for name, row in named_rows(table.rows, "rows of data").items():
         if _kind(row) not in KINDS:
             continue
         with located(row.cell("Options")):
@@ -154,7 +167,7 @@ def _data(
     book: Book, table: Table, triangles: Mapping[str, Triangle], origins: Sequence[Label]
 ) -> list[DataEntry]:
     entries: list[DataEntry] = []
-    for name, row in _named(table.rows, "rows of data").items():
+    for name, row in named_rows(table.rows, "rows of data").items():
         kind = _kind(row)
         if kind not in KINDS and any(entry.kind == kind for entry in entries):
             raise InputError(f"A study has one row of {kind}. Keep one.", row.cell("Kind"))
@@ -175,9 +188,9 @@ def _models(
     if not table.rows:
         raise InputError("The Models table is empty. Add a model.", table.cells.cell(1))
     entries: list[ModelEntry] = []
-    for name, row in _named(table.rows, "models").items():
+    for name, row in named_rows(table.rows, "models").items():
         with located(row.cell("Model")):
-            model = _pick(model_key(row.needed("Model")), (*MODELS, REPLICATE), "model")
+            model = pick_name(model_key(row.needed("Model")), (*MODELS, REPLICATE), "model")
         with located(row.cell("Data")):
             used = _model_data(row, model, data)
         known = options_of(Replica) if model == REPLICATE else find_model(model).options
@@ -188,7 +201,7 @@ def _models(
             options = checked_options(known, given)
             for key in ("source", "around") if model == REPLICATE else ():
                 if isinstance(options[key], str):
-                    options[key] = _pick(options[key], earlier, "earlier model")
+                    options[key] = pick_name(options[key], earlier, "earlier model")
         cell = row.cell("Options" if written else "Model")
         entries.append(ModelEntry(name, model, used, row.text("Options"), options, cell))
     return entries
@@ -200,13 +213,29 @@ def _model_data(row: Row, model: str, data: Sequence[DataEntry]) -> DataEntry | 
         if model != REPLICATE and find_model(model).needs("triangle"):
             raise InputError(f"Name the triangle to project. {suggestion('', triangles)}")
         return None
-    entry = triangles[_pick(row.text("Data"), triangles, "triangle")]
+    entry = triangles[pick_name(row.text("Data"), triangles, "triangle")]
     if entry.kind == "incurred" and not any(each.kind in ("paid", PAID_TO_DATE) for each in data):
         raise InputError(
             "A model on incurred data needs the paid amounts, to find the case reserves. Add a "
             f"row of kind 'paid' or '{PAID_TO_DATE}' to the Data table."
         )
     return entry
+
+
+def written_settings(
+    table: Table, known: Mapping[str, Option], overrides: Mapping[str, object]
+) -> tuple[dict[str, object], dict[str, Cell]]:
+    """A Settings table's entries under any ``overrides``, and the cells of those that stand."""
+    written, cells = dict[str, object](), dict[str, Cell]()
+    for row in table.rows:
+        with located(row.cell("Setting")):
+            name = option_name(row.needed("Setting"), known)
+            if name in written:
+                raise InputError(f"'{name}' is set twice. Keep one row.")
+        written[name] = row.value("Value")
+        if name not in overrides:
+            cells[name] = row.cell("Value")
+    return {**written, **overrides}, cells
 
 
 def _settings(
@@ -217,22 +246,14 @@ def _settings(
     origins: Sequence[Label],
 ) -> tuple[Settings, dict[str, Cell]]:
     known = options_of(Settings)
-    written, cells = dict[str, object](), dict[str, Cell]()
-    for row in table.rows:
-        with located(row.cell("Setting")):
-            name = option_name(row.needed("Setting"), known)
-            if name in written:
-                raise InputError(f"'{name}' is set twice. Keep one row.")
-        written[name] = row.value("Value")
-        if name not in overrides:
-            cells[name] = row.cell("Value")
+    written, cells = written_settings(table, known, overrides)
     settings = Settings()
-    for name, entry in {**written, **overrides}.items():
+    for name, entry in written.items():
         with located(cells.get(name)):
             given = resolved_options(book, known, {name: entry}, origins, table.cells.sheet)
             value = known[name].read(name, given[name])
             if name in ("rank_by", "scale_from") and value is not None:
-                value = _pick(value, models, "model")
+                value = pick_name(value, models, "model")
             elif name == "sims":
                 check_sims(value, len(origins))
             elif name in ("selected", "selected_ultimates") and isinstance(value, np.ndarray):
@@ -250,5 +271,5 @@ def _weight_headings(settings: Settings, models: Sequence[str]) -> dict[str, str
     """The heading of each model's own weights, which is its name unless the setting says."""
     given = split_options(settings.weight_headings or "")
     return {name: name for name in models} | {
-        _pick(name, models, "model"): heading for name, heading in given.items()
+        pick_name(name, models, "model"): heading for name, heading in given.items()
     }

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from reservar_xl.excel.formulas import (
+    aggregating,
     comparing,
     diagnosing,
     distributions,
@@ -26,6 +27,7 @@ FORMULAS: Mapping[str, Formula] = {
         distributions,
         one_year,
         valuing,
+        aggregating,
         comparing,
     )
     for each in vars(module).values()

@@ -14,12 +14,15 @@ from reservar_xl.excel.live.writer import paint, show
 from reservar_xl.reading.region import Region
 from reservar_xl.report.sheets import Area, Report
 from reservar_xl.study.definition import Study
-from reservar_xl.study.layout import find_study
+from reservar_xl.study.layout import find_portfolio, find_study, study_sheets
 from reservar_xl.study.loading import load_study
+from reservar_xl.study.portfolio import Portfolio, Segment
+from reservar_xl.study.portfolio_loading import load_portfolio
 
 # The share of the progress shown that goes to computing; painting takes the rest.
 COMPUTING = 0.5
 LONGEST_STATUS = 200
+_ONE_SEGMENT = "This button works on one segment. Go to that segment's study sheet, and try again."
 
 
 @dataclass(frozen=True)
@@ -36,11 +39,24 @@ class Click:
             raise InputError("Open the workbook with your triangles first, or choose Examples.")
         return self.workbook
 
-    def study(self) -> Study:
+    def job(self) -> Study | Portfolio:
+        """The workbook's portfolio, or else its study."""
         self.progress("Reading the study", 0)
         cells = LiveBook(self.book)
-        study_cells(cells)
-        return load_study(cells)
+        if portfolio := find_portfolio(cells):
+            return load_portfolio(cells, portfolio)
+        return load_study(cells, study_cells(cells, self.book))
+
+    def study(self) -> Study:
+        """The workbook's study; in a portfolio, that of the segment in view."""
+        job = self.job()
+        return job if isinstance(job, Study) else self.segment(job).study
+
+    def segment(self, portfolio: Portfolio) -> Segment:
+        for each in portfolio.segments:
+            if each.sheet == self.book.sheets.active.name:
+                return each
+        raise InputError(_ONE_SEGMENT)
 
     def progress(self, step: str, share: float) -> None:
         """Say what is being computed, and what share of the computing is done."""
@@ -60,8 +76,13 @@ class Click:
         self.app.status_bar = f"ReserVar {share:.0%}: {step}"[:LONGEST_STATUS]
 
 
-def study_cells(book: LiveBook) -> Region:
-    """The study sheet, which the workbook must have."""
+def study_cells(book: LiveBook, live: xw.Book) -> Region:
+    """The study sheet, which the workbook must have; in a portfolio, the one in view."""
+    if find_portfolio(book):
+        for each in study_sheets(book):
+            if each.sheet == live.sheets.active.name:
+                return each
+        raise InputError(_ONE_SEGMENT)
     cells = find_study(book)
     if cells is None:
         raise InputError(f"{book.title} has no study. Select a triangle and choose New study.")

@@ -19,8 +19,15 @@ from reservar_xl.report.sheets import Area, Block, DropDown, Formula
 from reservar_xl.report.study_sheet import WEIGHT, model_options
 from reservar_xl.report.styles import Style
 from reservar_xl.study.definition import Study
-from reservar_xl.study.layout import Table, study_tables
+from reservar_xl.study.layout import (
+    HEADINGS,
+    PORTFOLIO_HEADINGS,
+    Table,
+    find_portfolio,
+    study_tables,
+)
 from reservar_xl.study.own_weights import NO_WEIGHT
+from reservar_xl.study.portfolio import Portfolio
 
 NARROWEST_WEIGHTS = 14
 
@@ -55,10 +62,12 @@ def add_model(click: Click) -> None:
     show(sheet, row.area)
 
 
-def setting_writer(book: xw.Book, study: Study, setting: str, value: str) -> Callable[[], None]:
+def setting_writer(
+    book: xw.Book, job: Study | Portfolio, setting: str, value: str
+) -> Callable[[], None]:
     """Check now that a setting can be written, and give the function that writes it."""
-    sheet, tables = _study(book)
-    cell = study.cells.get(setting)
+    sheet, tables = _study(book, of_portfolio=isinstance(job, Portfolio))
+    cell = job.cells.get(setting)
     if cell and str(cells_at(sheet, Area(cell.row, cell.column)).formula).startswith("="):
         raise InputError(
             f"'{setting}' is set by a formula, which this button would overwrite. Make the "
@@ -76,11 +85,13 @@ def setting_writer(book: xw.Book, study: Study, setting: str, value: str) -> Cal
     return write
 
 
-def _study(book: xw.Book) -> tuple[xw.Sheet, dict[str, Table]]:
-    cells = study_cells(LiveBook(book))
+def _study(book: xw.Book, of_portfolio: bool = False) -> tuple[xw.Sheet, dict[str, Table]]:
+    live = LiveBook(book)
+    portfolio = find_portfolio(live) if of_portfolio else None
+    cells = portfolio or study_cells(live, book)
     sheet = book.sheets[cells.sheet]
     check_unprotected(sheet)
-    return sheet, study_tables(cells)
+    return sheet, study_tables(cells, PORTFOLIO_HEADINGS if portfolio else HEADINGS)
 
 
 def _free_row(sheet: xw.Sheet, tables: Mapping[str, Table], caption: str) -> Cell:

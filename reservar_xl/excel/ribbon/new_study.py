@@ -14,13 +14,13 @@ from reservar_xl.reading.region import Region
 from reservar_xl.report.sheets import Area, Reference, Report
 from reservar_xl.report.study_sheet import options_sheet, study_sheet
 from reservar_xl.study.adopting import adopt
-from reservar_xl.study.layout import STUDY_SHEET, find_study
+from reservar_xl.study.layout import STUDY_SHEET, find_portfolio, find_study
 from reservar_xl.study.searching import search_selection
 
 
 def new_study(click: Click) -> None:
     book = LiveBook(click.book)
-    if existing := find_study(book):
+    if existing := find_portfolio(book) or find_study(book):
         raise InputError(
             "This workbook already has a study. Edit it, or delete its sheet to start again.",
             existing.cell(),

@@ -4,6 +4,7 @@ from reservar_xl.report import styles
 from reservar_xl.report.layout import wrapped_height
 from reservar_xl.report.sheets import Block, Page, Report, Sheet, Value
 from reservar_xl.report.styles import Style
+from reservar_xl.study.portfolio_running import PortfolioResult
 from reservar_xl.study.result import StudyResult
 
 WIDTHS = (16.0, 32.0, 90.0)
@@ -12,7 +13,7 @@ TOP = 3
 LONGEST_NUMBER = 10**11
 
 
-def log(result: StudyResult) -> Report:
+def log(result: StudyResult | PortfolioResult) -> Report:
     entries: list[list[Value]] = [
         [entry.section, entry.item, _exact(entry.detail)] for entry in result.log
     ]

@@ -1,0 +1,147 @@
+"""Running a portfolio: each segment in turn, then the company's total and its other views."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reservar_xl.blending.aggregation import BY_MATRIX, METHODS, Aggregate, paired
+from reservar_xl.blending.correlation import is_valid, nearest_correlation
+from reservar_xl.core.arrays import Floats
+from reservar_xl.core.errors import located
+from reservar_xl.core.options import shown
+from reservar_xl.core.simulations import Simulations
+from reservar_xl.measures.margins import Margins
+from reservar_xl.measures.valuation import Valuation
+from reservar_xl.study.portfolio import Portfolio
+from reservar_xl.study.portfolio_segments import SegmentOutcome, run_segment
+from reservar_xl.study.portfolio_views import (
+    company_by_origin,
+    company_cdr,
+    company_margins,
+    company_valuation,
+)
+from reservar_xl.study.result import LogEntry
+from reservar_xl.study.running import Progress
+from reservar_xl.validation.correlations import ResidualCorrelations, correlate
+
+_COMMON = ("Run", "Conventions")
+_SYNCHRONOUS = (
+    "Only the resampling is shared, and only in the simulations where two segments both draw on "
+    "like bootstraps. Other models, process error and the choice of model stay independent, so "
+    "the achieved correlation is below that of the residuals. See RV Correlation."
+)
+_ONE_YEAR = (
+    "The correlations are those of ultimate outcomes. Next year's results follow them only in "
+    "part, so the company's one-year error, and capital from it, may be too low. RV Correlation "
+    "shows their correlation."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class PortfolioResult:
+    """``company``, ``valuation`` and ``cdr`` have a column per segment, and the same rows.
+
+    ``by_origin`` is the company by origin, if the segments' origins can be matched.
+    """
+
+    title: str
+    basis: str
+    segments: Mapping[str, Simulations]
+    company: Aggregate
+    by_origin: Simulations | None
+    estimated: ResidualCorrelations
+    valuation: Valuation | None
+    cdr: Simulations | None
+    margins: Mapping[str, Margins]
+    percentiles: tuple[float, ...]
+    rows_shown: int
+    log: tuple[LogEntry, ...]
+    warnings: tuple[str, ...]
+
+
+def run_portfolio(
+    portfolio: Portfolio, progress: Progress = lambda step, share: None
+) -> PortfolioResult:
+    """Run every segment and add them up. A segment that fails stops the run, by name."""
+    settings, steps = portfolio.settings, len(portfolio.segments)
+    outcomes: dict[str, SegmentOutcome] = {}
+    for done, segment in enumerate(portfolio.segments):
+
+        def told(step: str, share: float, name: str = segment.name, done: int = done) -> None:
+            progress(f"{name}: {step}", (done + share) / steps)
+
+        outcomes[segment.name] = run_segment(segment, settings, told)
+
+    progress("Adding the segments", 1)
+    warnings = [*portfolio.warnings, *[_SYNCHRONOUS] * (settings.method == "synchronous")]
+    finals = {name: each.final for name, each in outcomes.items()}
+    estimated = correlate({name: each.residuals for name, each in outcomes.items()})
+    with located(portfolio.cells.get("correlation")):
+        matrix = _correlation(portfolio, estimated, warnings)
+    leading = {name: each.leading for name, each in outcomes.items() if each.leading is not None}
+    with located(portfolio.cells.get("method")):
+        company = paired(finals, leading, matrix, settings.method, settings.df, settings.seed)
+    valuation = company_valuation(company, outcomes, warnings)
+    cdr = company_cdr(company, outcomes, warnings)
+    if cdr and len(finals) > 1 and company.correlation is not None:
+        warnings.append(_ONE_YEAR)
+    method = METHODS[settings.method] + f" (df {settings.df:g})" * (settings.method == "t")
+    return PortfolioResult(
+        title=settings.title or portfolio.source,
+        basis=f"{method}; {company.sims:,} simulations; seed {settings.seed}",
+        segments=finals,
+        company=company,
+        by_origin=company_by_origin(company, finals),
+        estimated=estimated,
+        valuation=valuation,
+        cdr=cdr,
+        margins=company_margins(portfolio, company, valuation, cdr, warnings),
+        percentiles=settings.percentiles,
+        rows_shown=settings.rows_shown,
+        log=_log(portfolio, outcomes),
+        warnings=(*warnings, *company.warnings),
+    )
+
+
+def _correlation(
+    portfolio: Portfolio, estimated: ResidualCorrelations, warnings: list[str]
+) -> Floats | None:
+    if portfolio.correlation is not None or portfolio.settings.method not in BY_MATRIX:
+        return portfolio.correlation
+    matrix = estimated.complete()
+    warnings.append(
+        "The correlations are estimated from residuals, which are few and do not show trends or "
+        "model error that the segments share. They may be too low: see RV Correlation."
+    )
+    if is_valid(matrix):
+        return matrix
+    nearest = nearest_correlation(matrix)
+    warnings.append(
+        "The estimates are not a valid matrix, so the nearest valid one is used. It moves a "
+        f"correlation by up to {np.abs(nearest - matrix).max():.3f}."
+    )
+    return nearest
+
+
+def _log(portfolio: Portfolio, outcomes: Mapping[str, SegmentOutcome]) -> tuple[LogEntry, ...]:
+    """The company's entries, then each segment's own under its name."""
+    entries = [each for each in next(iter(outcomes.values())).log if each.section in _COMMON]
+    unused = set() if portfolio.settings.method == "t" else {"df"}
+    unused |= set() if portfolio.settings.method in BY_MATRIX else {"correlation"}
+    entries += [
+        LogEntry("Company", name, value if type(value) is int else shown(value))
+        for name, value in {**vars(portfolio.settings), **portfolio.shared}.items()
+        if shown(value) and name not in unused
+    ]
+    entries += [
+        LogEntry("Segments", each.name, f"Sheet '{each.sheet}', seed {each.study.settings.seed}.")
+        for each in portfolio.segments
+    ]
+    for name, outcome in outcomes.items():
+        entries += [
+            replace(each, section=name, item=f"{each.section}: {each.item}")
+            for each in outcome.log
+            if each.section not in _COMMON
+        ]
+    return tuple(entries)

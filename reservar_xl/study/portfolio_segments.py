@@ -1,0 +1,93 @@
+"""Running one segment of a portfolio, and keeping only what the company's results need."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from reservar_xl.blending.aggregation_orders import Strings, leading_models
+from reservar_xl.core.errors import ModelError, located
+from reservar_xl.core.simulations import Simulations
+from reservar_xl.measures.valuation import Valuation
+from reservar_xl.study.portfolio import RESIDUALS, CompanySettings, Segment
+from reservar_xl.study.result import LogEntry, StudyResult
+from reservar_xl.study.running import Progress, run_study
+from reservar_xl.validation.correlations import CellResiduals, cell_residuals
+
+
+@dataclass(frozen=True, eq=False)
+class SegmentOutcome:
+    """A finished segment without its models. Every array has the rows of ``final``.
+
+    ``cdr`` and the valuation's ``discounted`` hold the total alone.
+    """
+
+    final: Simulations
+    valuation: Valuation | None
+    cdr: Simulations | None
+    leading: Strings | None
+    residuals: CellResiduals
+    log: tuple[LogEntry, ...]
+
+
+def run_segment(segment: Segment, company: CompanySettings, progress: Progress) -> SegmentOutcome:
+    """Any fault is raised under the segment's name."""
+    settings = replace(segment.study.settings, diagnostics=False, previous=None)
+    with located(segment.cell, f"Segment '{segment.name}'"):
+        result = run_study(replace(segment.study, settings=settings), progress)
+        source, residuals = _residuals(segment, result, needed=company.correlation == RESIDUALS)
+    mix, valuation = result.final, result.valuation
+    final = Simulations(
+        mix.values,
+        mix.origins,
+        latest=mix.latest,
+        estimate=mix.estimate,
+        settings=mix.settings,
+        seed=mix.seed,
+        warnings=(*result.warnings, *_dilution(segment, result, company.method)),
+    )
+    if valuation:
+        present = Simulations(valuation.discounted.total)
+        valuation = replace(valuation, undiscounted=final, discounted=present)
+    return SegmentOutcome(
+        final,
+        valuation,
+        Simulations(result.one_year.cdr.total) if result.one_year else None,
+        leading_models(mix) if company.method == "model" else None,
+        residuals,
+        (*result.log, LogEntry("Correlation", "Residuals", source)),
+    )
+
+
+def _residuals(segment: Segment, result: StudyResult, needed: bool) -> tuple[str, CellResiduals]:
+    """Those of the named model, or else of the one with most weight that has any."""
+    weights = dict(zip(result.models, np.abs(result.selected) @ result.weights, strict=True))
+    reasons = []
+    for name in (
+        [segment.residuals] if segment.residuals else sorted(weights, key=lambda n: -weights[n])
+    ):
+        try:
+            return f"Those of '{name}'.", cell_residuals(result.models[name].simulations)
+        except ModelError as error:
+            reasons.append(f"'{name}': {error.message}")
+    if needed:
+        raise ModelError(f"No correlation can be estimated. {reasons[0]}")
+    return f"None. {reasons[0]}", {}
+
+
+def _dilution(segment: Segment, result: StudyResult, method: str) -> list[str]:
+    """Warnings that a segment's own tying weakens the method's dependence."""
+    mix = result.final
+    if method == "model" and mix.tie == "rank":
+        return [
+            "Rank Tying mixes the models within each simulation, so Model Tying across segments "
+            "is weak. Set 'tie' to model."
+        ]
+    in_step = [each.name for each in segment.study.models if each.options.get("synchronous")]
+    if method == "synchronous" and mix.tie == "rank" and mix.rank_by not in in_step:
+        return [
+            f"Rank Tying follows '{mix.rank_by}', which is not resampled in step, so the segment "
+            "is independent of the others. Set 'rank_by' to a bootstrap."
+        ]
+    if method == "synchronous" and mix.settings.get("presort"):
+        return ["'presort' moves the bootstraps' rows out of step. Set it to no."]
+    return []
