@@ -20,7 +20,6 @@ from reservar_xl.measures.diversification import allocation_columns
 from reservar_xl.reading.region import Region
 from reservar_xl.reading.tables import number_grid
 from reservar_xl.study.settings import Seed
-from reservar_xl.validation.correlations import cell_residuals, correlate
 
 NextArgument = Annotated[
     Region | None, "The next segment's simulations, or those of several side by side."
@@ -92,6 +91,8 @@ def correlations(
     options: OptionsArgument = None,
 ) -> Table:
     """The correlations between triangles, from a model's residuals at the same origins and ages."""
+    from reservar_xl.validation.correlations import cell_residuals, correlate
+
     triangles = list(filter(None, (triangle1, triangle2, triangle3, triangle4)))
     names, residuals = _numbered(len(triangles)), {}
     for name, triangle in zip(names, triangles, strict=True):
