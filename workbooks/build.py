@@ -66,7 +66,7 @@ def taylor_ashe() -> Report:
             ("Mack with tail", "mack", "Paid", "tail=fitted; latest_n=5"),
         ],
         weights=dict.fromkeys(periods, (0.4, 0.4, 0.2)),
-        settings={"title": "Taylor-Ashe"},
+        settings={"title": "Taylor-Ashe", "period_months": 12},
     )
     return data.with_study(plan)
 

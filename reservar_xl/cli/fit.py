@@ -55,14 +55,9 @@ def fit(
     if as_json:
         print(json.dumps(_as_json(result) | {"settings": settings}, indent=2, allow_nan=False))
         return
-    tables = [_table("origin", result.origins, result.columns())]
+    print_figures("origin", result.origins, result.columns())
     if flows := _flows(result):
-        tables.append(_table("period", flows.periods, flows.columns))
-    screen = console()
-    for table in tables:
-        unbounded = screen.options.update_width(500)
-        screen.width = max(screen.width, screen.measure(table, options=unbounded).maximum)
-        screen.print(table, "")
+        print_figures("period", flows.periods, flows.columns)
     if flows and result.triangle and result.triangle.kind == "incurred":
         print("The amounts by period are changes in incurred claims, not payments.")
     print(f"Reserves are {_BASES[result.basis]}.")
@@ -113,7 +108,8 @@ def _flows(result: Fit | Simulations) -> CashFlows | None:
     return None
 
 
-def _table(corner: str, labels: Sequence[Label], columns: Mapping[str, Floats]) -> Table:
+def print_figures(corner: str, labels: Sequence[Label], columns: Mapping[str, Floats]) -> None:
+    """A table with a total row, as wide as its figures need."""
     from reservar_xl.report import styles
 
     amount = styles.amount_style(columns.get("reserve", columns.get("mean", 0)))
@@ -126,4 +122,7 @@ def _table(corner: str, labels: Sequence[Label], columns: Mapping[str, Floats]) 
             for name, values in columns.items()
         ]
         table.add_row(str(origin), *cells, style="bold" if origin == TOTAL else None)
-    return table
+    screen = console()
+    unbounded = screen.options.update_width(500)
+    screen.width = max(screen.width, screen.measure(table, options=unbounded).maximum)
+    screen.print(table, "")

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from reservar_xl.cli import fit
-from reservar_xl.cli.terminal import console, print_lines
+from reservar_xl.cli.terminal import print_lines
 from reservar_xl.core.errors import InputError
 from reservar_xl.core.options import option_name, options_of, split_options
 
@@ -49,14 +49,9 @@ def one_year(
         }
         print(json.dumps(printed, indent=2, allow_nan=False))
         return
-    screen = console()
     shown = {name: column for name, column in columns.items() if not name.startswith("year_")}
     shown.pop("emergence")
-    table = fit._table("origin", found.origins, shown)
-    screen.width = max(
-        screen.width, screen.measure(table, options=screen.options.update_width(500)).maximum
-    )
-    screen.print(table, "")
+    fit.print_figures("origin", found.origins, shown)
     if found.run_off is not None:
         shares = ", ".join(f"{share:.1%}" for share in found.run_off)
         print_lines("Share of the variance that emerges in each year", [shares])

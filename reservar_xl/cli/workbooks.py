@@ -83,10 +83,10 @@ def run(
     with progress_bar() as progress, _unseen(made):
         result = run_study(study, lambda step, share: progress(step, 0.8 * share))
         progress("Writing the results", 0.8)
-        report = with_change(results_report(result), previous)
+        report, doubts = with_change(results_report(result), previous)
         write_xlsx(replace(report, sheets=(*report.sheets, made)) if made else report, output)
     console().print("", headline_table(result), "", sep="\n")
-    print_lines("Warning", result.warnings, "yellow")
+    print_lines("Warning", (*result.warnings, *doubts), "yellow")
     print(f"Results: {output}")
     if made:
         print(f"To change the models or weights, copy its sheet '{made.name}' into your workbook.")
@@ -102,9 +102,10 @@ def _run_portfolio(portfolio: "Portfolio", previous: "Record | None", output: Pa
     with progress_bar() as progress:
         result = run_portfolio(portfolio, lambda step, share: progress(step, 0.9 * share))
         progress("Writing the results", 0.9)
-        write_xlsx(with_change(portfolio_report(result), previous), output)
+        report, doubts = with_change(portfolio_report(result), previous)
+        write_xlsx(report, output)
     console().print("", company_table(result), "", sep="\n")
-    print_lines("Warning", result.warnings, "yellow")
+    print_lines("Warning", (*result.warnings, *doubts), "yellow")
     print(f"Results: {output}")
 
 

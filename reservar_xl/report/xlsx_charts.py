@@ -49,7 +49,7 @@ def _axis(axis: Axis, gridlines: bool) -> dict[str, Any]:
         "name": _text(axis.title) or None,
         "name_font": SMALL_FONT,
         "num_font": SMALL_FONT,
-        "num_format": axis.number_format,
+        "num_format": axis.number_format or "General",
         "min": axis.low,
         "max": axis.high,
         "major_unit": axis.step,

@@ -17,7 +17,7 @@ from reservar_xl.measures.one_year_length import Calendar, year_of
 from reservar_xl.models.fit import Fit
 from reservar_xl.models.mack import MackFit, mack
 from reservar_xl.models.registry import ModelRun
-from reservar_xl.study.valuing import PeriodMonths, _period_months
+from reservar_xl.study.valuing import PeriodMonths, months_per_period
 
 if TYPE_CHECKING:
     from reservar_xl.study.definition import Study
@@ -106,4 +106,4 @@ def one_year_view(study: "Study", outcomes: Mapping[str, "ModelOutcome"], final:
 
 def _calendar(period_months: int | None) -> Calendar:
     given = checked_options(options_of(YearOptions), {"period_months": period_months})
-    return lambda triangle: year_of(triangle, given["period_months"] or _period_months(triangle))
+    return lambda triangle: year_of(triangle, given["period_months"] or months_per_period(triangle))

@@ -35,6 +35,8 @@ def run_segment(segment: Segment, company: CompanySettings, progress: Progress) 
     with located(segment.cell, f"Segment '{segment.name}'"):
         result = run_study(replace(segment.study, settings=settings), progress)
         source, residuals = _residuals(segment, result, needed=company.correlation == RESIDUALS)
+    unused = ["Its 'previous' is not used. Set that on the portfolio's sheet."]
+    unused *= segment.study.settings.previous is not None
     mix, valuation = result.final, result.valuation
     final = Simulations(
         mix.values,
@@ -43,7 +45,7 @@ def run_segment(segment: Segment, company: CompanySettings, progress: Progress) 
         estimate=mix.estimate,
         settings=mix.settings,
         seed=mix.seed,
-        warnings=(*result.warnings, *_dilution(segment, result, company.method)),
+        warnings=(*result.warnings, *unused, *_dilution(segment, result, company.method)),
     )
     if valuation:
         present = Simulations(valuation.discounted.total)

@@ -150,8 +150,7 @@ def _options(study: Study, entry: ModelEntry) -> Mapping[str, object]:
     if "cash_flows" not in find_model(entry.model).options or entry.data is None:
         return entry.options
     fits = settings.sims * np.prod(entry.data.content.shape) <= MAX_VALUES
-    wanted = settings.one_year or (settings.valued and fits)
-    return {**entry.options, "cash_flows": True} if wanted else entry.options
+    return {**entry.options, "cash_flows": True} if settings.valued and fits else entry.options
 
 
 def _outcome(

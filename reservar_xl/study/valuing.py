@@ -88,7 +88,7 @@ def value(
     }
     triangle = next(iter(used.values())).triangle
     _check_periods([each.triangle for each in used.values()])
-    months = how.period_months or _period_months(triangle)
+    months = how.period_months or months_per_period(triangle)
     discounting = Discounting(how.discount or (0.0,), how.timing, months or 12)
     count = max(each.shares.shape[1] for each in used.values())
     periods = period_labels(triangle if discounting.months == 12 else None, count)
@@ -200,7 +200,7 @@ def _check_periods(triangles: list[Triangle]) -> None:
         )
 
 
-def _period_months(triangle: Triangle) -> int | None:
+def months_per_period(triangle: Triangle) -> int | None:
     """From ages in months, or else from the origins' dates and how far each leads the next."""
     step = triangle.ages[-1] - triangle.ages[-2] if len(triangle.ages) > 1 else 0
     if step in _LENGTHS[1:]:

@@ -15,7 +15,6 @@ from reservar_xl.excel.formulas.fitting import (
 from reservar_xl.excel.formulas.spill import spill_columns
 from reservar_xl.reading.region import Region
 from reservar_xl.reading.tables import checked_value
-from reservar_xl.study.one_year import one_year_of_run
 
 
 @formula("Paid")
@@ -30,6 +29,8 @@ def one_year(
     options: OptionsArgument = None,
 ) -> Table:
     """The one-year error by origin: Merz and Wuthrich's for Mack, re-reserved for a bootstrap."""
+    from reservar_xl.study.one_year import one_year_of_run
+
     run, given = model_run(model_name(model), triangle, options, paid, premium)
     months: Any = checked_value(period_months, 0, 0) if period_months else None
     found = one_year_of_run(run, months)

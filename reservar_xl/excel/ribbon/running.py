@@ -96,7 +96,9 @@ def _run(click: Click, job: Study | Portfolio, front: str | None = None) -> None
     else:
         detail = _segment_report(click, job, front) if front else Report(())
         report = _joined(portfolio_report(run_portfolio(job, click.progress)), detail)
-    click.paint(with_change(report, previous), FAMILY, front)
+    report, doubts = with_change(report, previous)
+    click.paint(report, FAMILY, front)
+    click.messages.extend(doubts)
 
 
 def _study_report(click: Click, study: Study, compared: bool) -> Report:

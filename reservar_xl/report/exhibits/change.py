@@ -19,14 +19,15 @@ SIGNS = "Movements add up. A negative change in ultimate is a run-off gain; a po
 WITHIN = "Within MC error"
 
 
-def with_change(results: Report, previous: Record | None) -> Report:
-    """The results of a study or a portfolio, with RV Change second if there is a previous run."""
+def with_change(results: Report, previous: Record | None) -> tuple[Report, tuple[str, ...]]:
+    """The results, with RV Change second if there is a previous run; and that sheet's warnings."""
     if previous is None:
-        return results
+        return results, ()
     sheet = next(each for each in results.sheets if each.name == RECORD_SHEET)
-    more = change_report(compare_records(previous, record_in(as_cells(sheet), "this run")))
-    first, *rest = results.sheets
-    return Report((first, *more.sheets, *rest), {**results.names, **more.names})
+    change = compare_records(previous, record_in(as_cells(sheet), "this run"))
+    more, (first, *rest) = change_report(change), results.sheets
+    joined = Report((first, *more.sheets, *rest), {**results.names, **more.names})
+    return joined, tuple(change.warnings)
 
 
 def change_report(change: Change) -> Report:
