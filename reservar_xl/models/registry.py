@@ -37,6 +37,7 @@ MODELS = (
     "mack_credibility",
     "gogol",
     "log_linear",
+    "lasso",
     "practical",
     "pasted",
 )

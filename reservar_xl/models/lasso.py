@@ -1,0 +1,264 @@
+"""Internal model error, estimated from the data.
+
+Taylor and McGuire (2022), Model error and its estimation, with particular application to loss
+reserving, ASTIN Colloquium. A lasso path is a set of candidate models, and a Laplace prior gives
+a posterior over them. A bootstrap repeats both, and gates prune incredible forecasts:
+
+    model error     = the mean over replications of the posterior variance of the reserve
+    parameter error = the variance over replications of its posterior mean
+    process error   = the variance of gamma future cells
+"""
+
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reservar_xl.core.arrays import ROUNDING, Bools, Floats, sealed
+from reservar_xl.core.cell_model import CellModel
+from reservar_xl.core.errors import ModelError
+from reservar_xl.core.options import choice, flag, number, numbers, whole
+from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_seed, check_sims, stream
+from reservar_xl.core.triangle import Triangle
+from reservar_xl.models.declare import basis_of, model
+from reservar_xl.models.shrinkage.basis import periods_of, terms_for
+from reservar_xl.models.shrinkage.bootstrap import Matrix, Replication, pruned, replicate
+from reservar_xl.models.shrinkage.drawing import draw
+from reservar_xl.models.shrinkage.gates import calendar_gates_of, origin_gates_of
+from reservar_xl.models.shrinkage.posterior import PRIORS, Problem, candidates, prior_scales
+from reservar_xl.models.shrinkage.result import EXTERNAL, ErrorAnalysis, LassoSimulations, Split
+from reservar_xl.models.shrinkage.selection import Selection, cross_validate, gamma_glm
+from reservar_xl.models.shrinkage.solver import Path
+
+WIDENINGS = (1.1, 1.25)
+FEW_SURVIVORS = 50
+_FEWEST_CELLS = 21
+_MOST_CELLS = 5000
+_MOST_ZEROS = 0.25
+
+Prior = Annotated[str, choice("The prior on the models, from simplest to most complex.", *PRIORS)]
+Replications = Annotated[int, whole("The number of bootstrap replications.", 2, 5000)]
+Folds = Annotated[int, whole("The number of cross-validation folds.", 3, 20)]
+Density = Annotated[int, whole("The models on the path for each tenfold fall in penalty.", 5, 100)]
+Calendar = Annotated[bool, flag("Whether the models may have terms in the calendar period.")]
+Widen = Annotated[float, number("A factor on the limit of every gate.", 1, 100)]
+OriginPeriods = Annotated[
+    ArrayLike | None, numbers("How many of the last origins each gate totals; 2, 5, 10 of 40.")
+]
+OriginGates = Annotated[
+    ArrayLike | None, numbers("The factor that each origin gate allows; 1.33, 1.25, 1.2.")
+]
+CalendarPeriods = Annotated[
+    ArrayLike | None, numbers("How many of the next periods each gate totals; 2, 5, 10 of 40.")
+]
+CalendarGates = Annotated[
+    ArrayLike | None, numbers("The factor that each calendar gate allows; 1.1, 1.15, 1.2.")
+]
+
+
+@model
+def lasso(
+    triangle: Triangle,
+    sims: int = DEFAULT_SIMS,
+    seed: int = DEFAULT_SEED,
+    *,
+    name: str = "",
+    prior: Prior = "1se",
+    replications: Replications = 500,
+    calendar: Calendar = True,
+    widen: Widen = 1.0,
+    origin_periods: OriginPeriods = None,
+    origin_gates: OriginGates = None,
+    calendar_periods: CalendarPeriods = None,
+    calendar_gates: CalendarGates = None,
+    folds: Folds = 8,
+    density: Density = 40,
+) -> LassoSimulations:
+    """LASSO with internal model error.
+
+    The result's ``analysis`` splits the forecast error under each prior.
+    """
+    from threadpoolctl import threadpool_limits
+
+    sims, seed = check_sims(sims, triangle.shape[0]), check_seed(seed)
+    used, increments = _usable(triangle)
+    gates = [
+        replace(gate, limit=gate.limit * widen)
+        for gate in (
+            *origin_gates_of(triangle, origin_periods, origin_gates),
+            *calendar_gates_of(triangle, calendar_periods, calendar_gates),
+        )
+    ]
+    limits = np.array([gate.limit for gate in gates])
+    unit = float(increments.mean())
+    amounts = increments / unit
+    past = terms_for(periods_of(used, triangle.ages_per_origin), calendar=calendar)
+    future = past.on(periods_of(triangle.future, triangle.ages_per_origin))
+
+    # The primary model, and the dispersion of its terms as a gamma GLM.
+    fold = stream(seed, "folds", name).permutation(len(amounts)) % folds
+    with threadpool_limits(1):
+        selection = cross_validate(past, amounts, fold, density)
+        primary = selection.points[selection.primary]
+        glm = gamma_glm(past, future, amounts, primary)
+    if glm is None:
+        raise ModelError(
+            "The terms that the lasso chose leave no spread in the positive increments by which "
+            "to weigh its models. Check the amounts, or use the model 'odp_bootstrap'.",
+            triangle.cell(0, 0),
+        )
+    fitted, forecast = primary.means(past), primary.means(future)
+
+    # The posterior over the path, under each prior.
+    shares = np.array([gate.cells / forecast[gate.cells].sum() for gate in gates]).T
+    problem = Problem(past, future, selection.penalties, glm.dispersion, shares)
+    models = candidates(problem, Path.of(selection.points), amounts)
+    scales = prior_scales(models, limits, selection.primary, selection.best)
+
+    # The bootstrap matrix, pruned by the gates as given and by wider ones.
+    residuals = amounts / fitted - 1
+    task = Replication(problem, fitted, residuals - residuals.mean(), seed, name)
+    rows = replicate(task, replications)
+
+    def matrices(factor: float) -> dict[str, Matrix]:
+        wide = factor * limits
+        return {
+            key: pruned(rows, scale, wide, float(models.weights(scale, wide) @ models.reserves))
+            for key, scale in scales.items()
+        }
+
+    given = matrices(1.0)
+    if len(given[prior].rows) < 2:
+        raise ModelError(
+            f"Only {len(given[prior].rows)} of {replications:,} replications survived the gates "
+            f"under the prior '{prior}', too few to measure an error. Raise 'replications', "
+            "'widen' or 'density', or choose another 'prior'.",
+            triangle.cell(0, 0),
+        )
+    analysis = ErrorAnalysis(
+        basis=basis_of(triangle),
+        prior=prior,
+        replications=replications,
+        splits=_splits(given, unit),
+        widened={factor: _splits(matrices(factor), unit) for factor in WIDENINGS},
+        gates=tuple(gates),
+        reserves=sealed(unit * models.reserves),
+        posteriors={key: sealed(models.weights(scale, limits)) for key, scale in scales.items()},
+        primary=selection.primary,
+        terms=len(primary.terms),
+        glm=replace(glm, reserve=unit * glm.reserve),
+    )
+
+    generator = stream(seed, "model", name)
+    values, means, process = draw(problem, given[prior], triangle.shape[0], sims, generator)
+    mean, variance = np.full((2, *triangle.shape), np.nan)
+    mean[used], mean[triangle.future] = fitted, means.mean(axis=0)
+    variance[used], variance[triangle.future] = glm.dispersion * fitted**2, process
+    cells = CellModel(
+        sealed(unit * mean),
+        sealed(unit**2 * variance),
+        parameters=analysis.terms + 1,
+        parameter_variance=lambda some: unit**2 * float((means @ some[triangle.future]).var()),
+    )
+    return LassoSimulations(
+        sealed(unit * values),
+        triangle.origins,
+        basis=basis_of(triangle),
+        latest=triangle.latest,
+        estimate=np.where(triangle.future, cells.mean, 0).sum(axis=1),
+        settings={"dispersion": glm.dispersion},
+        seed=seed,
+        notes=_notes(analysis, int((amounts == 0).sum())),
+        warnings=_warnings(analysis, selection, len(amounts)),
+    ).but(cells=cells, analysis=analysis)
+
+
+def _usable(triangle: Triangle) -> tuple[Bools, Floats]:
+    """The cells whose increments are known, and those increments."""
+    used = ~np.isnan(triangle.increments)
+    residue = np.abs(triangle.increments) <= ROUNDING * np.abs(triangle.values)
+    increments = np.where(residue, 0, triangle.increments)
+    for row, column in np.argwhere(increments < 0)[:1].tolist():
+        raise ModelError(
+            f"The increment of {triangle.describe(row, column, cell=False)} is negative, and the "
+            "lasso's Poisson and gamma likelihoods allow no such amount. Net it against a "
+            "neighbouring period, or use the model 'odp_bootstrap' or 'mack'.",
+            triangle.cell(row, column),
+        )
+    count, positive = int(used.sum()), int((increments > 0).sum())
+    if not triangle.future.any():
+        fault = "Every origin has reached the last age, and the lasso fits no tail. Use 'mack'."
+    elif count > _MOST_CELLS:
+        fault = (
+            f"The triangle has {count:,} increments, and the lasso takes {_MOST_CELLS:,} at "
+            "most. Group it into longer periods."
+        )
+    elif positive < max(_FEWEST_CELLS, (1 - _MOST_ZEROS) * count):
+        fault = (
+            f"Only {positive} of the {count} increments are above zero. The lasso needs "
+            f"{_FEWEST_CELLS}, and {1 - _MOST_ZEROS:.0%} of them all. Use 'odp_bootstrap'."
+        )
+    elif np.ptp(increments[used]) <= ROUNDING * increments[used].max():
+        fault = "Every increment is the same, so there is no error to measure. Check the amounts."
+    else:
+        return used, increments[used]
+    raise ModelError(fault, triangle.cell(0, 0))
+
+
+def _splits(matrices: dict[str, Matrix], unit: float) -> dict[str, Split]:
+    def split(matrix: Matrix) -> Split:
+        if len(matrix.rows) < 2:
+            return Split(len(matrix.rows))
+        mean = float(matrix.row_means().mean())
+        return Split(len(matrix.rows), unit * mean, *(np.sqrt(matrix.variances()) / mean).tolist())
+
+    return {prior: split(matrix) for prior, matrix in matrices.items()}
+
+
+def _notes(analysis: ErrorAnalysis, zeros: int) -> list[str]:
+    split = analysis.splits[analysis.prior]
+    notes = [
+        f"{split.survivors:,} of {analysis.replications:,} replications survived the gates. "
+        f"Model error is {split.model_cv:.1%} of the reserve, parameter error "
+        f"{split.parameter_cv:.1%} and process error {split.process_cv:.1%}.",
+        EXTERNAL,
+    ]
+    if zeros:
+        notes.append(f"Increments of zero ({zeros}) are fitted, but do not weigh the models.")
+    return notes
+
+
+def _warnings(analysis: ErrorAnalysis, selection: Selection, cells: int) -> list[str]:
+    split, warnings = analysis.splits[analysis.prior], []
+    if split.survivors < FEW_SURVIVORS:
+        warnings.append(
+            f"The errors rest on the {split.survivors} replications that survived the gates, so "
+            "they are rough. Raise 'replications'."
+        )
+    if split.survivors < analysis.replications / 4:
+        warnings.append(
+            f"Only {split.survivors:,} of {analysis.replications:,} replications survived, so the "
+            "gates do more than the data to set the error. See how it grows with 'widen'."
+        )
+    if not analysis.terms:
+        warnings.append(
+            "Cross-validation kept no term, so the primary model gives every cell the same mean. "
+            "The data are too few or too noisy for the lasso; use another model."
+        )
+    elif abs(analysis.glm.reserve - split.reserve) > split.reserve / 2:
+        warnings.append(
+            f"The reserve is {split.reserve:,.0f}, against {analysis.glm.reserve:,.0f} from a GLM "
+            "with the same terms. The penalty drives the forecast; compare other models."
+        )
+    if analysis.terms > cells / 4:
+        warnings.append(
+            f"The primary model has {analysis.terms} terms for {cells} increments, so its "
+            "residuals, and with them the errors, are too small. Compare 'odp_bootstrap'."
+        )
+    if not selection.settled:
+        warnings.append(
+            "The path ended while cross-validation still preferred more terms, so the priors "
+            "lambda.min and complex are too simple. Check that the data are not already smoothed."
+        )
+    return warnings

@@ -1,0 +1,75 @@
+"""What the model ``lasso`` finds, beside its simulations."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reservar_xl.core.arrays import Floats
+from reservar_xl.core.simulations import Basis, Simulations
+from reservar_xl.models.shrinkage.gates import Gate
+from reservar_xl.models.shrinkage.selection import GammaGlm
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+EXTERNAL = (
+    "External model error is not covered: these figures measure doubt about the past, and allow "
+    "nothing for future changes in inflation, law or claims handling."
+)
+FIGURES = ("reserve", "model_cv", "parameter_cv", "process_cv", "total_cv", "survivors")
+
+
+@dataclass(frozen=True)
+class Split:
+    """The bootstrap's mean reserve and its errors; NaN with fewer than two survivors."""
+
+    survivors: int
+    reserve: float = np.nan
+    model_cv: float = np.nan
+    parameter_cv: float = np.nan
+    process_cv: float = np.nan
+
+    @property
+    def total_cv(self) -> float:
+        return float(np.linalg.norm([self.model_cv, self.parameter_cv, self.process_cv]))
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorAnalysis:
+    """Forecast error under each prior. ``prior`` is the one that was simulated.
+
+    ``widened`` repeats ``splits`` with every gate multiplied by a factor. ``posteriors`` are the
+    weights, on the real data, of the path's models, whose reserves are ``reserves``. ``primary``
+    is the place of the 1se model on the path, and ``terms`` its number of terms.
+    """
+
+    basis: Basis
+    prior: str
+    replications: int
+    splits: Mapping[str, Split]
+    widened: Mapping[float, Mapping[str, Split]]
+    gates: Sequence[Gate]
+    reserves: Floats
+    posteriors: Mapping[str, Floats]
+    primary: int
+    terms: int
+    glm: GammaGlm
+
+    def columns(self) -> dict[str, Floats]:
+        """The columns of ``summary``."""
+        splits = self.splits.values()
+        return {name: np.array([getattr(each, name) for each in splits], float) for name in FIGURES}
+
+    def summary(self) -> "pd.DataFrame":
+        """A row for each prior."""
+        import pandas as pd
+
+        return pd.DataFrame(self.columns(), index=pd.Index(list(self.splits), name="prior"))
+
+
+class LassoSimulations(Simulations):
+    """Simulations with their ``analysis``, which stays on the triangle's own basis."""
+
+    analysis: ErrorAnalysis
