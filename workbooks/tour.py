@@ -17,6 +17,7 @@ from reservar_xl.report import styles
 from reservar_xl.report.sheets import Block, Page, Reference, Report, Sheet
 from reservar_xl.study.record import HEADINGS, record_of
 from workbooks.data_sheet import DataSheet
+from workbooks.severity import claims_block
 from workbooks.synthetic import MOTOR_SEED, synthetic_book
 
 _HEADING = styles.HEADING | styles.Style(number_format="General")
@@ -36,6 +37,7 @@ _TALL = [
     ("RESERVAR_RANK_TYING", None, "Rank_tied"),
     ("RESERVAR_MODEL_TYING", None, "Model_tied"),
 ]
+_KEPT = {"RESERVAR_SEVERITY_FIT": "Severity_fit"}
 _FURTHER = {
     "RESERVAR_MACK": ['Paid, "reserve", "Total"', 'Paid, "se", 2025, 1.02'],
     "RESERVAR_DESCRIBE": ['Rank_tied, "se", "Total"'],
@@ -87,6 +89,10 @@ class _Tour:
         before = np.where(year < len(book.origins) - 1, book.paid, np.nan)[:-1, :-1]
         self.record("Old_record", 0, Triangle(before, book.origins[:-1]))
         self.record("New_record", len(book.origins) + 3, Triangle(book.paid, book.origins))
+        claims = claims_block(1, 300)
+        self.blocks["Claims"] = [Block(0, 0, [["Claims"]], styles.CAPTION), claims]
+        self.names["Claims"] = Reference("Claims", claims.area)
+        self.regions["Claims"] = Region.of(claims.cells(), "Claims", claims.row)
 
     def record(self, name: str, row: int, paid: Triangle) -> None:
         """The RV_Record of Mack's model on a triangle, as a user would paste it in."""
@@ -119,6 +125,8 @@ class _Tour:
             for column, heading in enumerate(result[0])
             if heading in _FORMATS
         }
+        if name in _KEPT:  # parameters of any size share a column
+            style = styles.Style(number_format="#,##0.0000")
         rows = {0: _HEADING} if labelled else {}
         if result[-1][0] == "Total":
             rows[-1] = styles.TOTAL_ROW
@@ -154,9 +162,9 @@ def _built() -> _Tour:
             (example, "One figure, for your own exhibit.") for example in _FURTHER.get(name, ())
         ]
         for example, caption in ((each.example, each.help), *further):
-            rows[sheet] += (
-                made.add(Cell(sheet, rows[sheet], 0), name, example, caption).area.rows + 3
-            )
+            keep = _KEPT.get(name)
+            at, caption = Cell(sheet, rows[sheet], 0), f"{keep}: {caption}" if keep else caption
+            rows[sheet] += made.add(at, name, example, caption, keep).area.rows + 3
     return made
 
 

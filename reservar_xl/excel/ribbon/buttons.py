@@ -112,6 +112,15 @@ BUTTONS = (
         Action("suggesting:suggest_weights"),
     ),
     Button(
+        "fit_claims",
+        "Fit claims",
+        "Size of loss",
+        "ChartTypeXYScatterInsertGallery",
+        "Fit size-of-loss distributions to the selected claims, and price limits and layers with "
+        "and without parameter uncertainty.",
+        Action("severity:fit_claims"),
+    ),
+    Button(
         "examples",
         "Examples",
         "Learn",
