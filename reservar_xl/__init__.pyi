@@ -33,6 +33,7 @@ from .models.estimated_range import estimated_range as estimated_range
 from .models.fit import Fit as Fit
 from .models.glm import glm as glm
 from .models.gogol import gogol as gogol
+from .models.lasso import lasso as lasso
 from .models.log_linear import log_linear as log_linear
 from .models.mack import mack as mack
 from .models.mack_bootstrap import mack_bootstrap as mack_bootstrap
@@ -47,7 +48,12 @@ from .models.pasted import pasted as pasted
 from .models.practical import practical as practical
 from .models.separation import separation as separation
 from .models.settlement_rate import settlement_rate as settlement_rate
+from .reading.claims import read_claims as read_claims
 from .reading.triangles import read_triangle as read_triangle
+from .severity.analysis import fit_severity as fit_severity
+from .severity.claims import claim_list as claim_list
+from .severity.conjugate import mixed_poisson as mixed_poisson
+from .severity.mixing import size_of_loss as size_of_loss
 from .study.backtesting import backtest as backtest
 from .study.change import change as change
 from .study.defaults import recommended as recommended

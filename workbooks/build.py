@@ -12,7 +12,9 @@ from reservar_xl.report.xlsx import write_xlsx
 from reservar_xl.study.plan import StudyPlan
 from workbooks import published
 from workbooks.data_sheet import DataSheet
+from workbooks.lasso import lasso
 from workbooks.portfolio import portfolio
+from workbooks.severity import severity
 from workbooks.synthetic import MOTOR_SEED, synthetic_book
 from workbooks.template import template
 from workbooks.tour import tour
@@ -121,6 +123,8 @@ EXAMPLES: dict[str, Callable[[], Report]] = {
     "taylor_ashe.xlsx": taylor_ashe,
     "case_study.xlsx": case_study,
     "portfolio.xlsx": portfolio,
+    "severity.xlsx": severity,
+    "lasso.xlsx": lasso,
     "template.xlsx": template,
     "formulas.xlsx": tour,
 }

@@ -13,7 +13,9 @@ from reservar_xl.cli import (
     change,
     diagnose,
     fit,
+    lasso,
     one_year,
+    severity,
     weights,
     workbooks,
 )
@@ -35,6 +37,8 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     diagnose.diagnose,
     weights.weights,
     one_year.one_year,
+    lasso.lasso,
+    severity.severity,
     fit.models,
     backtest.backtest,
     calibrate.calibrate,

@@ -6,6 +6,7 @@ from reservar_xl.report.approaches import amounts, basis
 from reservar_xl.report.exhibits.cash_flows import cash_flows, discounted
 from reservar_xl.report.exhibits.charts import charts
 from reservar_xl.report.exhibits.diagnostics import diagnostics
+from reservar_xl.report.exhibits.lasso import lasso_of_study
 from reservar_xl.report.exhibits.log import log
 from reservar_xl.report.exhibits.margins import margins
 from reservar_xl.report.exhibits.model_error import model_error
@@ -45,12 +46,13 @@ def results_report(result: StudyResult) -> Report:
 
 
 def _requested(result: StudyResult) -> Iterator[Report]:
-    """The sheets that appear only when a setting asks for them."""
+    """The sheets that appear only when a setting or a model asks for them."""
     subtitle, amount = f"{basis(result)}.", amounts(result)
     if result.valuation:
         yield cash_flows(result.valuation, subtitle, amount)
         if any(result.valuation.discounting.rates):
             yield discounted(result.valuation, result.percentiles, subtitle, amount)
     yield one_year(result)
+    yield lasso_of_study(result)
     if result.margins:
         yield margins(result.margins, subtitle, amount)

@@ -10,12 +10,15 @@ from reservar_xl.blending.blend import blend
 from reservar_xl.blending.scaling import replicate, scale
 from reservar_xl.blending.smoothing import smooth
 from reservar_xl.core.errors import InputError, located
+from reservar_xl.core.runner import Runner
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import MAX_VALUES
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.measures.discounting import Discounting
 from reservar_xl.models.fit import Fit
 from reservar_xl.models.registry import ModelData, ModelRun, find_model
+from reservar_xl.models.shrinkage.result import LassoSimulations
+from reservar_xl.models.shrinkage.running import replicating
 from reservar_xl.study.definition import PAID_TO_DATE, ModelEntry, Study
 from reservar_xl.study.diagnosing import diagnose_all
 from reservar_xl.study.log import log_entries, noted
@@ -29,6 +32,8 @@ from reservar_xl.validation.diagnostics.subject import Subject
 # Told what is about to be done, and what share of the run is finished.
 Progress = Callable[[str, float], None]
 
+# The diagnostics refit a model up to three times, which a long bootstrap cannot afford.
+_REFIT_REPLICATIONS = 50
 _TIE_TITLES = {
     "model": "Weighted sampling with Model Tying",
     "rank": "Weighted sampling with Rank Tying",
@@ -42,7 +47,8 @@ def run_study(study: Study, progress: Progress = lambda step, share: None) -> St
     subjects: dict[str, Subject] = {}
     for done, entry in enumerate(study.models):
         progress(f"Simulating {entry.name}", done / steps)
-        with located(entry.cell, f"Model '{entry.name}'"):
+        runner = _runner(progress, entry.name, done, steps)
+        with located(entry.cell, f"Model '{entry.name}'"), replicating(runner):
             outcomes[entry.name], subjects[entry.name] = _outcome(study, entry, outcomes)
 
     progress("Sampling across the models", 1 - 1 / steps)
@@ -98,6 +104,20 @@ def run_study(study: Study, progress: Progress = lambda step, share: None) -> St
     for stage in (_with_valuation, _with_one_year, _with_margins):
         result = stage(study, result)
     return result
+
+
+def _runner(progress: Progress, name: str, done: int, steps: int) -> Runner:
+    """Runs a model's replications in this process, and reports each twentieth of them."""
+    shown = 0
+
+    def report(finished: int, total: int) -> None:
+        nonlocal shown
+        if 20 * finished // total > shown:
+            shown = 20 * finished // total
+            step = f"Simulating {name}: {finished:,} of {total:,} replications"
+            progress(step, (done + finished / total) / steps)
+
+    return Runner(workers=1, progress=report)
 
 
 def _with_valuation(study: Study, result: StudyResult) -> StudyResult:
@@ -188,6 +208,9 @@ def _outcome(
         age_labels=result.age_labels,
         by_age=result.by_age,
     )
+    if run and isinstance(result, LassoSimulations):
+        fewer = min(result.analysis.replications, _REFIT_REPLICATIONS)
+        run = replace(run, options={**run.options, "replications": fewer})
     return outcome, Subject(result, run)
 
 

@@ -8,8 +8,10 @@ from reservar_xl.excel.formulas import (
     diagnosing,
     distributions,
     fitting,
+    lasso,
     one_year,
     sampling,
+    severity,
     suggesting,
     valuing,
 )
@@ -26,9 +28,11 @@ FORMULAS: Mapping[str, Formula] = {
         sampling,
         distributions,
         one_year,
+        lasso,
         valuing,
         aggregating,
         comparing,
+        severity,
     )
     for each in vars(module).values()
     if isinstance(each, Formula)
