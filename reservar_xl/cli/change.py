@@ -47,7 +47,8 @@ def _print_totals(found: "Change") -> None:
     from rich.table import Column, Table
 
     from reservar_xl.report import styles
-    from reservar_xl.report.exhibits.change import SIGNS, WITHIN, change_style, worded
+    from reservar_xl.report.exhibits.change import SIGNS, WITHIN, change_style
+    from reservar_xl.study.change import worded
     from reservar_xl.study.change import WALK, Entry, steps_of
     from reservar_xl.study.record import RANGE
 

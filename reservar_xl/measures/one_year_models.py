@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from reservar_xl.core.errors import ModelError
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.measures.one_year_formula import MerzWuthrich, claims_development, refitted
 from reservar_xl.measures.one_year_length import Calendar
-from reservar_xl.models.bootstrapping.rereserving import Bootstrapped
 from reservar_xl.models.tail import Tail
+
+if TYPE_CHECKING:
+    from reservar_xl.models.bootstrapping.rereserving import Bootstrapped
 
 # A one-year error this many times the ultimate one, or a drift this share of it, is a warning.
 _OVERSHOOT = 1.05
@@ -36,6 +39,8 @@ class ModelYear:
 def own_year(model: Simulations, calendar: Calendar) -> ModelYear:
     """A model's own view, or a ModelError that says why it has none."""
     name = model.settings.get("model")
+    from reservar_xl.models.bootstrapping.rereserving import Bootstrapped
+
     if isinstance(model, Bootstrapped):
         return _rereserved(model, calendar)
     if name == "mack" and model.triangle is not None:
@@ -73,7 +78,7 @@ def carried(cdr: Floats, drawn: Floats, final: Floats) -> Floats:
     return moved * np.where(_spread(drawn) > 0, shares(stretch * cdr, moved), 1.0)
 
 
-def _rereserved(model: Bootstrapped, calendar: Calendar) -> ModelYear:
+def _rereserved(model: "Bootstrapped", calendar: Calendar) -> ModelYear:
     bootstrap = model.bootstrap
     triangle = bootstrap.development.triangle
     year = calendar(triangle)

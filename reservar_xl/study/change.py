@@ -198,3 +198,8 @@ def _correlation(total: Line, parts: Sequence[Line]) -> float:
     independent = math.hypot(*errors) ** 2
     room = sum(errors) ** 2 - independent
     return (total["mc_mean"] ** 2 - independent) / room if room > ROUNDING * independent else 0.0
+
+
+def worded(entry: Entry) -> Entry:
+    """A verdict as yes or no, and anything else as it is."""
+    return ("yes" if entry else "no") if isinstance(entry, bool) else entry

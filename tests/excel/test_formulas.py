@@ -211,7 +211,7 @@ def test_the_tour_uses_every_formula_and_stores_what_each_spills():
         assert formula.text == each.text
         cells = stored.region(formula.ref, each.sheet)
         for row, expected in enumerate(each.result):
-            assert cells.row(row) == pytest.approx(expected)
+            assert cells.row(row) == pytest.approx([None if v == "" else v for v in expected])
     with zipfile.ZipFile(path) as archive:
         assert b'fDynamic="1"' in archive.read("xl/metadata.xml")
         assert b"fullCalcOnLoad" not in archive.read("xl/workbook.xml")

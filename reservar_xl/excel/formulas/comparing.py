@@ -15,7 +15,7 @@ from reservar_xl.excel.formulas.arguments import (
 from reservar_xl.excel.formulas.declare import Table, formula
 from reservar_xl.excel.formulas.spill import spill
 from reservar_xl.reading.region import Region
-from reservar_xl.study.change import compare_records
+from reservar_xl.study.change import compare_records, worded
 from reservar_xl.study.previous import record_in
 
 
@@ -45,5 +45,5 @@ def change(
             raise InputError(f"Say which segment's origin. {suggestion('', names)}")
         rows = rows[-1:]
     origins = [label(row.pop("origin")) for row in rows]
-    body = np.array([list(row.values()) for row in rows], dtype=object)
+    body = np.array([list(map(worded, row.values())) for row in rows], dtype=object)
     return spill("Origin", origins, list(rows[0]), body, picking, found.warnings)

@@ -25,7 +25,7 @@ def new_study(click: Click) -> None:
             "This workbook already has a study. Edit it, or delete its sheet to start again.",
             existing.cell(),
         )
-    search = search_selection(book, _selected(click.book, book))
+    search = search_selection(book, selected_areas(click.book, book))
     adoption = adopt(search)
     names: dict[str, Reference] = {}
     for kind, cells in adoption.cells.items():
@@ -49,7 +49,7 @@ def new_study(click: Click) -> None:
     )
 
 
-def _selected(live: xw.Book, book: LiveBook) -> list[Region]:
+def selected_areas(live: xw.Book, book: LiveBook) -> list[Region]:
     """Each selected area without its blank edges. One cell stands for the block around it."""
     try:
         selection = live.selection

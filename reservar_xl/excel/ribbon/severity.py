@@ -5,14 +5,14 @@ from reservar_xl.core.options import options_of
 from reservar_xl.excel.formulas.arguments import Given
 from reservar_xl.excel.live.book import LiveBook
 from reservar_xl.excel.ribbon.click import Click
-from reservar_xl.excel.ribbon.new_study import _selected
+from reservar_xl.excel.ribbon.new_study import selected_areas
 from reservar_xl.reading.claims import claims_from
 from reservar_xl.report.severity import severity_report
 from reservar_xl.severity.analysis import SeverityOptions, fit_severity
 
 
 def fit_claims(click: Click) -> None:
-    areas = _selected(click.book, LiveBook(click.book))
+    areas = selected_areas(click.book, LiveBook(click.book))
     if len(areas) not in (1, 2):
         raise InputError(
             "Select the list of claims with its headings; one cell of it is enough. To give "

@@ -6,10 +6,18 @@ from reservar_xl.core.arrays import TOTAL
 from reservar_xl.report import styles
 from reservar_xl.report.exhibits.record import RECORD_SHEET
 from reservar_xl.report.layout import Column, Layout, shortened
-from reservar_xl.report.sheets import Area, Axis, Block, Chart, Report, Series, Value
+from reservar_xl.report.sheets import Area, Axis, Block, Chart, Report, Series
 from reservar_xl.report.study_sheet import as_cells
 from reservar_xl.report.styles import Style
-from reservar_xl.study.change import STANDARD_ERRORS, WALK, Change, Entry, compare_records, steps_of
+from reservar_xl.study.change import (
+    STANDARD_ERRORS,
+    WALK,
+    Change,
+    Entry,
+    compare_records,
+    steps_of,
+    worded,
+)
 from reservar_xl.study.previous import record_in
 from reservar_xl.study.record import RANGE, Record
 
@@ -67,11 +75,6 @@ def change_report(change: Change) -> Report:
 def change_style(change: Change) -> Style:
     """The one format of a comparison's amounts."""
     return styles.amount_style(list(change.total.mean.values()))
-
-
-def worded(entry: Entry) -> Value:
-    """A verdict as yes or no, and anything else as it is."""
-    return ("yes" if entry else "no") if isinstance(entry, bool) else entry
 
 
 def _chart(layout: Layout, figures: Area, amount: Style) -> Chart:
