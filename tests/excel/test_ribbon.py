@@ -27,7 +27,7 @@ AT_REST = ("automatic", True, True, False)
 
 @pytest.fixture
 def study(tmp_path):
-    return Edited(tmp_path).settings(sims=500, rows_shown=20)
+    return Edited(tmp_path).settings(sims=500, rows_shown=20, diagnostics="no")
 
 
 @pytest.fixture
@@ -80,6 +80,7 @@ def set_up(sheet):
 
 
 def test_run_paints_what_the_file_writer_writes(excel, study, tmp_path):
+    study.settings(diagnostics="yes")
     book = excel.open(study.save())
     assert excel.press("run") == ""
     assert (book.sheets.active.name, excel.state()) == ("RV Summary", AT_REST)
@@ -331,7 +332,7 @@ def test_help_needs_no_workbook(excel):
 
 
 def test_diagnostics_turns_the_checks_on_and_shows_them(excel, study):
-    book = excel.open(study.settings(diagnostics="no").save())
+    book = excel.open(study.save())
     assert excel.press("diagnostics") == ""
     assert book.sheets.active.name == "RV Diagnostics"
     assert beside(book, "RV Study", "diagnostics") == "yes"
