@@ -24,7 +24,7 @@ def run(model, paid, incurred, premium):
     if model == "settlement_rate":  # short chains: the back-test runs it at full length
         options |= {"chains": 4, "steps": 20, "warmup": 30}
     if model == "lasso":  # a coarse path, and gates that a few replications can pass
-        options |= {"replications": 2, "folds": 3, "density": 7, "widen": 3}
+        options |= {"replications": 2, "folds": 3, "density": 10, "widen": 3}
     data = ModelData(paid, paid=paid, incurred=incurred, premium=premium)
     return ModelRun(model, data, options, sims=200).simulations()
 
