@@ -21,7 +21,14 @@ from reservar_xl.core.options import Option, to_number
 from reservar_xl.core.simulations import Simulations, origin_frame, warning_lines
 from reservar_xl.measures.one_year_formula import error_columns
 from reservar_xl.measures.one_year_length import Calendar
-from reservar_xl.measures.one_year_models import ModelYear, borrowed, carried, own_year, shares
+from reservar_xl.measures.one_year_models import (
+    RERESERVED,
+    ModelYear,
+    borrowed,
+    carried,
+    own_year,
+    shares,
+)
 from reservar_xl.measures.percentiles import check_percentiles, percentile_columns
 
 if TYPE_CHECKING:
@@ -150,8 +157,22 @@ def of_blend(mix: Blend, emergence: str | float | None, calendar: Calendar) -> O
     )
     used = [name for at, name in enumerate(mix.names) if mix.weights[:, at].any() or name == lender]
     warnings = [f"{name}: {text}" for name in used for text in views[name].warnings]
+    warnings += _tying_doubts(mix, views)
     guides = [own[name] for name in ranked]
     return _view(mix, carried(cdr, sampled, mix.values), views, guides, notes, warnings)
+
+
+def _tying_doubts(mix: Blend, views: Mapping[str, ModelYear]) -> list[str]:
+    """Rank Tying takes a row's origins from different simulations of a bootstrap."""
+    weighted = [name for at, name in enumerate(mix.names) if mix.weights[:, at].any()]
+    rereserved = any(views[name].source == RERESERVED for name in weighted)
+    if mix.tie != "rank" or not rereserved or weighted == [mix.rank_by]:
+        return []
+    return [
+        "Rank Tying ties the origins by their ultimate outcomes. A bootstrap's next-year results "
+        "follow them only in part, so the total's one-year error, and capital from it, may be too "
+        "low. Compare it with Model Tying's."
+    ]
 
 
 def _view(

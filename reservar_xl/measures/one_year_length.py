@@ -32,6 +32,12 @@ def year_of(triangle: Triangle, months: int | None) -> Year:
             "of diagonals. Give a triangle with even steps.",
             triangle.cell(0, 0),
         )
+    if months and 12 % months:
+        raise ModelError(
+            f"A period lasts {months} months, so a year is no whole number of diagonals. Give a "
+            "triangle of years, quarters or months.",
+            triangle.cell(0, 0),
+        )
     diagonals = lead if months is None else 12 // months
     note = f"A year is {diagonals} diagonal{'s' * (diagonals > 1)}"
     note += ", taking the origins as years." if months is None else "."

@@ -16,6 +16,8 @@ from reservar_xl.models.tail import Tail
 if TYPE_CHECKING:
     from reservar_xl.models.bootstrapping.rereserving import Bootstrapped
 
+RERESERVED = "re-reserved"
+
 # A one-year error this many times the ultimate one, or a drift this share of it, is a warning.
 _OVERSHOOT = 1.05
 _DRIFT = 0.25
@@ -115,7 +117,7 @@ def _rereserved(model: "Bootstrapped", calendar: Calendar) -> ModelYear:
     if model.settings["model"] == "mack_bootstrap" and bootstrap.projection.premium is None:
         with suppress(ModelError):
             formula = claims_development(refitted(triangle, model.settings), calendar)
-    return ModelYear("re-reserved", cdr, shares(seen, drawn), formula, notes, tuple(warnings))
+    return ModelYear(RERESERVED, cdr, shares(seen, drawn), formula, notes, tuple(warnings))
 
 
 def _by_formula(model: Simulations, formula: MerzWuthrich) -> ModelYear:

@@ -13,11 +13,11 @@ from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.measures.one_year import Emergence, OneYear, of_blend, of_model
 from reservar_xl.measures.one_year_formula import MerzWuthrich, claims_development
-from reservar_xl.measures.one_year_length import Calendar, year_of
+from reservar_xl.measures.one_year_length import Calendar, Year, year_of
 from reservar_xl.models.fit import Fit
 from reservar_xl.models.mack import MackFit, mack
 from reservar_xl.models.registry import ModelRun
-from reservar_xl.study.valuing import PeriodMonths, months_per_period
+from reservar_xl.study.valuing import PeriodMonths, months_per_period, overruled
 
 if TYPE_CHECKING:
     from reservar_xl.study.definition import Study
@@ -106,4 +106,10 @@ def one_year_view(study: "Study", outcomes: Mapping[str, "ModelOutcome"], final:
 
 def _calendar(period_months: int | None) -> Calendar:
     given = checked_options(options_of(YearOptions), {"period_months": period_months})
-    return lambda triangle: year_of(triangle, given["period_months"] or months_per_period(triangle))
+    months = given["period_months"]
+
+    def calendar(triangle: Triangle) -> Year:
+        year = year_of(triangle, months or months_per_period(triangle))
+        return replace(year, warnings=(*year.warnings, *overruled(triangle, months)))
+
+    return calendar

@@ -14,6 +14,7 @@ from reservar_xl.core.simulations import Simulations
 from reservar_xl.measures.margins import Margins
 from reservar_xl.measures.valuation import Valuation
 from reservar_xl.study.portfolio import Portfolio
+from reservar_xl.study.portfolio_dates import date_doubts
 from reservar_xl.study.portfolio_segments import SegmentOutcome, run_segment
 from reservar_xl.study.portfolio_views import (
     company_by_origin,
@@ -75,6 +76,7 @@ def run_portfolio(
 
     progress("Adding the segments", 1)
     warnings = [*portfolio.warnings, *[_SYNCHRONOUS] * (settings.method == "synchronous")]
+    warnings += date_doubts(portfolio.segments)
     finals = {name: each.final for name, each in outcomes.items()}
     estimated = correlate({name: each.residuals for name, each in outcomes.items()})
     with located(portfolio.cells.get("correlation")):

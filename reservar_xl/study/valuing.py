@@ -95,6 +95,7 @@ def value(
     shares = {name: each.shares for name, each in used.items()}
 
     notes, warnings = [f"Discounting: {discounting}."], discounting.doubts(count)
+    warnings += overruled(triangle, how.period_months)
     if months is None:
         warnings.append(
             "The triangle's headings do not say how long a period is, so it is taken as a year. "
@@ -200,6 +201,17 @@ def _check_periods(triangles: list[Triangle]) -> None:
         )
 
 
+def overruled(triangle: Triangle, period_months: int | None) -> list[str]:
+    """A warning if the length given for a period is not the one that the headings show."""
+    shown = months_per_period(triangle)
+    if period_months is None or shown in (None, period_months):
+        return []
+    return [
+        f"'period_months' is {period_months}, and is used, but the triangle's headings show "
+        f"{shown}-month periods. Leave it blank to follow them."
+    ]
+
+
 def months_per_period(triangle: Triangle) -> int | None:
     """From ages in months, or else from the origins' dates and how far each leads the next."""
     step = triangle.ages[-1] - triangle.ages[-2] if len(triangle.ages) > 1 else 0
@@ -215,5 +227,8 @@ def months_per_period(triangle: Triangle) -> int | None:
         if len(starts) == len(newest) and starts[-1] > starts[-2]:
             lead = leads.mean() if leads.size and leads.mean() > 0 else triangle.ages_per_origin
             months = (starts[-1] - starts[-2]) / lead
+            regular = leads.size > 1 and not np.ptp(leads) and not np.ptp(np.diff(starts))
+            if regular and months % 1 == 0:
+                return int(months)
             return min(_LENGTHS, key=lambda length: abs(np.log(length / months)))
     return None

@@ -67,6 +67,8 @@ def test_an_origin_with_nothing_paid_follows_the_others():
         (["2025-09", "2025-10", "2025-11", "2025-12"], None, 1),
         (["2008/09", "2009/10", "2010/11", "2011/12"], None, 12),
         (None, [6, 12, 18, 24], 6),
+        ([2018, 2020, 2022, 2024], [24, 48, 72, 96], 24),
+        (["2025-01", "2025-05", "2025-09", "2026-01"], [4, 8, 12, 16], 4),
     ],
 )
 def test_rates_are_annual_whatever_the_period(origins, ages, months):
@@ -78,6 +80,11 @@ def test_rates_are_annual_whatever_the_period(origins, ages, months):
 def test_an_unknown_period_is_a_warning_until_it_is_given():
     assert "period_months" in rx.value(exact(None)).warnings[0]
     assert not rx.value(exact(None), period_months=3).warnings
+
+
+def test_a_period_that_contradicts_the_headings_is_a_warning():
+    assert "12-month periods" in rx.value(exact(), period_months=3).warnings[0]
+    assert not rx.value(exact(), period_months=12).warnings
 
 
 def test_a_curve_with_a_negative_rate_that_ends_too_soon():

@@ -1,11 +1,15 @@
 """A workbook of several segments, edited as a user would and run."""
 
+from dataclasses import replace
+
 import numpy as np
 import openpyxl
 import pytest
 
+from reservar_xl.core.triangle import Triangle
 from reservar_xl.reading.files import open_book
 from reservar_xl.report.xlsx import write_xlsx
+from reservar_xl.study.portfolio_dates import date_doubts
 from reservar_xl.study.portfolio_loading import load_portfolio
 from reservar_xl.study.portfolio_running import run_portfolio
 from reservar_xl.study.running import run_study
@@ -64,6 +68,24 @@ def test_each_segment_is_unchanged_and_its_views_follow_its_rows(company, method
     assert result.valuation.flows[:, 0] == pytest.approx(flows)
     assert result.valuation.flows.sum(axis=1) == pytest.approx(result.company.total)
     assert result.by_origin.total == pytest.approx(result.company.total)
+
+
+def test_segments_valued_at_different_dates_are_questioned(company):
+    loaded = company.load()
+    *others, last = loaded.segments
+
+    def with_paid(triangle):
+        data = (replace(last.study.data[0], content=triangle), *last.study.data[1:])
+        return (*others, replace(last, study=replace(last.study, data=data)))
+
+    steps = [[1, 2, 3], [1, 2, None], [1, None, None]]
+    assert not date_doubts(with_paid(Triangle(steps, ["2025Q2", "2025Q3", "2025Q4"])))
+    assert not date_doubts(with_paid(Triangle(steps[:2], [2023, 2024], [12, 24, 36])))
+    assert date_doubts(with_paid(Triangle(steps, ["2025Q1", "2025Q2", "2025Q3"])))
+    paid = last.study.data[0].content
+    early = with_paid(Triangle(paid.values, paid.origins, range(9, 120, 12)))
+    warning = run_portfolio(replace(loaded, segments=early)).warnings[0]
+    assert "Motor, Property to 2025-12; Liability to 2025-09" in warning
 
 
 def test_a_zero_rate_changes_nothing(company):
