@@ -22,7 +22,7 @@ from reservar_xl.models.shrinkage.synthetic import (
     true_reserve,
 )
 
-TABLE_REPLICATIONS = 100
+TABLE_REPLICATIONS = 30
 GLUM_TOLERANCE = 1e-7
 BILLION = 1e9
 
