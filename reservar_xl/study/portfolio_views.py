@@ -4,6 +4,7 @@ A view that some segment lacks is not given in part: a line is added to ``warnin
 """
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,8 +36,9 @@ def company_valuation(
     own = {name: each.valuation for name, each in outcomes.items() if each.valuation}
     if not _in_all(company, own, "cash flows", "cash_flows", warnings):
         return None
-    (first, lead), *others = own.items()
-    for name, each in others:
+    first, lead = max(own.items(), key=lambda pair: pair[1].discounting.months)
+    own = {name: _in_periods_of(lead, each) for name, each in own.items()}
+    for name, each in own.items():
         if (each.discounting, each.periods[0]) != (lead.discounting, lead.periods[0]):
             warnings.append(
                 f"The company has no cash flows, because '{first}' ({lead.discounting}, from "
@@ -51,6 +53,21 @@ def company_valuation(
         means[at, : len(each.periods)] = each.mean_flows.sum(axis=0)
     present = _followed(company, {name: each.discounted for name, each in own.items()})
     return Valuation(company, present, flows, means, periods, lead.discounting)
+
+
+def _in_periods_of(lead: Valuation, each: Valuation) -> Valuation:
+    """Quarters added up into years, say. The present values stay those of the finer timing."""
+    count, rest = divmod(lead.discounting.months, each.discounting.months)
+    if count == 1 or rest:
+        return each
+    starts, first = np.arange(0, len(each.periods), count), int(lead.periods[0])
+    return replace(
+        each,
+        flows=np.add.reduceat(each.flows, starts, axis=1),
+        mean_flows=np.add.reduceat(each.mean_flows, starts, axis=1),
+        periods=tuple(range(first, first + len(starts))),
+        discounting=replace(each.discounting, months=lead.discounting.months),
+    )
 
 
 def company_cdr(

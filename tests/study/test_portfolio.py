@@ -159,3 +159,13 @@ def test_the_command_gives_the_company_or_one_segment(company, capsys, tmp_path)
     assert open_book(part).region("RV_Mean")[0, 0] == pytest.approx(means[1])
     assert reservar(capsys, "run", company.path, "-o", part, "--set", "previous=whole.xlsx")[0] == 0
     assert "RV Change" in open_book(part).sheets
+
+
+def test_a_segment_in_quarters_joins_the_companys_years(company):
+    company.set("Settings", "period_months", 2, 3, sheet=company.load().segments[-1].sheet)
+    loaded = company.load()
+    result, quarterly = run_portfolio(loaded), run_study(loaded.segments[-1].study).valuation
+    assert result.valuation.discounting.months == 12
+    assert result.valuation.mean_flows[-1, 0] == pytest.approx(quarterly.mean_flows[:, :4].sum())
+    assert result.valuation.flows.sum(axis=1) == pytest.approx(result.company.total)
+    assert result.valuation.discounted.mean[-1] == pytest.approx(quarterly.discounted.total.mean())
