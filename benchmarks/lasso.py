@@ -5,6 +5,7 @@
 
 import sys
 import time
+from collections.abc import Sequence
 
 import numpy as np
 import scipy.linalg  # noqa: F401 (loaded here, so that no timing includes it)
@@ -16,7 +17,6 @@ from reservar_xl.models.lasso import lasso
 from reservar_xl.models.shrinkage.basis import periods_of, terms_for
 from reservar_xl.models.shrinkage.solver import Path, largest_penalty, solve
 from reservar_xl.models.shrinkage.synthetic import (
-    DATA_SETS,
     FUTURE,
     synthetic_triangle,
     true_reserve,
@@ -65,13 +65,13 @@ def path() -> None:
     print(f"{seconds[1] / seconds[0]:.0f} times faster; reserves differ by {gap:.4%} at most.\n")
 
 
-def errors() -> None:
+def errors(data_sets: Sequence[int] = (1, 2, 4), replications: int = TABLE_REPLICATIONS) -> None:
     """The table of the slides. Data set 1 has no calendar terms, as in the authors' code."""
     rows = []
-    for data_set in DATA_SETS:
+    for data_set in data_sets:
         triangle, true = synthetic_triangle(data_set), f"{true_reserve(data_set) / BILLION:.0f}"
         try:
-            found = lasso(triangle, replications=TABLE_REPLICATIONS, calendar=data_set > 1).analysis
+            found = lasso(triangle, replications=replications, calendar=data_set > 1).analysis
         except ModelError as refusal:
             print(f"Data set {data_set}: {refusal}")
             continue
@@ -90,11 +90,10 @@ def errors() -> None:
 
 
 def long() -> None:
-    """The whole model, with its default 500 replications, on data set 2."""
+    """The default 500 replications on data set 3, of which the fewest pass the gates."""
     started = time.process_time()
-    found = lasso(synthetic_triangle(2)).analysis
-    print(f"{found.replications} replications: {time.process_time() - started:.0f} CPU seconds")
-    print(found.summary().to_string())
+    errors([3], 500)
+    print(f"500 replications: {time.process_time() - started:.0f} CPU seconds")
 
 
 if __name__ == "__main__":

@@ -34,6 +34,6 @@ def lasso(options: str = "replications=100") -> Report:
             ("Paid ODP", "odp_bootstrap", "Paid", ""),
         ],
         weights=dict.fromkeys(origins, (0.5, 0.5)),
-        settings={"title": "Internal model error, in millions"},
+        settings={"title": "Internal model error, in millions", "diagnostics": "no"},
     )
     return data.with_study(plan)

@@ -48,8 +48,7 @@ def _print_totals(found: "Change") -> None:
 
     from reservar_xl.report import styles
     from reservar_xl.report.exhibits.change import SIGNS, WITHIN, change_style
-    from reservar_xl.study.change import worded
-    from reservar_xl.study.change import WALK, Entry, steps_of
+    from reservar_xl.study.change import WALK, Entry, steps_of, worded
     from reservar_xl.study.record import RANGE
 
     total, amount = found.total.figures(), change_style(found)

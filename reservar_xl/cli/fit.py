@@ -70,14 +70,20 @@ def models(
     name: Annotated[str | None, typer.Argument(help="A model whose options to list.")] = None,
 ) -> None:
     """List the models, or the options of one."""
-    from reservar_xl.models.registry import MODELS, find_model
-    from reservar_xl.report.study_sheet import option_rows
+    from reservar_xl.models.registry import find_model, model_key
+    from reservar_xl.report.study_sheet import model_options, option_rows
 
+    listed = model_options()
     if name is None:
-        headings, rows = ["Model", "What it is"], [[key, find_model(key).title] for key in MODELS]
+        headings, rows = (
+            ["Model", "What it is"],
+            [[key, title] for key, (title, _) in listed.items()],
+        )
     else:
         headings = ["Option", "Default", "Values", "Meaning"]
-        rows = option_rows(find_model(name).options)
+        rows = option_rows(
+            listed[key][1] if (key := model_key(name)) in listed else find_model(key).options
+        )
     table = Table(*headings, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     table.columns[0].no_wrap = True
     for row in rows:
