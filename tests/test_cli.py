@@ -2,27 +2,29 @@ import json
 
 import openpyxl
 import pytest
+from numpy.testing import assert_allclose
 
 from tests.books import EXAMPLES, Edited, reservar
 from workbooks.build import build
 
 
-def cells(path):
+def contents(path):
+    """A workbook's names and text, and apart from them its numbers."""
     book = openpyxl.load_workbook(path, data_only=True)
-    values = {
-        sheet.title: [
-            f"{v:.9g}" if isinstance(v, float) else v for row in sheet.values for v in row
-        ]
-        for sheet in book
-    }
-    return values, {name: each.attr_text for name, each in book.defined_names.items()}
+    cells = [cell for sheet in book for row in sheet.values for cell in (sheet.title, *row)]
+    names = {name: each.attr_text for name, each in book.defined_names.items()}
+    numbers = [cell for cell in cells if type(cell) in (int, float)]
+    return names, [cell for cell in cells if type(cell) not in (int, float)], numbers
 
 
 def test_the_shipped_examples_are_what_their_script_writes(tmp_path):
     build(tmp_path)
     assert {path.name for path in EXAMPLES.glob("*.xlsx")} == {p.name for p in tmp_path.iterdir()}
     for path in tmp_path.iterdir():
-        assert cells(path) == cells(EXAMPLES / path.name), "run python -m workbooks.build"
+        (*words, numbers), (*shipped_words, shipped) = map(contents, (path, EXAMPLES / path.name))
+        assert words == shipped_words, "run python -m workbooks.build"
+        # Some stored results come from optimisers, whose last digits vary with the processor.
+        assert_allclose(numbers, shipped, rtol=1e-6, atol=1e-9)
 
 
 def test_example_then_run_writes_results_and_leaves_the_book_alone(tmp_path, capsys):
