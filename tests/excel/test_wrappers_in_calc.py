@@ -17,12 +17,12 @@ TOTAL = '"reserve";"Total"'
 NUMBERS = itertools.count()
 
 
-def cells_of(call):
-    return tuple(tuple("" if cell is None else cell for cell in row) for row in call.result)
+def cells_of(table):
+    return tuple(tuple("" if cell is None else cell for cell in row) for row in table)
 
 
-def block_of(sheet, row, column, call):
-    return sheet[row : row + len(call.result), column : column + len(call.result[0])]
+def block_of(sheet, row, column, table):
+    return sheet[row : row + len(table), column : column + len(table[0])]
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +38,10 @@ def opened(calc, tmp_path_factory):
         for call in CALLS:  # the file holds 16 digits, one fewer than the results have
             page = made[0].Sheets[call.sheet]
             at = page[call.address].CellAddress
-            block_of(page, at.Row, at.Column, call).DataArray = cells_of(call)
+            block_of(page, at.Row, at.Column, call.result).DataArray = cells_of(call.result)
+        for block in next(sheet for sheet in sheets if sheet.name == "Records").blocks:
+            table = list(block.cells())
+            block_of(made[0].Sheets["Records"], block.row, 0, table).DataArray = cells_of(table)
         yield made
 
 
@@ -78,9 +81,9 @@ def test_the_tour_uses_every_formula():
 
 @pytest.mark.parametrize("call", CALLS, ids=lambda call: call.text)
 def test_a_formula_in_a_cell_equals_python(sheet, requests, call):
-    block = block_of(sheet, 10, 0, call)
+    block = block_of(sheet, 10, 0, call.result)
     block.ArrayFormula = in_calc(call.text)
-    assert block.DataArray == cells_of(call)
+    assert block.DataArray == cells_of(call.result)
     assert requests
 
 
