@@ -10,7 +10,7 @@ import typer
 
 import reservar_xl as rx
 from reservar_xl.cli.long_runs import HERE, Scheduler, Workers, long_run
-from reservar_xl.validation.calibration import find_generator
+from reservar_xl.validation.calibration.experiment import find_generator
 from reservar_xl.validation.uniformity import sampling_error
 from workbooks.published import TAYLOR_ASHE
 

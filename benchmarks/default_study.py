@@ -15,9 +15,9 @@ from reservar_xl.blending.blend import blend
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import stream
-from reservar_xl.models.evolving.choosing import chosen_tails
-from reservar_xl.study.backtest_origins import origin_marks
-from reservar_xl.study.backtest_squares import Square, read_squares
+from reservar_xl.estimation.evolving.default_tails import chosen_tails
+from reservar_xl.study.backtest.origins import origin_marks
+from reservar_xl.study.backtest.squares import Square, read_squares
 from reservar_xl.study.defaults import WEIGHTS, default_runs, supported
 from reservar_xl.validation.scores import coverage, outcome_percentile, scores
 

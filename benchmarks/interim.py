@@ -18,7 +18,7 @@ import numpy as np
 import reservar_xl as rx
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.triangle import Kind, Triangle
-from reservar_xl.models.interim.shift import shift_for
+from reservar_xl.estimation.interim.shift import shift_for
 from reservar_xl.models.registry import ModelData, ModelRun
 
 YEARS, FIRST_YEAR, LOSS_RATIO = 10, 2015, 0.7

@@ -13,14 +13,14 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.common import print_machine, print_table
 from reservar_xl.core.errors import ModelError
-from reservar_xl.models.lasso import lasso
-from reservar_xl.models.shrinkage.basis import periods_of, terms_for
-from reservar_xl.models.shrinkage.solver import Path, largest_penalty, solve
-from reservar_xl.models.shrinkage.synthetic import (
+from reservar_xl.estimation.lasso.basis import periods_of, terms_for
+from reservar_xl.estimation.lasso.solver import Path, largest_penalty, solve
+from reservar_xl.estimation.lasso.synthetic import (
     FUTURE,
     synthetic_triangle,
     true_reserve,
 )
+from reservar_xl.models.regression.lasso import lasso
 
 TABLE_REPLICATIONS = 30
 GLUM_TOLERANCE = 1e-7

@@ -24,7 +24,7 @@ JOBS = {
 }
 _SCRIPT = """
 import time, pandas as pd
-from reservar_xl.reading.listings.reading import triangles
+from reservar_xl.reading.listings.api import triangles
 path = {path!r}
 started = time.process_time()
 {job}

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from reservar_xl.core.arrays import Floats
-from reservar_xl.study.backtest_squares import Past
+from reservar_xl.study.backtest.squares import Past
 
 _WIDE_VARIANCE = 10.0
 _GAMMA_SD = 0.05

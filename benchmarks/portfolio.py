@@ -9,15 +9,15 @@ from pathlib import Path
 
 from benchmarks.common import peak_megabytes, print_machine, print_table, square_triangle
 from reservar_xl.reading.files import open_book
-from reservar_xl.report.portfolio import portfolio_report
-from reservar_xl.report.portfolio_sheet import portfolio_sheet
-from reservar_xl.report.sheets import Report
-from reservar_xl.report.study_sheet import study_sheet
-from reservar_xl.report.xlsx import write_xlsx
-from reservar_xl.study.layout import PORTFOLIO_SHEET
-from reservar_xl.study.plan import StudyPlan
-from reservar_xl.study.portfolio_loading import load_portfolio
-from reservar_xl.study.portfolio_running import run_portfolio
+from reservar_xl.report.document.sheets import Report
+from reservar_xl.report.input_sheets.portfolio import portfolio_sheet
+from reservar_xl.report.input_sheets.study import study_sheet
+from reservar_xl.report.portfolio.workbook import portfolio_report
+from reservar_xl.report.writers.xlsx import write_xlsx
+from reservar_xl.study.portfolio.load import load_portfolio
+from reservar_xl.study.portfolio.run import run_portfolio
+from reservar_xl.study.sheet.layout import PORTFOLIO_SHEET
+from reservar_xl.study.sheet.plan import StudyPlan
 from workbooks.data_sheet import DataSheet
 
 SIZE = 20

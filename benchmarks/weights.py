@@ -12,9 +12,9 @@ from benchmarks.common import print_table
 from reservar_xl.blending.blend import blend
 from reservar_xl.cli.long_runs import Scheduler, Workers, long_run
 from reservar_xl.core.errors import ReservarError
-from reservar_xl.core.runner import Runner
+from reservar_xl.core.parallel.runner import Runner
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
-from reservar_xl.study.backtest_squares import Square, read_squares
+from reservar_xl.study.backtest.squares import Square, read_squares
 from reservar_xl.study.defaults import default_runs, supported
 from reservar_xl.validation.scores import crps, outcome_percentile, scores
 from reservar_xl.validation.suggestion import suggestion_for

@@ -6,9 +6,9 @@ from pathlib import Path
 from reservar_xl.core.options import Option, options_of
 from reservar_xl.excel.addin.wrappers import WHY, WHY_HELP
 from reservar_xl.excel.formulas.catalogue import FORMULAS
-from reservar_xl.excel.formulas.spill import Picking
-from reservar_xl.reading.found import READING_OPTIONS
-from reservar_xl.report.study_sheet import model_options, option_rows
+from reservar_xl.excel.formulas.spill import TablePart
+from reservar_xl.reading.detect.located import READING_OPTIONS
+from reservar_xl.report.input_sheets.study import model_options, option_rows
 from reservar_xl.study.settings import Settings
 
 FOLDER = Path(__file__).parent
@@ -48,7 +48,7 @@ def formulas_page() -> list[str]:
         "[options](options.md).",
         table(["Formula", "Gives"], [*index, [f"`{WHY}(cell)`", WHY_HELP]]),
         "Every formula takes these options:",
-        options_table(options_of(Picking)),
+        options_table(options_of(TablePart)),
     ]
     for name, each in FORMULAS.items():
         rows = [[f"`[{a.name}]`" if a.optional else f"`{a.name}`", a.help] for a in each.arguments]

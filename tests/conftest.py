@@ -3,7 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.home import pytest_configure  # noqa: F401
+from tests.support.home import pytest_configure  # noqa: F401
 
 settings.register_profile(
     "seeded",

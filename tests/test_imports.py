@@ -24,7 +24,8 @@ def test_the_first_formula_call_imports_nothing_that_it_does_not_need():
         "excel.live",
         "excel.addin",
         "reading.formats.xl",
-        "models.bootstrapping",
+        "estimation.bootstrap",
+        "analyses.jobs",
     )
     assert not [name for name in added if name.removeprefix("reservar_xl.").startswith(unneeded)]
 

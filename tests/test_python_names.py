@@ -6,8 +6,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import reservar_xl as rx
-from tests.books import EXAMPLES
-from tests.triangles import TAYLOR_ASHE
+from tests.support.books import EXAMPLES
+from tests.support.triangles import TAYLOR_ASHE
 
 PAID = rx.read_triangle(EXAMPLES / "study.xlsx", range="Motor_paid")
 INCURRED = rx.read_triangle(EXAMPLES / "study.xlsx", range="Motor_incurred", kind="incurred")

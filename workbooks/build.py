@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.report import styles
-from reservar_xl.report.sheets import Report
-from reservar_xl.report.xlsx import write_xlsx
+from reservar_xl.report.document import styles
+from reservar_xl.report.document.sheets import Report
+from reservar_xl.report.writers.xlsx import write_xlsx
 from reservar_xl.study.defaults import default_plan, default_runs
-from reservar_xl.study.plan import StudyPlan
+from reservar_xl.study.sheet.plan import StudyPlan
 from workbooks import published
 from workbooks.data_sheet import DataSheet
 from workbooks.lasso import lasso

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from reservar_xl.core.arrays import Floats, Label
-from reservar_xl.report import styles
-from reservar_xl.report.sheets import Block, Page, Reference, Report, Sheet, Value
-from reservar_xl.report.study_sheet import options_sheet, study_sheet
-from reservar_xl.study.plan import StudyPlan
+from reservar_xl.report.document import styles
+from reservar_xl.report.document.sheets import Block, Page, Reference, Report, Sheet, Value
+from reservar_xl.report.input_sheets.study import options_sheet, study_sheet
+from reservar_xl.study.sheet.plan import StudyPlan
 
 
 class DataSheet:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from reservar_xl.models.shrinkage.synthetic import synthetic_triangle, true_reserve
-from reservar_xl.report.sheets import Report
-from reservar_xl.study.plan import StudyPlan
+from reservar_xl.estimation.lasso.synthetic import synthetic_triangle, true_reserve
+from reservar_xl.report.document.sheets import Report
+from reservar_xl.study.sheet.plan import StudyPlan
 from workbooks.data_sheet import DataSheet
 
 DATA_SET = 2

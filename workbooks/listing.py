@@ -4,8 +4,8 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from reservar_xl.report import styles
-from reservar_xl.report.sheets import Block, Value
+from reservar_xl.report.document import styles
+from reservar_xl.report.document.sheets import Block, Value
 
 HEADINGS = ("Claim", "Accident date", "Transaction date", "Paid", "Case reserve")
 _FIRST, _LAST = date(2023, 1, 1), date(2025, 12, 31)

@@ -1,9 +1,9 @@
 """portfolio.xlsx: three synthetic lines, each with its own study, and the sheet that adds them."""
 
-from reservar_xl.report.portfolio_sheet import portfolio_sheet
-from reservar_xl.report.sheets import Reference, Report, Sheet
-from reservar_xl.report.study_sheet import options_sheet, study_sheet
-from reservar_xl.study.plan import StudyPlan
+from reservar_xl.report.document.sheets import Reference, Report, Sheet
+from reservar_xl.report.input_sheets.portfolio import portfolio_sheet
+from reservar_xl.report.input_sheets.study import options_sheet, study_sheet
+from reservar_xl.study.sheet.plan import StudyPlan
 from workbooks.data_sheet import DataSheet
 from workbooks.synthetic import MOTOR_SEED, synthetic_book
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from reservar_xl.core.streams import stream
-from reservar_xl.report import styles
-from reservar_xl.report.sheets import Block, Page, Reference, Report, Sheet
+from reservar_xl.report.document import styles
+from reservar_xl.report.document.sheets import Block, Page, Reference, Report, Sheet
 
 THETA, ALPHA = 10_000, 1.4057
 

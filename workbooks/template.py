@@ -10,11 +10,11 @@ import numpy as np
 
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.cell import column_letters
-from reservar_xl.report import styles
-from reservar_xl.report.sheets import Area, Block, Formula, Reference, Report, Sheet, Value
-from reservar_xl.report.study_sheet import options_sheet, study_sheet
-from reservar_xl.report.styles import Style
-from reservar_xl.study.plan import StudyPlan
+from reservar_xl.report.document import styles
+from reservar_xl.report.document.sheets import Area, Block, Formula, Reference, Report, Sheet, Value
+from reservar_xl.report.document.styles import Style
+from reservar_xl.report.input_sheets.study import options_sheet, study_sheet
+from reservar_xl.study.sheet.plan import StudyPlan
 from workbooks.synthetic import synthetic_book
 
 BOOK = synthetic_book(seed=23, premium=18_000, mean_delay=2.8)

@@ -11,11 +11,11 @@ from reservar_xl.core.triangle import Triangle
 from reservar_xl.excel.formulas.catalogue import FORMULAS
 from reservar_xl.excel.formulas.declare import Table
 from reservar_xl.excel.formulas.evaluate import evaluate
-from reservar_xl.models.mack import mack
+from reservar_xl.models.chain_ladder.mack import mack
 from reservar_xl.reading.region import Region
-from reservar_xl.report import styles
-from reservar_xl.report.sheets import Block, Page, Reference, Report, Sheet
-from reservar_xl.study.record import HEADINGS, record_of
+from reservar_xl.report.document import styles
+from reservar_xl.report.document.sheets import Block, Page, Reference, Report, Sheet
+from reservar_xl.study.change.record import HEADINGS, record_of
 from workbooks.data_sheet import DataSheet
 from workbooks.listing import listing_block
 from workbooks.severity import claims_block

@@ -19,8 +19,8 @@ from reservar_xl.cli import (
     severity,
     triangles,
     weights,
-    workbooks,
 )
+from reservar_xl.cli import run as workbooks
 from reservar_xl.cli.questions import ask
 from reservar_xl.core.errors import Question, ReservarError
 from reservar_xl.core.version import __version__

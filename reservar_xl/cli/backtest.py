@@ -22,9 +22,9 @@ from reservar_xl.core.options import shown, split_options
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 
 if TYPE_CHECKING:
-    from reservar_xl.report.backtest import Rows
-    from reservar_xl.report.styles import Style
-    from reservar_xl.study.backtest_result import Backtest
+    from reservar_xl.report.document.styles import Style
+    from reservar_xl.report.exhibits.validation.backtest import Rows
+    from reservar_xl.study.backtest.result import Backtest
 
 _PRINTED = ("answered", "failed", "ks_distance", "inside_90", "below_1", "above_99", "bias", "crps")
 
@@ -59,9 +59,9 @@ def backtest(
     checkpoint: CheckpointPlace = HERE,
 ) -> None:
     """Test a study's percentiles on real books whose run-off is known."""
-    from reservar_xl.report.backtest import backtest_report
-    from reservar_xl.report.xlsx import write_xlsx
-    from reservar_xl.study import backtesting
+    from reservar_xl.report.exhibits.validation.backtest import backtest_report
+    from reservar_xl.report.writers.xlsx import write_xlsx
+    from reservar_xl.study.backtest import run as backtesting
 
     if output:
         for source in (file, study):
@@ -91,7 +91,7 @@ def backtest(
 
 
 def _print_table(caption: str, rows: "Rows", columns: Mapping[str, tuple[str, "Style"]]) -> None:
-    from reservar_xl.report import styles
+    from reservar_xl.report.document import styles
 
     table = Table(
         Column(caption, overflow="fold"),
@@ -112,7 +112,13 @@ def _print_table(caption: str, rows: "Rows", columns: Mapping[str, tuple[str, "S
 
 
 def _print(result: "Backtest") -> None:
-    from reservar_xl.report.backtest import COLUMNS, ORIGIN_COLUMNS, ORIGIN_UNITS, groups, units
+    from reservar_xl.report.exhibits.validation.backtest import (
+        COLUMNS,
+        ORIGIN_COLUMNS,
+        ORIGIN_UNITS,
+        groups,
+        units,
+    )
 
     for caption, line in groups(result):
         _print_table(caption, result.rows(line), {key: COLUMNS[key] for key in _PRINTED})

@@ -21,8 +21,8 @@ from reservar_xl.core.errors import InputError
 from reservar_xl.core.options import split_options
 from reservar_xl.core.shipped import shipped
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
-from reservar_xl.validation import calibration
-from reservar_xl.validation.result import LEVELS, Calibration
+from reservar_xl.validation.calibration import experiment as calibration
+from reservar_xl.validation.calibration.result import LEVELS, Calibration
 
 
 def calibrate(
@@ -58,12 +58,12 @@ def calibrate(
     checkpoint: CheckpointPlace = HERE,
 ) -> None:
     """Test a model's percentiles on generated data whose future is known."""
+    from reservar_xl.core.options import sorted_options
     from reservar_xl.models.registry import find_model
-    from reservar_xl.reading.found import READING_OPTIONS
+    from reservar_xl.reading.detect.located import READING_OPTIONS
     from reservar_xl.reading.triangles import read_triangle
-    from reservar_xl.report.calibration import calibration_report
-    from reservar_xl.report.xlsx import write_xlsx
-    from reservar_xl.study.single import sorted_options
+    from reservar_xl.report.exhibits.validation.calibration import calibration_report
+    from reservar_xl.report.writers.xlsx import write_xlsx
 
     _, source = calibration.find_generator(generator)
     if source.fitted:
@@ -104,7 +104,7 @@ def calibrate(
 
 
 def _print(result: Calibration) -> None:
-    from reservar_xl.report.calibration import HEADINGS
+    from reservar_xl.report.exhibits.validation.calibration import HEADINGS
 
     headings = [Column(heading, justify="right") for heading in HEADINGS]
     table = Table(*headings, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)

@@ -11,7 +11,7 @@ from reservar_xl.cli.long_runs import check_output
 from reservar_xl.cli.terminal import console, print_lines
 
 if TYPE_CHECKING:
-    from reservar_xl.study.change import Change
+    from reservar_xl.study.change.compare import Change
 
 
 def change(
@@ -25,8 +25,8 @@ def change(
 ) -> None:
     """Compare two results workbooks by segment and origin."""
     from reservar_xl.report.exhibits.change import change_report
-    from reservar_xl.report.xlsx import write_xlsx
-    from reservar_xl.study.change import change as compared
+    from reservar_xl.report.writers.xlsx import write_xlsx
+    from reservar_xl.study.change.compare import change as compared
 
     found = compared(old, new)
     if output:
@@ -46,10 +46,10 @@ def _print_totals(found: "Change") -> None:
     from rich import box
     from rich.table import Column, Table
 
-    from reservar_xl.report import styles
+    from reservar_xl.report.document import styles
     from reservar_xl.report.exhibits.change import SIGNS, WITHIN, change_style
-    from reservar_xl.study.change import WALK, Entry, steps_of, worded
-    from reservar_xl.study.record import RANGE
+    from reservar_xl.study.change.compare import WALK, Entry, steps_of, worded
+    from reservar_xl.study.change.record import RANGE
 
     total, amount = found.total.figures(), change_style(found)
 

@@ -22,8 +22,8 @@ def diagnose(
     as_json: fit.AsJson = False,
 ) -> None:
     """Check one model against one triangle, and print each verdict with what to try next."""
-    from reservar_xl.study.diagnosing import diagnose_run
-    from reservar_xl.study.single import run_on_file
+    from reservar_xl.analyses.inputs import run_on_file
+    from reservar_xl.validation.diagnostics.api import diagnose_run
     from reservar_xl.validation.diagnostics.diagnosis import HEADINGS
 
     given = split_options("\n".join(options or ()))

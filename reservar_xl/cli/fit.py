@@ -13,8 +13,8 @@ from reservar_xl.cli.terminal import console, print_lines
 from reservar_xl.core.arrays import TOTAL, Floats, Label
 from reservar_xl.core.options import shown, split_options
 from reservar_xl.core.simulations import Simulations
-from reservar_xl.measures.cash_flows import CashFlows, by_period
-from reservar_xl.models.fit import Fit
+from reservar_xl.estimation.fit import Fit
+from reservar_xl.measures.valuation.cash_flows import CashFlows, by_period
 
 _BASES = {"unpaid": "unpaid claims", "ibnr": "IBNR, without case reserves", "ultimate": "ultimates"}
 _FIGURES = (
@@ -54,7 +54,7 @@ def fit(
     as_json: AsJson = False,
 ) -> None:
     """Fit one model to one triangle and print its reserves and errors."""
-    from reservar_xl.study.single import run_on_file
+    from reservar_xl.analyses.inputs import run_on_file
     from reservar_xl.validation.diagnostics.workings import workings
 
     given = split_options("\n".join(options or ()))
@@ -89,7 +89,7 @@ def models(
 ) -> None:
     """List the models, or the options of one."""
     from reservar_xl.models.registry import find_model, model_key
-    from reservar_xl.report.study_sheet import model_options, option_rows
+    from reservar_xl.report.input_sheets.study import model_options, option_rows
 
     listed = model_options()
     if name is None:
@@ -136,7 +136,7 @@ def print_figures(
     corner: str, labels: Sequence[Label], columns: Mapping[str, Floats], like: Floats | None = None
 ) -> None:
     """A table with a total row. Its amounts are rounded as those that they are ``like``."""
-    from reservar_xl.report import styles
+    from reservar_xl.report.document import styles
 
     amount = styles.amount_style(
         columns.get("reserve", columns.get("mean", 0)) if like is None else like

@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 from reservar_xl.cli.questions import answered, as_commands, command
+from reservar_xl.cli.run import Declinable, PaidCells, given_options
 from reservar_xl.cli.terminal import print_lines
-from reservar_xl.cli.workbooks import Declinable, PaidCells, given_options
 
 MOST_SHOWN = 60
 
@@ -29,8 +29,8 @@ def inspect(
     """List a file's triangles: what each is taken for, why, and whether a run would use it."""
     import numpy as np
 
-    from reservar_xl.report import styles
-    from reservar_xl.report.console import printable
+    from reservar_xl.report.document import styles
+    from reservar_xl.report.writers.terminal import printable
     from reservar_xl.study.discovery import inspection
 
     given = given_options(options or [])

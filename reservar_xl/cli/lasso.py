@@ -22,7 +22,7 @@ from reservar_xl.cli.terminal import console, print_lines
 from reservar_xl.core.options import split_options
 
 if TYPE_CHECKING:
-    from reservar_xl.models.shrinkage.result import LassoSimulations
+    from reservar_xl.estimation.lasso.result import LassoSimulations
 
 _WIDEST = 120
 
@@ -41,12 +41,12 @@ def lasso(
     checkpoint: CheckpointPlace = HERE,
 ) -> None:
     """Split forecast error into model, parameter and process error, by the LASSO."""
-    from reservar_xl.core.runner import Runner
-    from reservar_xl.models.shrinkage.result import LassoSimulations
-    from reservar_xl.models.shrinkage.running import replicating
+    from reservar_xl.analyses.inputs import run_on_file
+    from reservar_xl.core.parallel.runner import Runner
+    from reservar_xl.estimation.lasso.chosen_runner import replicating
+    from reservar_xl.estimation.lasso.result import LassoSimulations
     from reservar_xl.report.exhibits.lasso import lasso_report
-    from reservar_xl.report.xlsx import write_xlsx
-    from reservar_xl.study.single import run_on_file
+    from reservar_xl.report.writers.xlsx import write_xlsx
 
     given = split_options("\n".join(options or ()))
     run = run_on_file(file, "lasso", given, sheet=sheet, range=range)
@@ -68,7 +68,7 @@ def lasso(
 
 
 def _print(result: "LassoSimulations") -> None:
-    from reservar_xl.report import styles
+    from reservar_xl.report.document import styles
     from reservar_xl.report.exhibits.lasso import split_columns
 
     analysis = result.analysis

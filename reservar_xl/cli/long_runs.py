@@ -28,7 +28,7 @@ INTERRUPTED = 130
 
 def check_output(output: Path, source: Path | None) -> None:
     """Refuse, before the work starts, a results workbook that could not be written after it."""
-    from reservar_xl.report.files import check_writable
+    from reservar_xl.report.writers.files import check_writable
 
     if source and output.exists() and output.samefile(source):
         raise FileError(f"The results would replace {source} itself. Give -o another name.")

@@ -22,8 +22,8 @@ def one_year(
     as_json: fit.AsJson = False,
 ) -> None:
     """Print how far a model's estimate may move in a year, by formula or by re-reserving."""
-    from reservar_xl.study.one_year import YearOptions, one_year_of_run
-    from reservar_xl.study.single import run_on_file
+    from reservar_xl.analyses.inputs import run_on_file
+    from reservar_xl.measures.one_year.api import YearOptions, one_year_of_run
 
     given = split_options("\n".join(options or ()))
     months: Any = None

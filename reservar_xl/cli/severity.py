@@ -30,9 +30,9 @@ def severity(
     """Fit size-of-loss distributions, and price layers with parameter uncertainty."""
     from reservar_xl.core.options import checked_options, options_of
     from reservar_xl.reading.claims import read_claims
-    from reservar_xl.report import styles
-    from reservar_xl.report.severity import CAPTIONS, figure_style, severity_report
-    from reservar_xl.report.xlsx import write_xlsx
+    from reservar_xl.report.document import styles
+    from reservar_xl.report.exhibits.severity import CAPTIONS, figure_style, severity_report
+    from reservar_xl.report.writers.xlsx import write_xlsx
     from reservar_xl.severity.analysis import SeverityOptions, fit_severity
 
     given = checked_options(options_of(SeverityOptions), split_options("\n".join(options or ())))

@@ -49,7 +49,7 @@ def triangles(
     """Make paid, incurred and count triangles from a listing, or regroup a triangle."""
     from reservar_xl.reading.files import open_book
     from reservar_xl.report.exhibits.listing import listing_report
-    from reservar_xl.report.xlsx import write_xlsx
+    from reservar_xl.report.writers.xlsx import write_xlsx
 
     given = split_options("\n".join(options or ()))
     book = open_book(file)
@@ -75,7 +75,7 @@ def _made(
     book: Book, sheet: str | None, range: str | None, given: Mapping[str, Any]
 ) -> ListingTriangles:
     """The triangles, or a question whose answers have all been tried."""
-    from reservar_xl.reading.listings.reading import SeveralListings, made_or_regrouped
+    from reservar_xl.reading.listings.api import SeveralListings, made_or_regrouped
     from reservar_xl.reading.weighing.asking import asked
 
     def attempt(answer: Mapping[str, str]) -> ListingTriangles:
@@ -111,9 +111,9 @@ def _as_data(made: ListingTriangles) -> dict[str, Any]:
 
 def _print(made: ListingTriangles) -> None:
     from reservar_xl.reading.listings.result import TITLES
-    from reservar_xl.report import styles
-    from reservar_xl.report.console import printable
+    from reservar_xl.report.document import styles
     from reservar_xl.report.exhibits.listing import MONEY, corner_of, style_of
+    from reservar_xl.report.writers.terminal import printable
 
     for name, triangle in made.triangles.items():
         values, ages = triangle.by_age()

@@ -6,8 +6,8 @@ from typing import Annotated
 import typer
 
 from reservar_xl.cli.long_runs import check_output
+from reservar_xl.cli.run import given_options, study_of
 from reservar_xl.cli.terminal import console, print_lines, progress_bar
-from reservar_xl.cli.workbooks import given_options, study_of
 
 
 def weights(
@@ -29,11 +29,15 @@ def weights(
     from rich import box
     from rich.table import Table
 
-    from reservar_xl.report import styles
-    from reservar_xl.report.console import printable
-    from reservar_xl.report.weights import SCORE_NOTE, model_columns, weights_report
-    from reservar_xl.report.xlsx import write_xlsx
-    from reservar_xl.study.suggesting import suggest_for_study
+    from reservar_xl.report.document import styles
+    from reservar_xl.report.exhibits.validation.weights import (
+        SCORE_NOTE,
+        model_columns,
+        weights_report,
+    )
+    from reservar_xl.report.writers.terminal import printable
+    from reservar_xl.report.writers.xlsx import write_xlsx
+    from reservar_xl.study.suggest import suggest_for_study
 
     ranges = {"paid": paid, "incurred": incurred, "premium": premium}
     pointed = {kind: at for kind, at in ranges.items() if at}

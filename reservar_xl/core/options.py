@@ -209,3 +209,12 @@ def _bounds(least: float, most: float) -> str:
     if math.isinf(most):
         return "" if math.isinf(least) else f" of {least:,} or more"
     return f" from {least:,} to {most:,}"
+
+
+def sorted_options(
+    given: Mapping[str, object], *groups: Mapping[str, Option]
+) -> list[dict[str, object]]:
+    """Share out one list of options among the groups that declare them."""
+    known = {name: option for group in groups for name, option in group.items()}
+    named = {option_name(name, known): value for name, value in given.items()}
+    return [{name: named[name] for name in group if name in named} for group in groups]

@@ -1,1 +1,1 @@
-"""Reserving models, one module each, and the registry of their names and options."""
+"""The registered models, a folder for each family."""

@@ -11,40 +11,39 @@ from reservar_xl.core.options import Option, checked_options, options_of
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.models.basis import to_unpaid
-from reservar_xl.models.fit import Fit
+from reservar_xl.estimation.basis import to_unpaid
+from reservar_xl.estimation.fit import Fit
 
-# Each name is a module of this folder, or of the one in _FOLDERS, with a function of that name.
-MODELS = (
-    "mack",
-    "odp_bootstrap",
-    "mack_bootstrap",
-    "paid_trend",
-    "incurred_trend",
-    "joint_trend",
-    "bornhuetter_ferguson",
-    "benktander",
-    "cape_cod",
-    "glm",
-    "additive",
-    "separation",
-    "clark_ldf",
-    "clark_cape_cod",
-    "munich",
-    "paid_incurred",
-    "odp_mcmc",
-    "mack_mcmc",
-    "settlement_rate",
-    "estimated_range",
-    "murphy",
-    "mack_credibility",
-    "gogol",
-    "log_linear",
-    "lasso",
-    "practical",
-    "pasted",
-)
-_FOLDERS = dict.fromkeys(("paid_trend", "incurred_trend", "joint_trend"), "evolving.")
+# Each model's family. The function ``mack`` is in ``chain_ladder/mack.py``, and so on.
+MODELS = {
+    "mack": "chain_ladder",
+    "odp_bootstrap": "bootstrap",
+    "mack_bootstrap": "bootstrap",
+    "paid_trend": "trend",
+    "incurred_trend": "trend",
+    "joint_trend": "trend",
+    "bornhuetter_ferguson": "exposure",
+    "benktander": "exposure",
+    "cape_cod": "exposure",
+    "glm": "regression",
+    "additive": "regression",
+    "separation": "regression",
+    "clark_ldf": "regression",
+    "clark_cape_cod": "regression",
+    "munich": "paired",
+    "paid_incurred": "paired",
+    "odp_mcmc": "bayesian",
+    "mack_mcmc": "bayesian",
+    "settlement_rate": "bayesian",
+    "estimated_range": "chain_ladder",
+    "murphy": "chain_ladder",
+    "mack_credibility": "exposure",
+    "gogol": "exposure",
+    "log_linear": "regression",
+    "lasso": "regression",
+    "practical": "supplied",
+    "pasted": "supplied",
+}
 
 
 @dataclass(frozen=True)
@@ -125,7 +124,7 @@ def find_model(name: object) -> ModelSpec:
     key = model_key(name)
     if key not in MODELS:
         raise InputError(f"Unknown model '{name}'. {suggestion(key, MODELS)}")
-    module = importlib.import_module(f"{__package__}.{_FOLDERS.get(key, '')}{key}")
+    module = importlib.import_module(f"{__package__}.{MODELS[key]}.{key}")
     return ModelSpec(key, getattr(module, key))
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from reservar_xl.core.errors import InputError, listing, located
-from reservar_xl.reading.amounts import amount, is_text
+from reservar_xl.reading.convert.amounts import amount, is_text
 from reservar_xl.reading.files import open_book
 from reservar_xl.reading.region import Region, Value
 from reservar_xl.severity.claims import Claims, claim_list

@@ -7,11 +7,11 @@ import numpy as np
 from reservar_xl.core.arrays import Floats, Label, per_origin
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.reading.amounts import amount, as_label, is_text
-from reservar_xl.reading.captions import is_total
-from reservar_xl.reading.finding import find_triangles
-from reservar_xl.reading.labels import is_origin, match_origins, respelled
-from reservar_xl.reading.long import LongTable, long_table, segments_named
+from reservar_xl.reading.convert.amounts import amount, as_label, is_text
+from reservar_xl.reading.convert.origin_labels import is_origin, match_origins, respelled
+from reservar_xl.reading.detect.captions import is_total
+from reservar_xl.reading.detect.long import LongTable, long_table, segments_named
+from reservar_xl.reading.detect.search import find_triangles
 from reservar_xl.reading.region import Region
 
 Place = tuple[int, int]

@@ -8,10 +8,10 @@ from typing import Any
 from reservar_xl.core.errors import InputError, listing
 from reservar_xl.core.options import checked_options, shown
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.reading.amounts import not_a_number
 from reservar_xl.reading.book import Book
+from reservar_xl.reading.convert.amounts import not_a_number
+from reservar_xl.reading.detect.located import READING_OPTIONS
 from reservar_xl.reading.files import open_book
-from reservar_xl.reading.found import READING_OPTIONS
 from reservar_xl.reading.region import CellError, Region
 from reservar_xl.reading.weighing.asking import asked
 from reservar_xl.reading.weighing.choosing import one_line, one_table

@@ -7,8 +7,8 @@ import numpy as np
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import TOTAL, Label
 from reservar_xl.core.simulations import Simulations
-from reservar_xl.report import styles
-from reservar_xl.report.styles import Style
+from reservar_xl.report.document import styles
+from reservar_xl.report.document.styles import Style
 from reservar_xl.study.result import StudyResult
 
 HEADLINE_PERCENTILES = (75.0, 95.0, 99.5)

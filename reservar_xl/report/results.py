@@ -3,20 +3,20 @@
 from collections.abc import Iterator
 
 from reservar_xl.report.approaches import amounts, basis
-from reservar_xl.report.exhibits.cash_flows import cash_flows, discounted
-from reservar_xl.report.exhibits.charts import charts
-from reservar_xl.report.exhibits.diagnostics import diagnostics
+from reservar_xl.report.document.sheets import Report
 from reservar_xl.report.exhibits.lasso import lasso_of_study
-from reservar_xl.report.exhibits.log import log
-from reservar_xl.report.exhibits.margins import margins
-from reservar_xl.report.exhibits.model_error import model_error
-from reservar_xl.report.exhibits.models import models
-from reservar_xl.report.exhibits.one_year import one_year
-from reservar_xl.report.exhibits.percentiles import percentiles
-from reservar_xl.report.exhibits.record import record
-from reservar_xl.report.exhibits.simulations import model_matrix, ranks, simulations
-from reservar_xl.report.exhibits.summary import summary
-from reservar_xl.report.sheets import Report
+from reservar_xl.report.exhibits.measures.cash_flows import cash_flows, discounted
+from reservar_xl.report.exhibits.measures.margins import margins
+from reservar_xl.report.exhibits.measures.one_year import one_year
+from reservar_xl.report.exhibits.study.charts import charts
+from reservar_xl.report.exhibits.study.log import log
+from reservar_xl.report.exhibits.study.model_error import model_error
+from reservar_xl.report.exhibits.study.models import models
+from reservar_xl.report.exhibits.study.percentiles import percentiles
+from reservar_xl.report.exhibits.study.record import record
+from reservar_xl.report.exhibits.study.simulations import model_matrix, ranks, simulations
+from reservar_xl.report.exhibits.study.summary import summary
+from reservar_xl.report.exhibits.validation.diagnostics import diagnostics
 from reservar_xl.report.wording import labelled
 from reservar_xl.study.result import StudyResult
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from reservar_xl.core.simulations import Basis
-from reservar_xl.report.sheets import Block, Report
+from reservar_xl.report.document.sheets import Block, Report
 
 _IBNR_ONLY = "IBNR only, without case reserves."
 

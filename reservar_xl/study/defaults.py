@@ -16,19 +16,19 @@ from numpy.typing import ArrayLike
 from reservar_xl.blending.blend import blend
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import per_origin
-from reservar_xl.core.checks import FAILED, failed_check
 from reservar_xl.core.errors import InputError, ModelError, located
 from reservar_xl.core.options import checked_options, number, options_of, shown
+from reservar_xl.core.own_check import FAILED, failed_check
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_sims
 from reservar_xl.core.triangle import Triangle, as_triangle
-from reservar_xl.models.development import Exclude
-from reservar_xl.models.evolving.choosing import Tails, chosen_tails
-from reservar_xl.models.evolving.pairing import on_one_calendar
-from reservar_xl.models.evolving.reserves import Horizon, check_horizon
-from reservar_xl.models.fit import Fit
+from reservar_xl.estimation.development.factors import Exclude
+from reservar_xl.estimation.evolving.default_tails import Tails, chosen_tails
+from reservar_xl.estimation.evolving.pairing import on_one_calendar
+from reservar_xl.estimation.evolving.reserves import Horizon, check_horizon
+from reservar_xl.estimation.fit import Fit
 from reservar_xl.models.registry import ModelData, ModelRun
-from reservar_xl.study.plan import StudyPlan
+from reservar_xl.study.sheet.plan import StudyPlan
 from reservar_xl.validation.reasonableness import unreasonable
 
 WEIGHTS = {"Paid trend": 0.3, "Incurred trend": 0.5, "Joint trend": 0.2}

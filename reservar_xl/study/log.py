@@ -12,8 +12,8 @@ from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.core.version import __version__
 from reservar_xl.study.definition import DataEntry, Study
-from reservar_xl.study.layout import FORMAT_VERSION
 from reservar_xl.study.result import LogEntry, ModelOutcome, StudyResult
+from reservar_xl.study.sheet.layout import FORMAT_VERSION
 
 
 def log_entries(

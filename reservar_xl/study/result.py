@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import Floats, Label
 from reservar_xl.core.simulations import Basis, Simulations
-from reservar_xl.measures.margins import Margins
-from reservar_xl.measures.one_year import OneYear
-from reservar_xl.measures.valuation import Valuation
+from reservar_xl.measures.one_year.view import OneYear
+from reservar_xl.measures.valuation.margins import Margins
+from reservar_xl.measures.valuation.result import Valuation
 from reservar_xl.validation.diagnostics.diagnosis import Diagnosis
 
 

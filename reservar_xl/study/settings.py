@@ -13,8 +13,11 @@ from reservar_xl.blending.scaling import SCALINGS
 from reservar_xl.blending.smoothing import DEFAULT_BETWEEN, LEVELS, SMOOTHINGS, check_between
 from reservar_xl.core.options import Option, choice, flag, text, to_numbers, whole
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, MAX_SIMS
-from reservar_xl.measures.discounting import Discount, Timing
-from reservar_xl.measures.margins import (
+from reservar_xl.measures.one_year.view import Emergence
+from reservar_xl.measures.percentiles import DEFAULT_PERCENTILES, check_percentiles
+from reservar_xl.measures.valuation.api import PeriodMonths
+from reservar_xl.measures.valuation.discounting import Discount, Timing
+from reservar_xl.measures.valuation.margins import (
     DEFAULT_CONFIDENCE,
     DEFAULT_COST,
     Booked,
@@ -22,9 +25,6 @@ from reservar_xl.measures.margins import (
     Confidence,
     CostOfCapital,
 )
-from reservar_xl.measures.one_year import Emergence
-from reservar_xl.measures.percentiles import DEFAULT_PERCENTILES, check_percentiles
-from reservar_xl.study.valuing import PeriodMonths
 
 WEIGHTED = "weighted"
 REPLICATE = "replicate"

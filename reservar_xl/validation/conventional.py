@@ -12,7 +12,7 @@ from reservar_xl.core.arrays import Floats
 from reservar_xl.core.errors import ReservarError
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.models.mack import mack
+from reservar_xl.models.chain_ladder.mack import mack
 
 _CONVENTIONAL = (
     *("mack", "odp_bootstrap", "mack_bootstrap"),

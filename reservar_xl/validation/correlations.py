@@ -12,7 +12,7 @@ import numpy as np
 from reservar_xl.core.arrays import Floats, Label
 from reservar_xl.core.errors import InputError, ModelError, located
 from reservar_xl.core.simulations import Simulations
-from reservar_xl.models.fit import Fit
+from reservar_xl.estimation.fit import Fit
 from reservar_xl.validation.diagnostics.residuals import FEWEST, standardised
 from reservar_xl.validation.diagnostics.statistics import correlation_p_value
 

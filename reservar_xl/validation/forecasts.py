@@ -7,7 +7,7 @@ from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import ModelError
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.models.fit import Fit
+from reservar_xl.estimation.fit import Fit
 
 
 def cells_of(result: Fit | Simulations) -> CellModel:

@@ -15,8 +15,8 @@ from reservar_xl.core.errors import InputError, ModelError, located
 from reservar_xl.core.options import Option, checked_options
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.models.fit import Fit
-from reservar_xl.models.interim.premium import whole_premium
+from reservar_xl.estimation.fit import Fit
+from reservar_xl.estimation.interim.premium import whole_premium
 from reservar_xl.models.registry import ModelRun, find_model
 from reservar_xl.validation.forecasts import cells_of, fitted_cells, prediction_variance
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import reservar_xl as rx
-from tests.triangles import TAYLOR_ASHE
+from tests.support.triangles import TAYLOR_ASHE
 
 SIMS = 20_000
 MACK_ERROR = 2_447_095  # Mack (1993), table 3

@@ -11,13 +11,13 @@ import reservar_xl as rx
 from reservar_xl.blending.model_matrix import model_matrix
 from reservar_xl.blending.model_tying import tie_models
 from reservar_xl.models.registry import MODELS, ModelData, ModelRun, find_model
-from reservar_xl.study.portfolio_running import run_portfolio
-from reservar_xl.study.portfolio_synchronous import synchronised
-from reservar_xl.study.running import run_study
+from reservar_xl.study.portfolio.run import run_portfolio
+from reservar_xl.study.portfolio.synchronous import synchronised
+from reservar_xl.study.run import run_study
 from tests.blending.test_properties import options, studies
-from tests.excel.test_formulas import body, call
+from tests.excel.formulas.test_formulas import body, call
 from tests.study.built import portfolio, study
-from tests.triangles import TAYLOR_ASHE
+from tests.support.triangles import TAYLOR_ASHE
 
 YEARS = list(range(2016, 2026))
 PAID = rx.Triangle(TAYLOR_ASHE, YEARS)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import reservar_xl as rx
-from reservar_xl.study.running import run_study
+from reservar_xl.study.run import run_study
 from tests.study.built import schedule_p, settlement_study
 
 NORMALS = np.random.default_rng(1).normal(size=(4000, 2))

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.excel.calc import missing, running
+from tests.support.excel.calc import missing, running
 
 
 @pytest.fixture(scope="session")
@@ -14,7 +14,7 @@ def calc(tmp_path_factory):
 @pytest.fixture
 def excel(calc):
     """xlwings, with Calc in the place of Excel for Windows."""
-    from tests.excel.engine import excel_on
+    from tests.support.excel.engine import excel_on
 
     with excel_on(calc) as started:
         yield started

@@ -1,6 +1,6 @@
 """The Taylor-Ashe tables printed in England and Cairns (2009)."""
 
-from tests.triangles import padded
+from tests.support.triangles import padded
 
 FITTED = padded([
     [270061, 672617, 704494, 753438, 417350, 292571, 268344, 182035, 272606, 67948],

@@ -9,9 +9,9 @@ from numpy.testing import assert_allclose
 
 import reservar_xl as rx
 from reservar_xl.models.registry import MODELS, ModelData, ModelRun, find_model
-from tests.books import EXAMPLES
-from tests.shared import shared_file
-from tests.triangles import TAYLOR_ASHE
+from tests.support.books import EXAMPLES
+from tests.support.shared import shared_file
+from tests.support.triangles import TAYLOR_ASHE
 
 FITTED = [name for name in MODELS if name != "pasted"]
 ASSUMPTIONS = {"cv": 0.2, "loss_ratio": 0.7}

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import reservar_xl as rx
 from tests.models.soundness import assert_sound
-from tests.shared import shared_file
+from tests.support.shared import shared_file
 
 CAUSES = "only zeros|two usable link ratios|no usable link ratio|fall to zero|no residuals"
 

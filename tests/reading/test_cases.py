@@ -7,8 +7,8 @@ import shlex
 import pytest
 
 import reservar_xl as rx
-from tests.books import reservar
-from tests.shared import SHARED, shared_file
+from tests.support.books import reservar
+from tests.support.shared import SHARED, shared_file
 
 QUICK = "--set", "sims=100", "--set", "diagnostics=no", "--set", "rows_shown=1"
 

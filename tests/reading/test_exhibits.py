@@ -5,8 +5,8 @@ from numpy.testing import assert_array_equal
 
 import reservar_xl as rx
 from reservar_xl.reading.book import MemoryBook
-from reservar_xl.reading.captions import kind_of
-from reservar_xl.reading.finding import find_triangles
+from reservar_xl.reading.detect.captions import kind_of
+from reservar_xl.reading.detect.search import find_triangles
 from reservar_xl.reading.region import Region
 from reservar_xl.reading.weighing.columns import premium_columns
 from reservar_xl.reading.weighing.survey import Request

@@ -10,16 +10,16 @@ import reservar_xl as rx
 from reservar_xl.core.options import checked_options, options_of, split_options
 from reservar_xl.models.registry import MODELS, find_model
 from reservar_xl.reading.book import MemoryBook
+from reservar_xl.reading.convert.origin_labels import marks
+from reservar_xl.reading.convert.text_numbers import readings
+from reservar_xl.reading.detect.located import READING_OPTIONS
 from reservar_xl.reading.figures import by_origin
-from reservar_xl.reading.found import READING_OPTIONS
-from reservar_xl.reading.labels import marks
+from reservar_xl.reading.inputs import simulation_table
 from reservar_xl.reading.region import Region
-from reservar_xl.reading.tables import simulation_table
-from reservar_xl.reading.text_numbers import readings
 from reservar_xl.reading.triangles import triangle_from
 from reservar_xl.study.settings import Settings
 from tests.reading.layouts import layouts, written
-from tests.triangles import triangles
+from tests.support.triangles import triangles
 
 
 @settings(max_examples=500)

@@ -11,8 +11,8 @@ import reservar_xl as rx
 from reservar_xl.reading.figures import by_origin, origins_of
 from reservar_xl.reading.region import UNCALCULATED, Region
 from reservar_xl.reading.triangles import triangle_from
-from tests.shared import shared_file, shared_triangle
-from tests.triangles import TAYLOR_ASHE
+from tests.support.shared import shared_file, shared_triangle
+from tests.support.triangles import TAYLOR_ASHE
 
 CLEAN = TAYLOR_ASHE
 YEARS, MONTHS = list(range(2001, 2011)), list(range(12, 121, 12))

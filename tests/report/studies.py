@@ -8,7 +8,7 @@ from reservar_xl.blending.scaling import scale
 from reservar_xl.blending.smoothing import smooth
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.report.results import results_report
-from reservar_xl.report.xlsx import write_xlsx
+from reservar_xl.report.writers.xlsx import write_xlsx
 from reservar_xl.study.result import LogEntry, ModelOutcome, StudyResult
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from reservar_xl.core.cell import Cell
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.study.definition import DataEntry, ModelEntry, Study
-from reservar_xl.study.portfolio import CompanySettings, Portfolio, Segment
+from reservar_xl.study.portfolio.definition import CompanySettings, Portfolio, Segment
 from reservar_xl.study.settings import Settings
-from tests.shared import shared_file
+from tests.support.shared import shared_file
 
 CELL = Cell("RV Study", 0, 0)
 

@@ -2,10 +2,10 @@
 
 import openpyxl
 
-from reservar_xl.report.sheets import Block, Report, Sheet
-from reservar_xl.report.study_sheet import study_sheet
-from reservar_xl.report.xlsx import write_xlsx
-from reservar_xl.study.plan import StudyPlan
+from reservar_xl.report.document.sheets import Block, Report, Sheet
+from reservar_xl.report.input_sheets.study import study_sheet
+from reservar_xl.report.writers.xlsx import write_xlsx
+from reservar_xl.study.sheet.plan import StudyPlan
 from workbooks.published import TAYLOR_ASHE
 
 TITLE, DATA, MODELS = "=1+1", "=2+2", ("=3+3", "+4+4", "@SUM(5)", "{=6+6}")

@@ -7,16 +7,16 @@ import openpyxl
 import pytest
 
 import reservar_xl as rx
-from reservar_xl.report.exhibits.compare import compare_report
-from reservar_xl.report.portfolio import portfolio_report
+from reservar_xl.report.exhibits.study.compare import compare_report
+from reservar_xl.report.portfolio.workbook import portfolio_report
 from reservar_xl.report.results import results_report
-from reservar_xl.report.xlsx import write_xlsx
-from reservar_xl.study.portfolio_running import run_portfolio
-from reservar_xl.study.previous import read_record
-from reservar_xl.study.running import run_study
+from reservar_xl.report.writers.xlsx import write_xlsx
+from reservar_xl.study.change.previous import read_record
+from reservar_xl.study.portfolio.run import run_portfolio
+from reservar_xl.study.run import run_study
 from tests.report.studies import named, table, workbook
 from tests.study.built import portfolio, study
-from tests.triangles import TAYLOR_ASHE
+from tests.support.triangles import TAYLOR_ASHE
 
 CHAIN_LADDER = 18_680_856  # Mack (1993), table 2
 PAID = rx.Triangle(TAYLOR_ASHE, range(2016, 2026))

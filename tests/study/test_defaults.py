@@ -8,13 +8,13 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import reservar_xl as rx
 from reservar_xl.reading.files import open_book
-from reservar_xl.report.xlsx import write_xlsx
-from reservar_xl.study.backtest_squares import read_squares
+from reservar_xl.report.writers.xlsx import write_xlsx
+from reservar_xl.study.backtest.squares import read_squares
 from reservar_xl.study.defaults import default_plan, default_runs
-from reservar_xl.study.loading import load_study
-from reservar_xl.study.running import run_study
-from tests.shared import shared_file, shared_triangle
-from tests.triangles import TAYLOR_ASHE, padded
+from reservar_xl.study.run import run_study
+from reservar_xl.study.sheet.load import load_study
+from tests.support.shared import shared_file, shared_triangle
+from tests.support.triangles import TAYLOR_ASHE, padded
 from workbooks.build import default_study
 from workbooks.synthetic import MOTOR_SEED, synthetic_book
 

@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 
 import reservar_xl as rx
-from tests.books import Edited, reservar
-from tests.models.test_interim import BOOK, JUNE, PREMIUM
-from tests.shared import shared_file
+from tests.estimation.interim.test_interim import BOOK, JUNE, PREMIUM
+from tests.support.books import Edited, reservar
+from tests.support.shared import shared_file
 
 INCURRED = BOOK.triangle("incurred", 6)
 

@@ -3,9 +3,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import reservar_xl as rx
-from reservar_xl.study.loading import load_study
-from reservar_xl.study.running import run_study
-from tests.books import EXAMPLES, Edited
+from reservar_xl.study.run import run_study
+from reservar_xl.study.sheet.load import load_study
+from tests.support.books import EXAMPLES, Edited
 
 
 def run(edited):

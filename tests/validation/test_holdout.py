@@ -10,7 +10,7 @@ import reservar_xl as rx
 from reservar_xl.models.registry import ModelData, ModelRun
 from reservar_xl.validation.forecasts import prediction_variance
 from reservar_xl.validation.holdout import earlier_run, earlier_triangle, hold_out
-from tests.triangles import TAYLOR_ASHE, padded, triangles
+from tests.support.triangles import TAYLOR_ASHE, padded, triangles
 
 ASHE = rx.Triangle(TAYLOR_ASHE)
 

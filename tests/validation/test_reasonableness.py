@@ -5,12 +5,12 @@ import pytest
 
 import reservar_xl as rx
 from reservar_xl.measures.peaks import two_peaks
-from reservar_xl.study.portfolio_running import run_portfolio
-from reservar_xl.study.running import run_study
+from reservar_xl.study.portfolio.run import run_portfolio
+from reservar_xl.study.run import run_study
 from reservar_xl.validation.reasonableness import unreasonable
-from tests.shared import shared_file, shared_triangle
 from tests.study.built import portfolio, schedule_p, settlement_study, study
-from tests.triangles import TAYLOR_ASHE
+from tests.support.shared import shared_file, shared_triangle
+from tests.support.triangles import TAYLOR_ASHE
 
 PAID = rx.Triangle(TAYLOR_ASHE)
 CLASSICAL = {name: (name, "paid") for name in ("mack", "odp_bootstrap", "mack_bootstrap")}

@@ -4,7 +4,7 @@ import ctypes
 from ctypes import byref, c_long, c_uint, c_ushort, c_void_p
 from dataclasses import dataclass
 
-from tests.excel.com import com_error
+from tests.support.excel.com import com_error
 
 LONG, DOUBLE, TEXT, ERROR, VARIANT, ARRAY = 3, 5, 8, 10, 12, 0x2000
 ole = ctypes.WinDLL("oleaut32")

@@ -8,7 +8,7 @@ import win32file
 
 from reservar_xl.core.errors import FileError
 from reservar_xl.reading.files import open_book
-from tests.books import EXAMPLES
+from tests.support.books import EXAMPLES
 
 
 @pytest.fixture(params=["xlsx", "csv"])

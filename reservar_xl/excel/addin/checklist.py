@@ -63,7 +63,7 @@ def try_in_excel(addin: Path) -> Iterator[Finding]:
         yield Finding("Excel", "it already has a workbook open", "Close Excel, and try again.")
         return
     with TemporaryDirectory(prefix="reservar-", ignore_cleanup_errors=True) as folder:
-        trial = _Trial(excel, addin, Path(folder).resolve())
+        trial = _ExcelTrial(excel, addin, Path(folder).resolve())
         try:
             copy_examples(trial.folder)
             for link, step in trial.steps().items():
@@ -78,7 +78,7 @@ def try_in_excel(addin: Path) -> Iterator[Finding]:
 
 
 @dataclass
-class _Trial:
+class _ExcelTrial:
     excel: Any
     addin: Path
     folder: Path

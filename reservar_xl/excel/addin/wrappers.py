@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 from reservar_xl.core.errors import FileError
 from reservar_xl.excel.addin.launch import LAUNCH
 from reservar_xl.excel.addin.places import Interpreter
-from reservar_xl.excel.formulas.declare import Argument, Formula
+from reservar_xl.excel.formulas.declare import Argument, WorksheetFunction
 
 WHY = "RESERVAR_WHY"
 WHY_HELP = "The cause of the error in a cell with a ReserVar formula; empty if it has no error."
@@ -33,7 +33,7 @@ _RESERVED = re.compile(
 )
 
 
-def formulas_module(formulas: Iterable[Formula]) -> str:
+def formulas_module(formulas: Iterable[WorksheetFunction]) -> str:
     """The functions that cells call."""
     lines = []
     for formula in formulas:
@@ -57,7 +57,7 @@ def formulas_module(formulas: Iterable[Formula]) -> str:
     return _module("ReservarFormulas", lines)
 
 
-def wizard_module(formulas: Iterable[Formula]) -> str:
+def wizard_module(formulas: Iterable[WorksheetFunction]) -> str:
     """The function wizard's help. Each formula has its own procedure, as their size is limited."""
     entries = [(formula.name, formula.help, formula.arguments) for formula in formulas]
     entries.append((WHY, WHY_HELP, _WHY_ARGUMENTS))

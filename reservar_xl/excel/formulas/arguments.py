@@ -6,9 +6,9 @@ from typing import Annotated, Any
 from reservar_xl.core.arrays import Label
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import Option, option_name, options_of, shown, split_options
-from reservar_xl.excel.formulas.spill import Picking
+from reservar_xl.excel.formulas.spill import TablePart
+from reservar_xl.reading.inputs import checked_value, option_value
 from reservar_xl.reading.region import Region
-from reservar_xl.reading.tables import checked_value, option_value
 
 OptionsArgument = Annotated[
     Region | None, 'Other options: a range of names and values, or "tail=1.05; alpha=2".'
@@ -19,7 +19,7 @@ SimsArgument = Annotated[Region | None, "The number of simulations; 10,000 if le
 SeedArgument = Annotated[Region | None, "The same seed gives the same results; 1 if left out."]
 
 
-class Given:
+class FormulaOptions:
     """The options given to a formula, to be shared among the groups that declare them."""
 
     def __init__(
@@ -29,7 +29,7 @@ class Given:
         **positional: Region | None,
     ) -> None:
         known = {
-            name: each for group in (*groups, options_of(Picking)) for name, each in group.items()
+            name: each for group in (*groups, options_of(TablePart)) for name, each in group.items()
         }
         self._given: dict[str, tuple[Region | str, Region]] = {}
         listed = [
@@ -60,8 +60,8 @@ class Given:
         return {name: each.default for name, each in known.items()} | self.read(known, origins)
 
     @property
-    def picking(self) -> Picking:
-        return Picking(**self.all(Picking))
+    def picking(self) -> TablePart:
+        return TablePart(**self.all(TablePart))
 
 
 def single_text(region: Region) -> str:

@@ -3,39 +3,39 @@
 from collections.abc import Mapping
 
 from reservar_xl.excel.formulas import (
-    aggregating,
-    comparing,
-    diagnosing,
+    aggregate,
+    blend,
+    change,
+    diagnostics,
     distributions,
-    fitting,
     lasso,
     listings,
+    models,
     one_year,
-    sampling,
     severity,
-    suggesting,
-    valuing,
+    valuation,
+    weights,
 )
-from reservar_xl.excel.formulas.declare import Argument, Formula
+from reservar_xl.excel.formulas.declare import Argument, WorksheetFunction
 
-__all__ = ["FORMULAS", "Argument", "Formula"]
+__all__ = ["FORMULAS", "Argument", "WorksheetFunction"]
 
-FORMULAS: Mapping[str, Formula] = {
+FORMULAS: Mapping[str, WorksheetFunction] = {
     each.name: each
     for module in (
-        fitting,
+        models,
         listings,
-        diagnosing,
-        suggesting,
-        sampling,
+        diagnostics,
+        weights,
+        blend,
         distributions,
         one_year,
         lasso,
-        valuing,
-        aggregating,
-        comparing,
+        valuation,
+        aggregate,
+        change,
         severity,
     )
     for each in vars(module).values()
-    if isinstance(each, Formula)
+    if isinstance(each, WorksheetFunction)
 }

@@ -20,7 +20,7 @@ class Argument:
 
 
 @dataclass(frozen=True)
-class Formula:
+class WorksheetFunction:
     """A formula, as the wizard, the VBA wrappers and the docs know it.
 
     ``example`` is an argument list that works in the tour workbook. ``options`` are its own,
@@ -35,10 +35,12 @@ class Formula:
     function: Callable[..., Table]
 
 
-def formula(example: str, options: type | None = None) -> Callable[[Callable[..., Table]], Formula]:
-    """Make a Formula of a function whose arguments are ``Annotated[Region, "their help"]``."""
+def formula(
+    example: str, options: type | None = None
+) -> Callable[[Callable[..., Table]], WorksheetFunction]:
+    """Make a formula of a function whose arguments are ``Annotated[Region, "their help"]``."""
 
-    def declare(function: Callable[..., Table]) -> Formula:
+    def declare(function: Callable[..., Table]) -> WorksheetFunction:
         hints = get_type_hints(function, include_extras=True)
         arguments = tuple(
             Argument(name, hints[name].__metadata__[0], parameter.default is None)
@@ -46,7 +48,7 @@ def formula(example: str, options: type | None = None) -> Callable[[Callable[...
         )
         name = PREFIX + function.__name__.strip("_").upper()
         help = " ".join((function.__doc__ or "").split())
-        return Formula(
+        return WorksheetFunction(
             name, help, arguments, example, options_of(options) if options else {}, function
         )
 

@@ -15,7 +15,7 @@ from reservar_xl.core.simulations import Simulations, with_total
 from reservar_xl.core.streams import DEFAULT_SEED
 from reservar_xl.excel.formulas.arguments import (
     ColumnArgument,
-    Given,
+    FormulaOptions,
     OptionsArgument,
     OriginArgument,
     SeedArgument,
@@ -67,7 +67,7 @@ def scale(
 ) -> Table:
     """Simulations scaled to a selected estimate, or replicated around another model's."""
     given, drawn = (
-        Given(options, [options_of(Rescaling)], scaling=scaling),
+        FormulaOptions(options, [options_of(Rescaling)], scaling=scaling),
         simulations_from(simulations),
     )
     how = Rescaling(**given.all(Rescaling))
@@ -84,7 +84,7 @@ def smooth(
     options: OptionsArgument = None,
 ) -> Table:
     """Lumpy simulations given a single peak, keeping their ranks, mean and CV."""
-    given = Given(options, [options_of(Smoothing)], smoothing=smoothing, seed=seed)
+    given = FormulaOptions(options, [options_of(Smoothing)], smoothing=smoothing, seed=seed)
     how = given.all(Smoothing)
     show = how.pop("show")
     return spill_view(smoothings.smooth(simulations_from(simulations), **how), show, given.picking)
@@ -98,7 +98,7 @@ def describe(
     options: OptionsArgument = None,
 ) -> Table:
     """The mean, prediction error and CV of any simulations, by origin and in total."""
-    given = Given(options, [], column=column, origin=origin)
+    given = FormulaOptions(options, [], column=column, origin=origin)
     return spill_view(simulations_from(simulations), "summary", given.picking)
 
 
@@ -132,7 +132,10 @@ def percentile_of(
     options: OptionsArgument = None,
 ) -> Table:
     """Where an estimate falls among the simulations, as a percentile from 0 to 100."""
-    picking, drawn = Given(options, [], origin=origin).picking, simulations_from(simulations)
+    picking, drawn = (
+        FormulaOptions(options, [], origin=origin).picking,
+        simulations_from(simulations),
+    )
     figures = _figures(amounts, drawn)
     if isinstance(figures, float):
         found = drawn.percentile_of(np.full(len(drawn.origins) + 1, figures))
@@ -158,7 +161,7 @@ def _at_levels(
     origin: Region | None,
     options: Region | None,
 ) -> Table:
-    given = Given(options, [options_of(Levels)], percentiles=percentiles, origin=origin)
+    given = FormulaOptions(options, [options_of(Levels)], percentiles=percentiles, origin=origin)
     drawn, levels = simulations_from(simulations), Levels(**given.all(Levels)).percentiles
     headings = [f"{level:g}%" for level in levels]
     return spill("Origin", [*drawn.origins, TOTAL], headings, measure(drawn, levels), given.picking)

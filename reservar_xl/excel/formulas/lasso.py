@@ -6,7 +6,7 @@ import numpy as np
 
 from reservar_xl.excel.formulas.arguments import OptionsArgument
 from reservar_xl.excel.formulas.declare import Table, formula
-from reservar_xl.excel.formulas.fitting import TriangleArgument, model_run
+from reservar_xl.excel.formulas.models import TriangleArgument, model_run
 from reservar_xl.excel.formulas.spill import spill
 from reservar_xl.reading.region import Region
 
@@ -21,7 +21,7 @@ def lasso(
 ) -> Table:
     """Model, parameter and process error by the LASSO, for each prior. External model error is
     not covered."""
-    from reservar_xl.models.shrinkage.result import LassoSimulations
+    from reservar_xl.estimation.lasso.result import LassoSimulations
 
     run, given = model_run("lasso", triangle, options, replications=replications)
     result = run.result()

@@ -6,12 +6,12 @@ from typing import Annotated
 from reservar_xl.core.errors import InputError
 from reservar_xl.core.options import choice, options_of
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.excel.formulas.arguments import Given, OptionsArgument
+from reservar_xl.excel.formulas.arguments import FormulaOptions, OptionsArgument
 from reservar_xl.excel.formulas.declare import Table, formula
-from reservar_xl.excel.formulas.fitting import TriangleArgument
-from reservar_xl.excel.formulas.spill import Picking, spill
-from reservar_xl.reading.found import READING_OPTIONS
-from reservar_xl.reading.listings.reading import LISTING_OPTIONS, triangles_from
+from reservar_xl.excel.formulas.models import TriangleArgument
+from reservar_xl.excel.formulas.spill import TablePart, spill
+from reservar_xl.reading.detect.located import READING_OPTIONS
+from reservar_xl.reading.listings.api import LISTING_OPTIONS, triangles_from
 from reservar_xl.reading.listings.result import TITLES, ListingTriangles
 from reservar_xl.reading.region import Region
 from reservar_xl.reading.triangles import triangle_from
@@ -41,7 +41,7 @@ def triangles(
 ) -> Table:
     """A cumulative triangle from a listing of claims or transactions, or its reconciliation."""
     groups = [options_of(Showing), LISTING_OPTIONS]
-    given = Given(options, groups, show=show, period=period, valuation=valuation, cap=cap)
+    given = FormulaOptions(options, groups, show=show, period=period, valuation=valuation, cap=cap)
     made = triangles_from([listing], given.read(LISTING_OPTIONS))
     wanted = given.all(Showing)["show"] or next(iter(made.triangles))
     if wanted == "notes":
@@ -67,12 +67,12 @@ def change_period(
     options: OptionsArgument = None,
 ) -> Table:
     """A monthly or quarterly triangle in longer periods, by default years, at the same date."""
-    given = Given(options, [READING_OPTIONS], period=period, year_start=year_start)
+    given = FormulaOptions(options, [READING_OPTIONS], period=period, year_start=year_start)
     regrouped = triangle_from(triangle, **{"period": "year"} | given.read(READING_OPTIONS))
     return _spilled(regrouped, TITLES[regrouped.kind], given.picking)
 
 
-def _spilled(triangle: Triangle, title: str, picking: Picking) -> Table:
+def _spilled(triangle: Triangle, title: str, picking: TablePart) -> Table:
     """The corner says what the triangle is, for the formulas that go on to read it."""
     values, ages = triangle.by_age()
     basis = triangle.calendar.basis
@@ -80,7 +80,7 @@ def _spilled(triangle: Triangle, title: str, picking: Picking) -> Table:
     return spill(corner, triangle.origins, ages, values, picking, triangle.warnings)
 
 
-def _reconciliation(made: ListingTriangles, picking: Picking) -> Table:
+def _reconciliation(made: ListingTriangles, picking: TablePart) -> Table:
     keys = ["rows", *(each for each in ("paid", "incurred") if each in made.triangles)]
     items = made.reconciliation
     values = [

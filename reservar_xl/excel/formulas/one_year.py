@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from reservar_xl.excel.formulas.arguments import OptionsArgument
 from reservar_xl.excel.formulas.declare import Table, formula
-from reservar_xl.excel.formulas.fitting import (
+from reservar_xl.excel.formulas.models import (
     DefaultModelArgument,
     PaidArgument,
     PremiumArgument,
@@ -14,8 +14,8 @@ from reservar_xl.excel.formulas.fitting import (
 )
 from reservar_xl.excel.formulas.patience import RERESERVING, refuse_slow_run
 from reservar_xl.excel.formulas.spill import spill_columns
+from reservar_xl.reading.inputs import checked_value
 from reservar_xl.reading.region import Region
-from reservar_xl.reading.tables import checked_value
 
 
 @formula("Paid")
@@ -30,7 +30,7 @@ def one_year(
     options: OptionsArgument = None,
 ) -> Table:
     """The one-year error by origin: Merz and Wuthrich's for Mack, re-reserved for a bootstrap."""
-    from reservar_xl.study.one_year import one_year_of_run
+    from reservar_xl.measures.one_year.api import one_year_of_run
 
     run, given = model_run(model_name(model), triangle, options, paid, premium)
     if run.model != "mack":

@@ -9,12 +9,12 @@ import numpy as np
 
 from reservar_xl.core.errors import InputError, ModelError, located
 from reservar_xl.core.options import choice, options_of
-from reservar_xl.excel.formulas.arguments import Given, OptionsArgument, single_text
+from reservar_xl.excel.formulas.arguments import FormulaOptions, OptionsArgument, single_text
 from reservar_xl.excel.formulas.declare import Table, formula
 from reservar_xl.excel.formulas.patience import FITTING, MIXING, PRICING, refuse_beyond_a_minute
-from reservar_xl.excel.formulas.spill import Picking, spill
-from reservar_xl.reading.amounts import amount
+from reservar_xl.excel.formulas.spill import TablePart, spill
 from reservar_xl.reading.claims import claims_from
+from reservar_xl.reading.convert.amounts import amount
 from reservar_xl.reading.region import Region
 from reservar_xl.severity import exhibits
 from reservar_xl.severity.analysis import FamilyName, fit_severity
@@ -50,7 +50,7 @@ def severity_fit(
     options: OptionsArgument = None,
 ) -> Table:
     """A size-of-loss fit by maximum likelihood: parameters, standard errors and correlations."""
-    given = Given(options, [options_of(Fitting)], family=family)
+    given = FormulaOptions(options, [options_of(Fitting)], family=family)
     how = Fitting(**given.all(Fitting))
     refuse_beyond_a_minute(
         FITTING * len(claims.filled_rows()),
@@ -142,7 +142,7 @@ def _priced(
     column: Region | None,
     options: Region | None,
 ) -> Table:
-    given = Given(options, [options_of(Pricing)], column=column)
+    given = FormulaOptions(options, [options_of(Pricing)], column=column)
     how = given.read(options_of(Pricing))
     show = how.pop("show", None)
     with located(distribution.cell()):
@@ -190,10 +190,10 @@ def _warned(warnings: tuple[str, ...]) -> Table:
     return [["Warning", each] for each in warnings or ("None",)]
 
 
-def _spilled(exhibit: Exhibit, picking: Picking, warnings: tuple[str, ...]) -> Table:
+def _spilled(exhibit: Exhibit, picking: TablePart, warnings: tuple[str, ...]) -> Table:
     body = np.array([list(row.values()) for row in exhibit.cells().values()], dtype=object)
     table = spill(exhibit.corner, list(exhibit.rows), exhibit.headings, body, picking, warnings)
-    if picking != Picking() and any(ABSENT in row for row in table):
+    if picking != TablePart() and any(ABSENT in row for row in table):
         # A sum would pass over the words, so bare figures give an error instead.
         raise ModelError(f"A figure {ABSENT}: the tail is too heavy. Use a limit.")
     return table

@@ -17,9 +17,9 @@ from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import choice, shown
 from reservar_xl.core.simulations import BASES, Simulations
 from reservar_xl.excel.formulas.declare import Table
-from reservar_xl.excel.formulas.spill import Picking, explanation, spill_columns, spill_simulated
+from reservar_xl.excel.formulas.spill import TablePart, explanation, spill_columns, spill_simulated
+from reservar_xl.reading.inputs import simulation_table
 from reservar_xl.reading.region import Region
-from reservar_xl.reading.tables import simulation_table
 
 VIEWS = ("simulations", "summary", "warnings")
 Show = Annotated[str, choice("What to give.", *VIEWS)]
@@ -77,7 +77,7 @@ def check_same_start(models: Mapping[str, Simulations]) -> None:
         )
 
 
-def spill_view(drawn: Simulations, show: str, picking: Picking) -> Table:
+def spill_view(drawn: Simulations, show: str, picking: TablePart) -> Table:
     """A numbered row per simulation with its total; or their summary, or their warnings."""
     if show == "warnings":
         return explanation(drawn)

@@ -12,15 +12,15 @@ from reservar_xl.core.arrays import TOTAL, Label
 from reservar_xl.core.errors import InputError, suggestion
 from reservar_xl.core.options import flag, shown, text
 from reservar_xl.core.simulations import Simulations
+from reservar_xl.estimation.fit import Fit
 from reservar_xl.excel.formulas.declare import Table
-from reservar_xl.models.fit import Fit
 
 MOST_CELLS = 15_000_000
 MOST_ROWS = 1_048_575
 
 
 @dataclass(frozen=True)
-class Picking:
+class TablePart:
     """The part of its table that a formula gives."""
 
     column: Annotated[str | None, text("Give only the column with this heading.")] = None
@@ -33,7 +33,7 @@ def spill(
     rows: Sequence[Label],
     headings: Sequence[Label | float],
     values: ArrayLike,
-    picking: Picking,
+    picking: TablePart,
     warnings: Sequence[str] = (),
 ) -> Table:
     """A labelled table, or the part that was asked for. Its corner counts the warnings."""
@@ -50,7 +50,7 @@ def spill(
     cells: Table = body.tolist()
     if body.dtype.kind != "i" and (body.dtype.kind != "f" or np.isnan(body).any()):
         cells = [[None if isinstance(v, float) and math.isnan(v) else v for v in r] for r in cells]
-    if picking != Picking():
+    if picking != TablePart():
         return cells
     if warnings:
         corner += f" ({len(warnings)} warning{'s' * (len(warnings) > 1)})"
@@ -61,7 +61,7 @@ def spill_simulated(
     corner: str,
     headings: Sequence[Label],
     values: ArrayLike,
-    picking: Picking,
+    picking: TablePart,
     warnings: Sequence[str] = (),
 ) -> Table:
     """A numbered row per simulation. A year is also a row's number, so ``origin`` is refused."""
@@ -77,7 +77,7 @@ def spill_simulated(
 def spill_columns(
     origins: Sequence[Label],
     columns: Mapping[str, ArrayLike],
-    picking: Picking,
+    picking: TablePart,
     warnings: Sequence[str] = (),
     basis: str = "unpaid",
 ) -> Table:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from reservar_xl.report.sheets import Area
+from reservar_xl.report.document.sheets import Area
 
 
 def halves(area: Area) -> tuple[Area, Area]:

@@ -12,7 +12,7 @@ from reservar_xl.excel.live.areas import cut_below, halves
 from reservar_xl.excel.live.system import area_of, cells_at, is_visible, system_of
 from reservar_xl.reading.book import Book, parse_address
 from reservar_xl.reading.region import Region, Value
-from reservar_xl.report.sheets import Area
+from reservar_xl.report.document.sheets import Area
 
 CELLS_PER_READ = 50_000
 CELLS_IN_CORNER = 200

@@ -22,8 +22,8 @@ from reservar_xl.excel.live.charts import (
 from reservar_xl.excel.live.system import area_of, cells_at, is_visible, system_of
 from reservar_xl.excel.live.withdrawing import UNFINISHED, Eraser
 from reservar_xl.reading.region import Region
-from reservar_xl.report.sheets import Area, Block, Chart, Reference, Sheet, Value
-from reservar_xl.report.styles import Style
+from reservar_xl.report.document.sheets import Area, Block, Chart, Reference, Sheet, Value
+from reservar_xl.report.document.styles import Style
 
 # A larger sheet is not read back, and so is always formatted afresh.
 MOST_CELLS_COMPARED = 200_000

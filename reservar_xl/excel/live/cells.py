@@ -11,7 +11,7 @@ from reservar_xl.excel.bridge import xw
 from reservar_xl.excel.live.areas import joined
 from reservar_xl.excel.live.dialect import Dialect, number
 from reservar_xl.excel.live.system import cells_at, system_of
-from reservar_xl.report.sheets import (
+from reservar_xl.report.document.sheets import (
     MOST_CHARACTERS,
     Area,
     Block,
@@ -21,7 +21,7 @@ from reservar_xl.report.sheets import (
     Reference,
     Value,
 )
-from reservar_xl.report.styles import Style
+from reservar_xl.report.document.styles import Style
 
 CELLS_PER_WRITE = 50_000
 # Excel can refuse or cut a longer text when it comes as part of an array.

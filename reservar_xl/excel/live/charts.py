@@ -9,7 +9,7 @@ from reservar_xl.excel.bridge import xw
 from reservar_xl.excel.live.dialect import Dialect
 from reservar_xl.excel.live.memo import Memo
 from reservar_xl.excel.live.system import cells_at, system_of
-from reservar_xl.report.sheets import Axis, Chart, Reference
+from reservar_xl.report.document.sheets import Chart, ChartAxis, Reference
 
 PREFIX = "ReserVar chart "
 KINDS = {"scatter": "xy_scatter_lines_no_markers", "column": "column_clustered"}
@@ -104,7 +104,7 @@ def _facts(name: str, chart: Chart) -> dict[str, tuple[object, ...]]:
     return {part: (name, part, value) for part, value in parts.items()}
 
 
-def _spelled(axis: Axis, dialect: Dialect) -> Axis:
+def _spelled(axis: ChartAxis, dialect: Dialect) -> ChartAxis:
     pattern = axis.number_format and dialect.local(axis.number_format)
     return replace(axis, title=axis.title[:LONGEST_TITLE], number_format=pattern)
 

@@ -13,7 +13,7 @@ from decimal import Decimal
 from reservar_xl.excel.bridge import xw
 from reservar_xl.excel.live.areas import joined
 from reservar_xl.excel.live.system import address_of, system_of
-from reservar_xl.report.sheets import Area
+from reservar_xl.report.document.sheets import Area
 
 LONGEST_ADDRESS = 255
 

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from reservar_xl.excel.bridge import xw
-from reservar_xl.excel.live import house
+from reservar_xl.excel.live import page_style
 from reservar_xl.excel.live.macos_values import values as values
-from reservar_xl.report.sheets import Axis, Page, Series, Sheet
-from reservar_xl.report.styles import GREY, NAVY, RULE
+from reservar_xl.report.document.sheets import ChartAxis, Page, Series, Sheet
+from reservar_xl.report.document.styles import GREY, NAVY, RULE
 
 # appscript otherwise gives up on Excel, or on the user, after a minute.
 NO_TIMEOUT = 0
@@ -50,7 +50,7 @@ def calculate(app: xw.App) -> None:
     app.api.calculate(timeout=NO_TIMEOUT)
 
 
-def alert(app: xw.App, title: str, text: str, kind: house.Alert) -> bool:
+def alert(app: xw.App, title: str, text: str, kind: page_style.Alert) -> bool:
     k, additions = _keywords(), import_module("osax").OSAX(pid=app.pid)
     additions.activate()
     reply = additions.display_alert(
@@ -158,13 +158,13 @@ def set_page(sheet: xw.Sheet, page: Page) -> None:
     # The property is a number here, so "as many as it takes" is the most that Excel allows.
     setup.fit_to_pages_tall.set(32_767)
     for margin in (setup.left_margin, setup.right_margin, setup.top_margin):
-        margin.set(house.SIDE_MARGIN)
-    setup.bottom_margin.set(house.FOOT_MARGIN)
-    rows, columns = house.print_titles(page)
+        margin.set(page_style.SIDE_MARGIN)
+    setup.bottom_margin.set(page_style.FOOT_MARGIN)
+    rows, columns = page_style.print_titles(page)
     setup.print_title_rows.set(rows)
     setup.print_title_columns.set(columns)
-    setup.left_footer.set(house.LEFT_FOOTER)
-    setup.right_footer.set(house.RIGHT_FOOTER)
+    setup.left_footer.set(page_style.LEFT_FOOTER)
+    setup.right_footer.set(page_style.RIGHT_FOOTER)
 
 
 def set_breaks(sheet: xw.Sheet, rows: Sequence[int]) -> None:
@@ -173,7 +173,7 @@ def set_breaks(sheet: xw.Sheet, rows: Sequence[int]) -> None:
         sheet.api.rows[row + 1].page_break.set(_keywords().page_break_manual)
 
 
-def add_series(chart: xw.Chart, sources: Sequence[house.Source]) -> list[Any]:
+def add_series(chart: xw.Chart, sources: Sequence[page_style.Source]) -> list[Any]:
     k, native = _keywords(), chart.api[1]
     for name, x, y in sources:
         cells = {k.series_values: y.api, k.xvalues: x.api, k.name: name}
@@ -201,10 +201,10 @@ def style_series(added: Any, series: Series, columns: bool) -> None:
     added.set(marker_style="circle" if series.markers else "none")
     if series.markers:
         colours = {f"marker_{part}ground_color": series.colour for part in ("fore", "back")}
-        added.set(marker_size=house.MARKER_SIZE, **colours)
+        added.set(marker_size=page_style.MARKER_SIZE, **colours)
 
 
-def scale_axis(chart: xw.Chart, upright: bool, axis: Axis) -> None:
+def scale_axis(chart: xw.Chart, upright: bool, axis: ChartAxis) -> None:
     live = chart.value_axis if upright else chart.category_axis
     if axis.high is not None:
         live.set(maximum_scale=None)  # the old maximum may lie below the new minimum
@@ -219,7 +219,7 @@ def scale_axis(chart: xw.Chart, upright: bool, axis: Axis) -> None:
         live.api.tick_labels.number_format_local.set(axis.number_format)
 
 
-def style_axis(chart: xw.Chart, upright: bool, axis: Axis) -> None:
+def style_axis(chart: xw.Chart, upright: bool, axis: ChartAxis) -> None:
     k, grid = _keywords(), upright and axis.labels
     native = (chart.value_axis if upright else chart.category_axis).api
     native.has_major_gridlines.set(grid)
@@ -242,15 +242,15 @@ def style_chart(chart: xw.Chart, unlisted: Sequence[int], columns: bool) -> None
         for at in reversed(unlisted):
             native.legend_object.legend_entries[at + 1].delete()
         _small(native.legend_object.font_object)
-    native.chart_title.font_object.font_size.set(house.TITLE_SIZE)
+    native.chart_title.font_object.font_size.set(page_style.TITLE_SIZE)
     native.chart_title.font_object.color.set(_colour(NAVY))
     native.chart_area_object.border.color.set(_colour(RULE))
     if columns:
-        native.chart_groups[1].gap_width.set(house.COLUMN_GAP)
+        native.chart_groups[1].gap_width.set(page_style.COLUMN_GAP)
 
 
 def _small(font: Any) -> None:
-    font.font_size.set(house.SMALL_SIZE)
+    font.font_size.set(page_style.SMALL_SIZE)
     font.color.set(_colour(GREY))
     font.bold.set(False)
 

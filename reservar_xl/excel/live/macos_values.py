@@ -9,7 +9,7 @@ from reservar_xl.core.errors import FileError
 from reservar_xl.excel.bridge import xw
 from reservar_xl.excel.live.areas import halves
 from reservar_xl.reading.region import CellError
-from reservar_xl.report.sheets import Area, Reference
+from reservar_xl.report.document.sheets import Area, Reference
 
 
 def values(cells: xw.Range) -> Sequence[Sequence[object]]:

@@ -18,7 +18,7 @@ from reservar_xl.excel.bridge import xw
 from reservar_xl.excel.live.areas import from_a1
 from reservar_xl.excel.live.book import HIDDEN, defined_names, tables
 from reservar_xl.excel.live.system import is_visible, system_of
-from reservar_xl.report.sheets import Reference, Report
+from reservar_xl.report.document.sheets import Reference, Report
 
 # An Excel that reads this in another language gives #NAME?, which is still no figure.
 NO_FIGURE = "=NA()"

@@ -7,9 +7,9 @@ from typing import Protocol
 from reservar_xl.core.cell import Cell
 from reservar_xl.excel.bridge import xw
 from reservar_xl.excel.live import macos, windows
-from reservar_xl.excel.live.house import Alert, Source
+from reservar_xl.excel.live.page_style import Alert, Source
 from reservar_xl.reading.book import LAST_COLUMN, parse_address
-from reservar_xl.report.sheets import Area, Axis, Page, Series, Sheet
+from reservar_xl.report.document.sheets import Area, ChartAxis, Page, Series, Sheet
 
 
 class System(Protocol):
@@ -91,10 +91,10 @@ class System(Protocol):
     def style_series(self, added: object, series: Series, columns: bool) -> None:
         """The look of a series that has just been added."""
 
-    def scale_axis(self, chart: xw.Chart, upright: bool, axis: Axis) -> None:
+    def scale_axis(self, chart: xw.Chart, upright: bool, axis: ChartAxis) -> None:
         """An axis' limits, step and title, and its number format in the user's separators."""
 
-    def style_axis(self, chart: xw.Chart, upright: bool, axis: Axis) -> None: ...
+    def style_axis(self, chart: xw.Chart, upright: bool, axis: ChartAxis) -> None: ...
 
     def style_chart(self, chart: xw.Chart, unlisted: Sequence[int], columns: bool) -> None:
         """Fonts and frame. ``unlisted`` are the series, from zero, that the legend leaves out."""

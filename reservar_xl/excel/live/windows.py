@@ -7,10 +7,10 @@ from typing import Any
 
 from reservar_xl.core.cell import sheet_prefix
 from reservar_xl.excel.bridge import xw
-from reservar_xl.excel.live import house
+from reservar_xl.excel.live import page_style
 from reservar_xl.excel.live.windows_values import values as values
-from reservar_xl.report.sheets import Axis, Page, Series, Sheet
-from reservar_xl.report.styles import GREY, NAVY, RULE
+from reservar_xl.report.document.sheets import ChartAxis, Page, Series, Sheet
+from reservar_xl.report.document.styles import GREY, NAVY, RULE
 
 xl = xw.constants
 
@@ -56,7 +56,7 @@ def calculate(app: xw.App) -> None:
     app.calculate()
 
 
-def alert(app: xw.App, title: str, text: str, kind: house.Alert) -> bool:
+def alert(app: xw.App, title: str, text: str, kind: page_style.Alert) -> bool:
     if kind == "question":
         return app.alert(text, title, "ok_cancel", "info") == "ok"
     app.alert(text, title, mode=kind)
@@ -169,13 +169,13 @@ def set_page(sheet: xw.Sheet, page: Page) -> None:
         setup.Orientation = turn.xlLandscape if page.landscape else turn.xlPortrait
         setup.Zoom = False
         setup.FitToPagesWide, setup.FitToPagesTall = page.pages_wide, False
-        setup.LeftMargin = setup.RightMargin = setup.TopMargin = house.SIDE_MARGIN
-        setup.BottomMargin = house.FOOT_MARGIN
+        setup.LeftMargin = setup.RightMargin = setup.TopMargin = page_style.SIDE_MARGIN
+        setup.BottomMargin = page_style.FOOT_MARGIN
     finally:
         app.PrintCommunication = True
-    setup.PrintTitleRows, setup.PrintTitleColumns = house.print_titles(page)
+    setup.PrintTitleRows, setup.PrintTitleColumns = page_style.print_titles(page)
     if not setup.LeftFooter:
-        setup.LeftFooter, setup.RightFooter = house.LEFT_FOOTER, house.RIGHT_FOOTER
+        setup.LeftFooter, setup.RightFooter = page_style.LEFT_FOOTER, page_style.RIGHT_FOOTER
 
 
 def set_breaks(sheet: xw.Sheet, rows: Sequence[int]) -> None:
@@ -185,7 +185,7 @@ def set_breaks(sheet: xw.Sheet, rows: Sequence[int]) -> None:
         breaks.Add(sheet.range(f"A{row + 1}").api)
 
 
-def add_series(chart: xw.Chart, sources: Sequence[house.Source]) -> list[Any]:
+def add_series(chart: xw.Chart, sources: Sequence[page_style.Source]) -> list[Any]:
     collection, added = chart.api[1].SeriesCollection(), []
     for name, x, y in sources:
         added.append(series := collection.NewSeries())
@@ -216,7 +216,7 @@ def style_series(added: Any, series: Series, columns: bool) -> None:
     styles = xl.MarkerStyle
     added.MarkerStyle = styles.xlMarkerStyleCircle if series.markers else styles.xlMarkerStyleNone
     if series.markers:
-        added.MarkerSize = house.MARKER_SIZE
+        added.MarkerSize = page_style.MARKER_SIZE
         added.MarkerForegroundColor = added.MarkerBackgroundColor = colour
 
 
@@ -225,7 +225,7 @@ def _axis(chart: xw.Chart, upright: bool) -> Any:
     return chart.api[1].Axes(kind, xl.AxisGroup.xlPrimary)
 
 
-def scale_axis(chart: xw.Chart, upright: bool, axis: Axis) -> None:
+def scale_axis(chart: xw.Chart, upright: bool, axis: ChartAxis) -> None:
     native = _axis(chart, upright)
     if axis.high is not None:
         native.MaximumScaleIsAuto = True  # the old maximum may lie below the new minimum
@@ -240,7 +240,7 @@ def scale_axis(chart: xw.Chart, upright: bool, axis: Axis) -> None:
         native.TickLabels.NumberFormatLocal = axis.number_format
 
 
-def style_axis(chart: xw.Chart, upright: bool, axis: Axis) -> None:
+def style_axis(chart: xw.Chart, upright: bool, axis: ChartAxis) -> None:
     native, grid = _axis(chart, upright), upright and axis.labels
     native.HasMajorGridlines = grid
     if grid:
@@ -259,10 +259,10 @@ def style_axis(chart: xw.Chart, upright: bool, axis: Axis) -> None:
 def style_chart(chart: xw.Chart, unlisted: Sequence[int], columns: bool) -> None:
     native = chart.api[1]
     font = native.ChartTitle.Font
-    font.Size, font.Color = house.TITLE_SIZE, _colour(NAVY)
+    font.Size, font.Color = page_style.TITLE_SIZE, _colour(NAVY)
     native.ChartArea.Border.Color = _colour(RULE)
     if columns:
-        native.ChartGroups(1).GapWidth = house.COLUMN_GAP
+        native.ChartGroups(1).GapWidth = page_style.COLUMN_GAP
     if native.HasLegend:
         legend = native.Legend
         _small(legend.Font)
@@ -271,7 +271,7 @@ def style_chart(chart: xw.Chart, unlisted: Sequence[int], columns: bool) -> None
 
 
 def _small(font: Any) -> None:
-    font.Size, font.Color, font.Bold = house.SMALL_SIZE, _colour(GREY), False
+    font.Size, font.Color, font.Bold = page_style.SMALL_SIZE, _colour(GREY), False
 
 
 def _colour(colour: str) -> int:

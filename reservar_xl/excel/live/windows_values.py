@@ -6,7 +6,7 @@ from typing import Any
 
 from reservar_xl.excel.bridge import xw
 from reservar_xl.excel.com_values import from_com
-from reservar_xl.report.sheets import Area, Reference
+from reservar_xl.report.document.sheets import Area, Reference
 
 LAST_DATE = 2_958_465
 

@@ -8,8 +8,8 @@ from reservar_xl.excel.live.cells import write_block
 from reservar_xl.excel.live.ownership import NO_FIGURE
 from reservar_xl.excel.live.system import cells_at, system_of
 from reservar_xl.reading.region import CellError
-from reservar_xl.report import styles
-from reservar_xl.report.sheets import Area, Block
+from reservar_xl.report.document import styles
+from reservar_xl.report.document.sheets import Area, Block
 
 UNFINISHED = "The last run did not finish, so its figures were withdrawn. Run again."
 LEFT_OUT = "The last run did not produce this sheet, so its figures were withdrawn."

@@ -15,8 +15,8 @@ from reservar_xl.excel.live.memo import Memo
 from reservar_xl.excel.live.ownership import NO_FIGURE, Ownership
 from reservar_xl.excel.live.system import cells_at, is_visible, system_of
 from reservar_xl.excel.live.withdrawing import LEFT_OUT, UNFINISHED, Eraser
-from reservar_xl.report.sheets import Area, Report
-from reservar_xl.study.running import Progress
+from reservar_xl.report.document.sheets import Area, Report
+from reservar_xl.study.run import Progress
 
 
 @dataclass(frozen=True)

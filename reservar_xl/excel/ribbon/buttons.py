@@ -62,7 +62,7 @@ BUTTONS = (
         "Study",
         "TableRowsInsertBelowExcel",
         "Add a row to the study's Models table, and a column for its weights.",
-        Action("editing:add_model"),
+        Action("edit_study:add_model"),
     ),
     Button(
         "run",
@@ -70,7 +70,7 @@ BUTTONS = (
         "Study",
         "MacroPlay",
         "Run the study as it stands, and update the result sheets.",
-        Action("running:run"),
+        Action("run:run"),
     ),
     Button(
         "rank_tying",
@@ -78,7 +78,7 @@ BUTTONS = (
         "Weighted sampling",
         "SortAscendingExcel",
         "Run the study with the origins tied by the ranks of one model, and keep that setting.",
-        Action("running:rank_tying"),
+        Action("run:rank_tying"),
     ),
     Button(
         "model_tying",
@@ -87,7 +87,7 @@ BUTTONS = (
         "HyperlinkInsert",
         "Run the study with each simulation staying with one model as far as the weights allow, "
         "and keep that setting.",
-        Action("running:model_tying"),
+        Action("run:model_tying"),
     ),
     Button(
         "compare",
@@ -95,7 +95,7 @@ BUTTONS = (
         "Review",
         "ChartTypeLineInsertGallery",
         "Run the study, and set scaling, both tyings and each model side by side.",
-        Action("running:compare"),
+        Action("run:compare"),
     ),
     Button(
         "smooth",
@@ -104,7 +104,7 @@ BUTTONS = (
         "ChartTrendline",
         "Run the study with smoothing, for a distribution that has several humps. To undo it, "
         "set smoothing to none and run again.",
-        Action("running:smooth"),
+        Action("run:smooth"),
     ),
     Button(
         "diagnostics",
@@ -112,7 +112,7 @@ BUTTONS = (
         "Review",
         "ErrorChecking",
         "Run the study, and show how well each model fits its data, with what to try next.",
-        Action("running:diagnostics"),
+        Action("run:diagnostics"),
     ),
     Button(
         "suggest_weights",
@@ -121,7 +121,7 @@ BUTTONS = (
         "PercentStyle",
         "Score the study's models on the latest diagonals, and suggest weights with the reasons. "
         "Your own weights are not changed.",
-        Action("suggesting:suggest_weights"),
+        Action("weights:suggest_weights"),
     ),
     Button(
         "fit_claims",
@@ -138,7 +138,7 @@ BUTTONS = (
         "Learn",
         "FileOpen",
         "Copy the example workbooks to your Documents folder, and open the main one.",
-        Action("learning:examples"),
+        Action("help:examples"),
     ),
     Button(
         "help",
@@ -146,7 +146,7 @@ BUTTONS = (
         "Learn",
         "Thesaurus",
         "Open a workbook that lists the buttons, the formulas and the models' options.",
-        Action("learning:show_help"),
+        Action("help:show_help"),
     ),
 )
 

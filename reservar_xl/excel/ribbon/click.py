@@ -15,12 +15,12 @@ from reservar_xl.excel.live.selection import pointed_at
 from reservar_xl.excel.live.system import system_of
 from reservar_xl.excel.live.writer import paint, show
 from reservar_xl.reading.region import Region
-from reservar_xl.report.sheets import Area, Report
+from reservar_xl.report.document.sheets import Area, Report
 from reservar_xl.study.definition import Study
-from reservar_xl.study.layout import find_portfolio, find_study, study_sheets
-from reservar_xl.study.loading import load_study
-from reservar_xl.study.portfolio import Portfolio, Segment
-from reservar_xl.study.portfolio_loading import load_portfolio
+from reservar_xl.study.portfolio.definition import Portfolio, Segment
+from reservar_xl.study.portfolio.load import load_portfolio
+from reservar_xl.study.sheet.layout import find_portfolio, find_study, study_sheets
+from reservar_xl.study.sheet.load import load_study
 
 # The share of the progress shown that goes to computing; painting takes the rest.
 COMPUTING = 0.5

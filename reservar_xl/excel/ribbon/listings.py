@@ -4,13 +4,13 @@ from typing import Any
 
 from reservar_xl.core.errors import InputError, Question
 from reservar_xl.core.options import split_options
-from reservar_xl.excel.formulas.arguments import Given
+from reservar_xl.excel.formulas.arguments import FormulaOptions
 from reservar_xl.excel.live.book import LiveBook
 from reservar_xl.excel.live.selection import selected_areas
 from reservar_xl.excel.ribbon.click import Click
-from reservar_xl.reading.found import READING_OPTIONS
+from reservar_xl.reading.detect.located import READING_OPTIONS
+from reservar_xl.reading.listings.api import made_or_regrouped
 from reservar_xl.reading.listings.options import PERIOD_MONTHS
-from reservar_xl.reading.listings.reading import made_or_regrouped
 from reservar_xl.report.exhibits.listing import listing_report
 
 _PERIODS = ("Years", "Half-years", "Quarters", "Months")
@@ -30,7 +30,9 @@ def make_triangles(click: Click) -> None:
             "hold Ctrl (Command on a Mac) and then select their names and values."
         )
     options = (
-        Given(areas[1], [READING_OPTIONS]).read(READING_OPTIONS) if areas[1:] else _asked(click)
+        FormulaOptions(areas[1], [READING_OPTIONS]).read(READING_OPTIONS)
+        if areas[1:]
+        else _asked(click)
     )
     cells = str(areas[0]) if areas and areas[0].height > 1 else None
     while options is not None:

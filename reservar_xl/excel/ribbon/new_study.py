@@ -12,11 +12,11 @@ from reservar_xl.excel.live.writer import hand_over, show
 from reservar_xl.excel.ribbon.click import Click
 from reservar_xl.reading.weighing.selection import selection_request
 from reservar_xl.reading.weighing.survey import Request
-from reservar_xl.report.default_sheets import default_sheets
-from reservar_xl.report.sheets import Area, Reference, Report
-from reservar_xl.report.study_sheet import options_sheet
+from reservar_xl.report.document.sheets import Area, Reference, Report
+from reservar_xl.report.input_sheets.default import default_sheets
+from reservar_xl.report.input_sheets.study import options_sheet
 from reservar_xl.study.discovery.adoption import AdoptedLine, Adoption, DataRow, adopt
-from reservar_xl.study.layout import find_portfolio, find_study
+from reservar_xl.study.sheet.layout import find_portfolio, find_study
 
 
 def new_study(click: Click) -> None:

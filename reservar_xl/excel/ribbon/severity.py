@@ -2,12 +2,12 @@
 
 from reservar_xl.core.errors import InputError
 from reservar_xl.core.options import options_of
-from reservar_xl.excel.formulas.arguments import Given
+from reservar_xl.excel.formulas.arguments import FormulaOptions
 from reservar_xl.excel.live.book import LiveBook
 from reservar_xl.excel.live.selection import selected_areas
 from reservar_xl.excel.ribbon.click import Click
 from reservar_xl.reading.claims import claims_from
-from reservar_xl.report.severity import severity_report
+from reservar_xl.report.exhibits.severity import severity_report
 from reservar_xl.severity.analysis import SeverityOptions, fit_severity
 
 
@@ -19,7 +19,7 @@ def fit_claims(click: Click) -> None:
             "options, hold Ctrl (Command on a Mac) and then select their names and values."
         )
     known = options_of(SeverityOptions)
-    options = Given(areas[1] if areas[1:] else None, [known]).read(known)
+    options = FormulaOptions(areas[1] if areas[1:] else None, [known]).read(known)
     click.progress("Fitting the families", 0.2)
     found = fit_severity(claims_from(areas[0]), **options)
     click.paint(severity_report(found), "severity")

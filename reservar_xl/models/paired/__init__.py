@@ -1,1 +1,1 @@
-"""What the models of a paid and an incurred triangle together share."""
+"""Models of paid and incurred claims together."""

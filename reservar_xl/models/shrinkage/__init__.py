@@ -1,1 +1,1 @@
-"""The stages of the model ``lasso``."""
+"""The paths by which programs import two modules of ``estimation/lasso/``."""

@@ -1,23 +1,3 @@
-"""Which runner takes the replications: this process alone, unless the caller chooses another."""
+"""Another path to ``estimation.lasso.chosen_runner``."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
-
-from reservar_xl.core.runner import Runner
-
-_CHOSEN: ContextVar[Runner | None] = ContextVar("runner", default=None)
-
-
-@contextmanager
-def replicating(runner: Runner) -> Iterator[None]:
-    """Within the block, ``lasso`` runs its replications on ``runner``."""
-    token = _CHOSEN.set(runner)
-    try:
-        yield
-    finally:
-        _CHOSEN.reset(token)
-
-
-def chosen_runner() -> Runner:
-    return _CHOSEN.get() or Runner(workers=1)
+from reservar_xl.estimation.lasso.chosen_runner import *  # noqa: F403

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from reservar_xl.reading.amounts import as_number
 from reservar_xl.reading.book import LAST_ROW, Book, MemoryBook
-from reservar_xl.reading.listings import dates
-from reservar_xl.reading.listings.roles import Roles, roles_of
-from reservar_xl.reading.listings.rows import Column, Rows
-from reservar_xl.reading.listings.shapes import shape_of
-from reservar_xl.reading.listings.tables import StoredGrid, rows_in
+from reservar_xl.reading.convert.amounts import as_number
+from reservar_xl.reading.listings.columns.roles import Roles, roles_of
+from reservar_xl.reading.listings.dating import dates
+from reservar_xl.reading.listings.detect.shapes import shape_of
+from reservar_xl.reading.listings.detect.tables import StoredGrid, rows_in
+from reservar_xl.reading.listings.rows import CodedColumn, Rows
 from reservar_xl.reading.region import Region, cell_value
 
 if TYPE_CHECKING:
@@ -28,7 +28,9 @@ MOST_LABELS = 50_000
 class ColumnsBook(Book):
     """One sheet, whose cells stop at the headings. ``head`` is the table's first rows."""
 
-    def __init__(self, head: Region, columns: Sequence[Column], decimal: str | None = None) -> None:
+    def __init__(
+        self, head: Region, columns: Sequence[CodedColumn], decimal: str | None = None
+    ) -> None:
         super().__init__(head.sheet, [head.sheet], {})
         count = len(columns[0].codes)
         grid = StoredGrid({row: values for row, values in head.grid.items() if row <= head.top})
@@ -77,22 +79,22 @@ def _cells(frame: pd.DataFrame, title: str) -> Region:
     return Region.of([list(map(str, frame.columns)), *rows], title)
 
 
-def _column(heading: str, entries: pd.Series[Any]) -> Column:
+def _column(heading: str, entries: pd.Series[Any]) -> CodedColumn:
     import pandas as pd
 
     if entries.dtype.kind in "iuf" and not (entries.abs() > 2**53).any():
         numbers = entries.to_numpy(dtype=float, na_value=np.nan)
-        return Column(heading, no_codes(len(numbers)), [], numbers)
+        return CodedColumn(heading, no_codes(len(numbers)), [], numbers)
     if entries.dtype.kind == "M":
         entries = entries.dt.tz_localize(None).dt.normalize()
     codes, distinct = pd.factorize(entries)
     first = [cell_value(each) for each in distinct[:50]]
     is_data = any(as_number(each) is not None or dates.readings(each) for each in first)
     if entries.dtype.kind in "iu" or (len(distinct) > MOST_LABELS and not is_data):
-        return Column(heading, codes.astype(np.int32), [])
+        return CodedColumn(heading, codes.astype(np.int32), [])
     values = [cell_value(each) for each in distinct]
     blank = np.array([*(each is None for each in values), True])
-    return Column(heading, np.where(blank[codes], -1, codes).astype(np.int32), values)
+    return CodedColumn(heading, np.where(blank[codes], -1, codes).astype(np.int32), values)
 
 
 def no_codes(count: int) -> Any:

@@ -10,7 +10,7 @@ from itertools import chain, islice
 from reservar_xl.reading.formats.encoding import encoding_of
 from reservar_xl.reading.formats.error_texts import error_in
 from reservar_xl.reading.formats.faults import NO_SPREADSHEET, Unreadable
-from reservar_xl.reading.formats.grid import FileBook, Grid
+from reservar_xl.reading.formats.grid import FileBook, SheetGrid
 from reservar_xl.reading.region import Value
 
 # In order of preference: commas are also found inside numbers, and the others are not.
@@ -44,7 +44,7 @@ class DelimitedBook(FileBook):
     def _text(self) -> io.TextIOWrapper:
         return io.TextIOWrapper(io.BytesIO(self._content), self.encoding, errors="replace")
 
-    def _fill(self, name: str, grid: Grid) -> None:
+    def _fill(self, name: str, grid: SheetGrid) -> None:
         # Excel does not show a sep= line, so it takes no row number.
         lines = islice(self._text(), 1 if self.declared else 0, None)
         row = -1

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from reservar_xl.reading.formats.by_columns import no_codes
 from reservar_xl.reading.formats.delimited import field_value
-from reservar_xl.reading.listings.rows import Column, says_total
+from reservar_xl.reading.listings.rows import CodedColumn, says_total
 from reservar_xl.reading.region import Value
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ class Gatherer:
     def take(self, entries: pd.Series[Any]) -> None:
         pass
 
-    def column(self, heading: str) -> Column:
+    def column(self, heading: str) -> CodedColumn:
         raise NotImplementedError
 
 
@@ -60,8 +60,8 @@ class Entries(Gatherer):
             self.known[raw] = self.places.setdefault(value, len(self.places) - 1)
         return np.array([*map(self.known.__getitem__, raws), -1], dtype=np.int32)[codes]
 
-    def column(self, heading: str) -> Column:
-        return Column(heading, _whole(self.codes), list(self.places)[1:])
+    def column(self, heading: str) -> CodedColumn:
+        return CodedColumn(heading, _whole(self.codes), list(self.places)[1:])
 
 
 class Numbers(Entries):
@@ -87,10 +87,10 @@ class Numbers(Entries):
         self.numbers.append(numbers.to_numpy(dtype=float, na_value=np.nan))
         self.codes.append(self._coded(texts.where(~is_plain)))
 
-    def column(self, heading: str) -> Column:
+    def column(self, heading: str) -> CodedColumn:
         numbers, values = _whole(self.numbers), list(self.places)[1:]
         codes = _whole(self.codes) if values else no_codes(len(numbers))
-        return Column(heading, codes, values, numbers)
+        return CodedColumn(heading, codes, values, numbers)
 
 
 class Serials(Gatherer):
@@ -109,8 +109,8 @@ class Serials(Gatherer):
         if (self.codes[-1] != numbers).any():
             raise LongName
 
-    def column(self, heading: str) -> Column:
-        return Column(heading, _whole(self.codes), [])
+    def column(self, heading: str) -> CodedColumn:
+        return CodedColumn(heading, _whole(self.codes), [])
 
 
 class Names(Gatherer):
@@ -154,12 +154,12 @@ class Names(Gatherer):
         self.keys.append(keys)
         self.count += len(keys)
 
-    def column(self, heading: str) -> Column:
+    def column(self, heading: str) -> CodedColumn:
         keys = _whole(self.keys)
         codes = _numbered(keys)
         codes[keys == 0] = -1
         codes[self.totals] = 0
-        return Column(heading, codes, ["Total"])
+        return CodedColumn(heading, codes, ["Total"])
 
 
 def _numbered(keys: NDArray[np.uint64]) -> NDArray[np.int32]:

@@ -11,7 +11,7 @@ MOST_CELLS = 50_000_000
 MOST_ROWS = 6_000_000
 
 
-class Grid:
+class SheetGrid:
     """The rows that hold values, each from column A to its last value."""
 
     def __init__(self, room: int) -> None:
@@ -59,7 +59,7 @@ class _Found(Exception):
     """Carries a sheet's first value out of the reading, which ends there."""
 
 
-class _FirstOnly(Grid):
+class _FirstOnly(SheetGrid):
     def put(self, row: int, column: int, value: Value, times: int = 1) -> None:
         if value is not None:
             raise _Found(value)
@@ -76,7 +76,7 @@ class FileBook(Book):
     _cells_read = 0
 
     @abstractmethod
-    def _fill(self, name: str, grid: Grid) -> None:
+    def _fill(self, name: str, grid: SheetGrid) -> None:
         """Put a sheet's values into the grid."""
 
     def first_value(self, name: str) -> Value:
@@ -92,7 +92,7 @@ class FileBook(Book):
         return name if name == self.title else f"sheet '{name}' of {self.title}"
 
     def _read_sheet(self, name: str) -> Region:
-        grid = Grid(MOST_CELLS - self._cells_read)
+        grid = SheetGrid(MOST_CELLS - self._cells_read)
         with reading(self._called(name)):
             self._fill(name, grid)
         self._cells_read = MOST_CELLS - grid.room

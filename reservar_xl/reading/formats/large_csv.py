@@ -10,6 +10,7 @@ import numpy as np
 
 from reservar_xl.core.errors import ReservarError
 from reservar_xl.reading.book import Book
+from reservar_xl.reading.convert.text_numbers import decimal_mark
 from reservar_xl.reading.formats.by_columns import ColumnsBook, listing_at_head
 from reservar_xl.reading.formats.delimited import DelimitedBook
 from reservar_xl.reading.formats.faults import Unreadable
@@ -22,12 +23,11 @@ from reservar_xl.reading.formats.gathering import (
     Numbers,
     Serials,
 )
-from reservar_xl.reading.listings import dates
-from reservar_xl.reading.listings.clues import EVENTS, MONEY
-from reservar_xl.reading.listings.locating import too_wide
-from reservar_xl.reading.listings.roles import Roles
+from reservar_xl.reading.listings.columns.clues import EVENTS, MONEY
+from reservar_xl.reading.listings.columns.roles import Roles
+from reservar_xl.reading.listings.dating import dates
+from reservar_xl.reading.listings.detect.headings import too_wide
 from reservar_xl.reading.region import Region
-from reservar_xl.reading.text_numbers import decimal_mark
 
 CHUNK_ROWS = 100_000
 _HEAD_BYTES = 1 << 16

@@ -7,7 +7,7 @@ from reservar_xl.core.cell import sheet_prefix
 from reservar_xl.reading.formats.archive import CHUNK, Archive, Attributes, xml_parser
 from reservar_xl.reading.formats.error_texts import error_in
 from reservar_xl.reading.formats.faults import NO_SPREADSHEET, Unreadable
-from reservar_xl.reading.formats.grid import FileBook, Grid
+from reservar_xl.reading.formats.grid import FileBook, SheetGrid
 from reservar_xl.reading.formats.stored import stored_number
 from reservar_xl.reading.region import UNCALCULATED, CellError, Value, cell_value
 
@@ -33,8 +33,8 @@ class OdsBook(FileBook):
         self._spans = outline.spans
         super().__init__(title, list(outline.spans), outline.names, outline.hidden)
 
-    def _fill(self, name: str, grid: Grid) -> None:
-        cells = _Cells(grid)
+    def _fill(self, name: str, grid: SheetGrid) -> None:
+        cells = _OdsCells(grid)
         parser = xml_parser(cells.start, cells.end, cells.add)
         start, end = self._spans[name]
         with self._archive.open(_CONTENT) as stream:
@@ -93,10 +93,10 @@ def _reference(cells: str) -> str:
     return f"{sheet}!{first}:{last}" if last else f"{sheet}!{first}"
 
 
-class _Cells:
+class _OdsCells:
     """Follows a sheet's XML, passing over the comments and drawings inside it."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: SheetGrid) -> None:
         self._grid = grid
         self._row = self._column = self._skipped = self._paragraphs = 0
         self._rows_repeated = 1

@@ -6,7 +6,7 @@ import xlrd
 
 from reservar_xl.core.cell import sheet_prefix
 from reservar_xl.reading.formats.faults import NO_SPREADSHEET, PROTECTED, Unreadable
-from reservar_xl.reading.formats.grid import FileBook, Grid
+from reservar_xl.reading.formats.grid import FileBook, SheetGrid
 from reservar_xl.reading.formats.stored import A_FORMULA, reference, stored_error, stored_number
 from reservar_xl.reading.region import Value, cell_value
 
@@ -25,7 +25,7 @@ class XlsBook(FileBook):
         hidden = [sheet for sheet, state in zip(sheets, states, strict=False) if state]
         super().__init__(title, sheets, names, hidden)
 
-    def _fill(self, name: str, grid: Grid) -> None:
+    def _fill(self, name: str, grid: SheetGrid) -> None:
         sheet = self._book.sheet_by_name(name)
         for row in range(sheet.nrows):
             grid.put_row(row, list(map(self._value, sheet.row_types(row), sheet.row_values(row))))

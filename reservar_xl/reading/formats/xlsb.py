@@ -6,7 +6,7 @@ from struct import unpack, unpack_from
 
 from reservar_xl.core.cell import sheet_prefix
 from reservar_xl.reading.formats.archive import CHUNK, Archive
-from reservar_xl.reading.formats.grid import FileBook, Grid
+from reservar_xl.reading.formats.grid import FileBook, SheetGrid
 from reservar_xl.reading.formats.stored import (
     A_FORMULA,
     reference,
@@ -92,7 +92,7 @@ class XlsbBook(FileBook):
                 formats.append(unpack_from("<H", data, 2)[0])
         return {style for style, each in enumerate(formats) if shows_date(each, codes)}
 
-    def _fill(self, name: str, grid: Grid) -> None:
+    def _fill(self, name: str, grid: SheetGrid) -> None:
         row = column = -1
         complete = False
         for kind, data in self._records(self._parts[name]):

@@ -11,7 +11,7 @@ from reservar_xl.core.cell import sheet_prefix
 from reservar_xl.reading.book import Address, column_number, parse_address
 from reservar_xl.reading.formats.archive import Archive, Attributes, local, xml_parser
 from reservar_xl.reading.formats.faults import NO_SPREADSHEET, Unreadable
-from reservar_xl.reading.formats.grid import FileBook, Grid
+from reservar_xl.reading.formats.grid import FileBook, SheetGrid
 from reservar_xl.reading.formats.stored import reference, shows_date, stored_number
 from reservar_xl.reading.region import UNCALCULATED, CellError, Value, cell_value
 
@@ -84,8 +84,8 @@ class XlsxBook(FileBook):
                     formats.append(int(each.get("numFmtId", 0)))
         return {str(style) for style, each in enumerate(formats) if shows_date(each, codes)}
 
-    def _fill(self, name: str, grid: Grid) -> None:
-        cells = _Cells(self, grid)
+    def _fill(self, name: str, grid: SheetGrid) -> None:
+        cells = _XlsxCells(self, grid)
         parser = xml_parser(cells.start, cells.end, cells.add)
         self._archive.parse(self._parts[name], parser, skip=_BLANKS)
         # A program that cannot calculate stores 0 for each formula, and asks Excel to do it.
@@ -127,10 +127,10 @@ class _Text:
         return text
 
 
-class _Cells:
+class _XlsxCells:
     """Follows a sheet's XML. ``zeros`` are the formulas whose stored result is 0."""
 
-    def __init__(self, book: XlsxBook, grid: Grid) -> None:
+    def __init__(self, book: XlsxBook, grid: SheetGrid) -> None:
         self._book, self._grid, self._text = book, grid, _Text()
         self.add = self._text.add
         self.zeros: list[Address] = []

@@ -8,19 +8,19 @@ import numpy as np
 
 from reservar_xl.core.errors import InputError, ReservarError, located
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.reading.axis import Axis
-from reservar_xl.reading.captions import named
-from reservar_xl.reading.found import Found, Reading
-from reservar_xl.reading.labels import Mark, marks
-from reservar_xl.reading.listings import selecting
-from reservar_xl.reading.listings.ledger import NO_PAYMENT_DATES, ledger_of
-from reservar_xl.reading.listings.locating import check_width
+from reservar_xl.reading.convert.origin_labels import Mark, marks
+from reservar_xl.reading.detect.axis import HeadingAxis
+from reservar_xl.reading.detect.captions import named
+from reservar_xl.reading.detect.located import Found, Reading
+from reservar_xl.reading.detect.table import HeadedCells
+from reservar_xl.reading.listings.columns.roles import Roles, roles_of
+from reservar_xl.reading.listings.detect.headings import check_width
+from reservar_xl.reading.listings.detect.tables import RowTable
+from reservar_xl.reading.listings.ledger import selecting
+from reservar_xl.reading.listings.ledger.entries import NO_PAYMENT_DATES, ledger_of
+from reservar_xl.reading.listings.ledger.summing import Sums
 from reservar_xl.reading.listings.result import TITLES, ListingTriangles
-from reservar_xl.reading.listings.roles import Roles, roles_of
 from reservar_xl.reading.listings.rows import folded, says_total
-from reservar_xl.reading.listings.summing import Sums
-from reservar_xl.reading.listings.tables import RowTable
-from reservar_xl.reading.table import Table
 
 ALL = "All"
 
@@ -116,18 +116,18 @@ def _triangle(table: RowTable, line: str, amount: str, how: Reading) -> Triangle
     return made.triangles[amount]
 
 
-def _as_table(table: RowTable, build: Maker) -> Table:
+def _as_table(table: RowTable, build: Maker) -> HeadedCells:
     """The triangle as the default options make it, for judging beside the tables of a sheet."""
     triangle = build(Reading())
     values = np.where(triangle.observed, triangle.values, np.array(None))
-    side = Axis(
+    side = HeadingAxis(
         tuple(range(len(values))),
         triangle.origins,
         tuple(marks(str(o))[0] for o in triangle.origins),
     )
     ages = tuple(int(age) for age in triangle.ages)
-    heading = Axis(
+    heading = HeadingAxis(
         tuple(range(len(ages))), ages, tuple(Mark("number", a, hint="age") for a in ages)
     )
     nowhere = np.full(values.shape, -1)
-    return Table(table.roles.rows.cells, side, heading, values, nowhere, nowhere, True)
+    return HeadedCells(table.roles.rows.cells, side, heading, values, nowhere, nowhere, True)

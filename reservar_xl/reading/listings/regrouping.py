@@ -15,11 +15,11 @@ from reservar_xl.core.calendar.words import FISCAL
 from reservar_xl.core.errors import InputError, listing, located
 from reservar_xl.core.options import checked_options, options_of
 from reservar_xl.core.triangle import Triangle, as_triangle
-from reservar_xl.reading.listings.grid import PERIOD_NAMES, Grid, steps_of
+from reservar_xl.reading.listings.dating.grid import PERIOD_NAMES, PeriodGrid, steps_of
 from reservar_xl.reading.listings.options import PERIOD_MONTHS, Grouping
 
 if TYPE_CHECKING:
-    from reservar_xl.reading.found import Reading
+    from reservar_xl.reading.detect.located import Reading
 
 _LISTINGS_ONLY = ("cap", "first_origin", "case_reserves", "recoveries", "dates", "columns", "where")
 
@@ -98,7 +98,7 @@ def _regrouped(triangle: Triangle, how: Grouping, year_start: int | None) -> Tri
     first = int(starts.min() - (starts.min() - start) % period)
     count = int(starts.max() - first) // period + 1
     shift = 0 if was.dated else 12 - first  # so that undated years are numbered from 1
-    grid = Grid(first + shift, count, period, step, round(was.valuation) + shift, was.basis)
+    grid = PeriodGrid(first + shift, count, period, step, round(was.valuation) + shift, was.basis)
     sums, held = _sums(triangle, grid, starts + shift)
     notes = [f"The triangle is regrouped by {PERIOD_NAMES[period].replace('_', '-')}."]
     warnings = list(triangle.warnings)
@@ -122,7 +122,7 @@ def _regrouped(triangle: Triangle, how: Grouping, year_start: int | None) -> Tri
     return result
 
 
-def _sums(triangle: Triangle, grid: Grid, starts: Any) -> tuple[Any, list[object]]:
+def _sums(triangle: Triangle, grid: PeriodGrid, starts: Any) -> tuple[Any, list[object]]:
     """Each new cell is the sum of its origins at one date, and blank if one of them is."""
     values, ages = triangle.by_age()
     months = np.array(ages, dtype=float) if triangle.interim is not None else triangle.calendar.ages

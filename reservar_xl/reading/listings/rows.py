@@ -13,7 +13,7 @@ from reservar_xl.core.arrays import Bools, Floats, Ints
 from reservar_xl.core.cell import Cell
 from reservar_xl.core.errors import InputError, suggestion
 from reservar_xl.core.options import shown
-from reservar_xl.reading.amounts import as_label, as_number
+from reservar_xl.reading.convert.amounts import as_label, as_number
 from reservar_xl.reading.region import CellError, Region, Value
 from reservar_xl.reading.vocabulary import plain, words
 
@@ -22,7 +22,7 @@ _SAMPLE = 120
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class CodedColumn:
     """Each row's place among the distinct ``values``, or -1 for a blank.
 
     A large file's amounts are in ``numbers``, and only its other entries in ``values``. Its claim
@@ -35,7 +35,7 @@ class Column:
     numbers: Floats | None = None
 
     @classmethod
-    def of(cls, heading: str, cells: Iterable[Value]) -> "Column":
+    def of(cls, heading: str, cells: Iterable[Value]) -> "CodedColumn":
         places: dict[Value, int] = {None: -1}
         codes = [places.setdefault(each, len(places) - 1) for each in cells]
         return cls(heading, np.array(codes, dtype=np.int32), list(places)[1:])
@@ -69,18 +69,18 @@ class Column:
     def is_numeric(self) -> bool:
         return self.share(lambda v: as_number(v) is not None or isinstance(v, CellError)) >= 0.5
 
-    def coded(self) -> "Column":
+    def coded(self) -> "CodedColumn":
         """The same column, with its numbers among the values."""
         return self if self.numbers is None else self._coded
 
     @cached_property
-    def _coded(self) -> "Column":
+    def _coded(self) -> "CodedColumn":
         import pandas as pd
 
         assert self.numbers is not None
         codes, distinct = pd.factorize(self.numbers)
         both = np.where(codes >= 0, codes + len(self.values), self.codes).astype(np.int32)
-        return Column(self.heading, both, [*self.values, *distinct.tolist()])
+        return CodedColumn(self.heading, both, [*self.values, *distinct.tolist()])
 
     def mapped(self, results: Sequence[Any], blank: Any, dtype: Any) -> NDArray[Any]:
         """Each row's result, given one for each distinct value."""
@@ -116,7 +116,7 @@ class Rows:
     """
 
     cells: Region
-    columns: Sequence[Column]
+    columns: Sequence[CodedColumn]
     places: Ints | range
     kept: dict[object, Any] = field(default_factory=dict)
     sources: Mapping[int, Ints] = field(default_factory=dict)
@@ -128,13 +128,15 @@ class Rows:
         lines = {at: cells.row(at) for at in cells.filled_rows()[1:]}
         lines = {at: line for at, line in lines.items() if line != headings}
         entries = zip(*lines.values(), strict=True) if lines else [()] * cells.width
-        columns = [Column.of(shown(h), each) for h, each in zip(headings, entries, strict=True)]
+        columns = [
+            CodedColumn.of(shown(h), each) for h, each in zip(headings, entries, strict=True)
+        ]
         return cls(cells, columns, np.array(list(lines), dtype=int))
 
     def __len__(self) -> int:
         return len(self.places)
 
-    def __getitem__(self, column: int) -> Column:
+    def __getitem__(self, column: int) -> CodedColumn:
         return self.columns[column]
 
     def within(self, region: Region) -> "Rows":

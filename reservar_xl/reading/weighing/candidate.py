@@ -13,10 +13,10 @@ from reservar_xl.core.arrays import Floats, Label, per_origin, ratio
 from reservar_xl.core.errors import Answer, Question, ReservarError, located
 from reservar_xl.core.options import flag, shown
 from reservar_xl.core.triangle import KINDS, Triangle
-from reservar_xl.reading.captions import says_cumulative
-from reservar_xl.reading.cumulation import look_incremental, upright
+from reservar_xl.reading.convert.cumulation import look_incremental, upright
+from reservar_xl.reading.detect.captions import says_cumulative
+from reservar_xl.reading.detect.located import Found
 from reservar_xl.reading.figures import by_origin
-from reservar_xl.reading.found import Found
 from reservar_xl.reading.region import Region
 from reservar_xl.reading.weighing.names import Name
 

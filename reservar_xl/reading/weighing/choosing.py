@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from reservar_xl.core.errors import InputError, listing, suggestion
-from reservar_xl.reading.captions import plain
+from reservar_xl.reading.detect.captions import plain
 from reservar_xl.reading.weighing.candidate import Candidate
 from reservar_xl.reading.weighing.lines import (
     Line,

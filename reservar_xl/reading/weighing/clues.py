@@ -5,9 +5,9 @@ import numpy as np
 from reservar_xl.core.arrays import Bools, Floats
 from reservar_xl.core.errors import Question, ReservarError
 from reservar_xl.core.triangle import KINDS, Triangle
-from reservar_xl.reading.captions import claims_named, meaning, plain, says
-from reservar_xl.reading.cumulation import falling_share, keep_falling, upright
-from reservar_xl.reading.future import EVERYTHING
+from reservar_xl.reading.convert.cumulation import falling_share, keep_falling, upright
+from reservar_xl.reading.convert.future import EVERYTHING
+from reservar_xl.reading.detect.captions import claims_named, meaning, plain, says
 from reservar_xl.reading.weighing.candidate import (
     ARITHMETIC,
     CAPTION,

@@ -7,9 +7,9 @@ from itertools import count, islice, takewhile
 import numpy as np
 
 from reservar_xl.core.triangle import KINDS
-from reservar_xl.reading.amounts import as_number, is_text
-from reservar_xl.reading.captions import is_premium, meaning, plain, says, says_cumulative
-from reservar_xl.reading.labels import is_origin
+from reservar_xl.reading.convert.amounts import as_number, is_text
+from reservar_xl.reading.convert.origin_labels import is_origin
+from reservar_xl.reading.detect.captions import is_premium, meaning, plain, says, says_cumulative
 from reservar_xl.reading.region import Region, Value
 from reservar_xl.reading.weighing.candidate import COLUMN, Candidate
 
@@ -21,7 +21,7 @@ _LONG_LIST = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class FigureLine:
     """A line of figures by origin, down a sheet or along it."""
 
     heading: str
@@ -31,17 +31,17 @@ class Column:
         return str(self.cells)
 
 
-def premium_columns(sheet: Region, taken: Sequence[Region] = ()) -> list[Column]:
+def premium_columns(sheet: Region, taken: Sequence[Region] = ()) -> list[FigureLine]:
     """Each line of figures whose heading, caption or else sheet speaks of premium."""
     found = _columns(sheet, is_premium, taken)
     if not found and is_premium(sheet.sheet):
         corners = ((row, column) for row, column, value in sheet.filled() if is_origin(value))
         lines = (each for row, at in islice(corners, 1) for each in _beneath(sheet, row - 1, at))
-        return [Column(sheet.sheet, each) for each in lines]
+        return [FigureLine(sheet.sheet, each) for each in lines]
     return found
 
 
-def line_columns(sheet: Region, line: str) -> list[Column]:
+def line_columns(sheet: Region, line: str) -> list[FigureLine]:
     """The column headed with a line's name, in a table or on a sheet that is one of premiums."""
 
     def is_under_premium(cells: Region) -> bool:
@@ -52,7 +52,7 @@ def line_columns(sheet: Region, line: str) -> list[Column]:
     return [each for each in found if is_under_premium(each.cells)]
 
 
-def to_date_columns(sheet: Region, kind: str, taken: Sequence[Region]) -> list[Column]:
+def to_date_columns(sheet: Region, kind: str, taken: Sequence[Region]) -> list[FigureLine]:
     """Each line of paid amounts, or of case reserves, outside the triangles."""
     found = _columns(sheet, lambda heading: _to_date(heading) == kind, taken)
     return [each for each in found if not any(each.cells.meets(cells) for cells in taken)]
@@ -63,15 +63,17 @@ def _to_date(heading: str) -> str | None:
     return None if looks_ahead or says_cumulative([heading]) is False else meaning(heading)
 
 
-def _columns(sheet: Region, wanted: Callable[[str], bool], taken: Sequence[Region]) -> list[Column]:
+def _columns(
+    sheet: Region, wanted: Callable[[str], bool], taken: Sequence[Region]
+) -> list[FigureLine]:
     lists = [cells for cells in taken if cells.height > _LONG_LIST]
-    columns: dict[str, Column] = {}
+    columns: dict[str, FigureLine] = {}
     for row, column, value in sheet.filled():
         if not isinstance(value, str) or any(c.holds(sheet.cell(row - 1, column)) for c in lists):
             continue
         if wanted(heading := _heading(sheet, row, column)):
             for cells in (*_beneath(sheet, row, column), *_along(sheet, row, column)):
-                columns[str(cells)] = Column(heading, cells)
+                columns[str(cells)] = FigureLine(heading, cells)
     return list(columns.values())
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.reading.cumulation import upright
+from reservar_xl.reading.convert.cumulation import upright
 from reservar_xl.reading.weighing.candidate import (
     Candidate,
     ultimates,

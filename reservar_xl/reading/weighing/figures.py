@@ -7,10 +7,10 @@ import numpy as np
 from reservar_xl.core.arrays import Floats, per_origin
 from reservar_xl.core.errors import Answer, Question, ReservarError, listing, located
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.reading.captions import plain, says
+from reservar_xl.reading.detect.captions import plain, says
 from reservar_xl.reading.figures import by_origin, origins_of
 from reservar_xl.reading.region import Region
-from reservar_xl.reading.weighing.columns import Column, line_columns, to_date_columns
+from reservar_xl.reading.weighing.columns import FigureLine, line_columns, to_date_columns
 from reservar_xl.reading.weighing.lines import Line
 from reservar_xl.reading.weighing.names import Name
 from reservar_xl.reading.weighing.survey import Survey
@@ -29,13 +29,13 @@ def take_premium(survey: Survey, line: Line) -> None:
     if triangle is None:
         return
     given = survey.request.pointed.get("premium")
-    beside = [Column("", t.found.premium) for t in line.tables.values() if t.found.premium][:1]
+    beside = [FigureLine("", t.found.premium) for t in line.tables.values() if t.found.premium][:1]
     others = [] if given or beside else _own(survey, line, survey.premiums)
     if line.name and not (given or beside or others):
         others = [each for sheet in survey.sheets for each in line_columns(sheet, line.name)]
-    fitting: dict[bytes, Column] = {}
+    fitting: dict[bytes, FigureLine] = {}
     faults = []
-    for column in [Column("", given)] if given else beside or others:
+    for column in [FigureLine("", given)] if given else beside or others:
         try:
             fitting.setdefault(figures_of(column.cells, line, triangle).tobytes(), column)
         except ReservarError as error:
@@ -57,7 +57,7 @@ def take_premium(survey: Survey, line: Line) -> None:
         table.premium = given or table.found.premium or line.columns.get("premium")
 
 
-def _is_beside_one(survey: Survey, column: Column) -> bool:
+def _is_beside_one(survey: Survey, column: FigureLine) -> bool:
     beside = (each.found.premium for each in survey.candidates)
     return any(cells and cells.meets(column.cells) for cells in beside)
 
@@ -71,7 +71,7 @@ def take_to_date(survey: Survey, line: Line, incurred: Triangle) -> None:
         columns = [
             e for sheet in survey.sheets for e in to_date_columns(sheet, kind, survey.tables)
         ]
-        fitting: dict[bytes, Column] = {}
+        fitting: dict[bytes, FigureLine] = {}
         for column in _own(survey, line, columns):
             try:
                 figures = figures_of(column.cells, line, incurred)
@@ -109,7 +109,7 @@ def _is_paid(figures: Floats, incurred: Triangle) -> bool:
     )
 
 
-def _own(survey: Survey, line: Line, columns: Sequence[Column]) -> list[Column]:
+def _own(survey: Survey, line: Line, columns: Sequence[FigureLine]) -> list[FigureLine]:
     """Where there are other lines, only the figures that are named for this one, or near it."""
     ours = line.anchor.name
     sheets = {table.found.region.sheet for table in line.tables.values()}

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from reservar_xl.reading.captions import plain, says
-from reservar_xl.reading.found import Found
+from reservar_xl.reading.detect.captions import plain, says
+from reservar_xl.reading.detect.located import Found
 from reservar_xl.reading.vocabulary import words
 
 BASES = ("gross", "net", "ceded")

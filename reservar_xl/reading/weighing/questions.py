@@ -6,8 +6,13 @@ import numpy as np
 
 from reservar_xl.core.errors import Answer, InputError, Question, listing
 from reservar_xl.core.triangle import KINDS
-from reservar_xl.reading.captions import says_cumulative
-from reservar_xl.reading.cumulation import CUMULATIVE, INCREMENTS, falling_share, keep_falling
+from reservar_xl.reading.convert.cumulation import (
+    CUMULATIVE,
+    INCREMENTS,
+    falling_share,
+    keep_falling,
+)
+from reservar_xl.reading.detect.captions import says_cumulative
 from reservar_xl.reading.weighing.candidate import KIND_WORDS, Candidate
 from reservar_xl.reading.weighing.lines import (
     Line,

@@ -7,8 +7,8 @@ import numpy as np
 
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.triangle import KINDS
-from reservar_xl.reading.captions import says
-from reservar_xl.reading.cumulation import falling_share
+from reservar_xl.reading.convert.cumulation import falling_share
+from reservar_xl.reading.detect.captions import says
 from reservar_xl.reading.weighing.candidate import (
     ARITHMETIC,
     CAPTION,

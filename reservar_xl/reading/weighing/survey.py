@@ -11,14 +11,19 @@ import numpy as np
 from reservar_xl.core.errors import InputError, located, suggestion
 from reservar_xl.core.triangle import KINDS
 from reservar_xl.reading.book import Book
-from reservar_xl.reading.captions import named, plain, says_cumulative
-from reservar_xl.reading.cumulation import only_rise
-from reservar_xl.reading.finding import data_sheets, find_in_book, find_in_sheet, find_triangles
-from reservar_xl.reading.found import Found
+from reservar_xl.reading.convert.cumulation import only_rise
+from reservar_xl.reading.detect.captions import named, plain, says_cumulative
+from reservar_xl.reading.detect.located import Found
+from reservar_xl.reading.detect.search import (
+    data_sheets,
+    find_in_book,
+    find_in_sheet,
+    find_triangles,
+)
 from reservar_xl.reading.region import Region
 from reservar_xl.reading.weighing.candidate import TOLD, Candidate
 from reservar_xl.reading.weighing.clues import own_clues
-from reservar_xl.reading.weighing.columns import Column, diagonal_clues, premium_columns
+from reservar_xl.reading.weighing.columns import FigureLine, diagonal_clues, premium_columns
 from reservar_xl.reading.weighing.relations import relate
 
 EVERY_LINE, NONE = "all", "none"
@@ -79,7 +84,7 @@ class Survey:
         )
 
     @cached_property
-    def premiums(self) -> list[Column]:
+    def premiums(self) -> list[FigureLine]:
         return [each for sheet in self.sheets for each in premium_columns(sheet, self.tables)]
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from reservar_xl.core.arrays import Floats, ratio
 from reservar_xl.core.triangle import KINDS, Triangle
-from reservar_xl.reading.captions import claims_named, says
-from reservar_xl.reading.cumulation import falling_share
+from reservar_xl.reading.convert.cumulation import falling_share
+from reservar_xl.reading.detect.captions import claims_named, says
 from reservar_xl.reading.weighing.candidate import (
     ARITHMETIC,
     SHAPE,

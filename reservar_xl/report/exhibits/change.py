@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 from reservar_xl.core.arrays import TOTAL
-from reservar_xl.report import styles
-from reservar_xl.report.exhibits.record import RECORD_SHEET
-from reservar_xl.report.layout import Column, Layout, shortened
-from reservar_xl.report.sheets import Area, Axis, Block, Chart, Report, Series
-from reservar_xl.report.study_sheet import as_cells
-from reservar_xl.report.styles import Style
-from reservar_xl.study.change import (
+from reservar_xl.report.document import styles
+from reservar_xl.report.document.layout import Layout, SheetColumn, shortened
+from reservar_xl.report.document.sheets import Area, Block, Chart, ChartAxis, Report, Series
+from reservar_xl.report.document.styles import Style
+from reservar_xl.report.exhibits.study.record import RECORD_SHEET
+from reservar_xl.report.input_sheets.study import as_cells
+from reservar_xl.study.change.compare import (
     STANDARD_ERRORS,
     WALK,
     Change,
@@ -18,8 +18,8 @@ from reservar_xl.study.change import (
     steps_of,
     worded,
 )
-from reservar_xl.study.previous import record_in
-from reservar_xl.study.record import RANGE, Record
+from reservar_xl.study.change.previous import record_in
+from reservar_xl.study.change.record import RANGE, Record
 
 CHANGE_SHEET = "RV Change"
 CHART_ROWS = 16
@@ -47,7 +47,9 @@ def change_report(change: Change) -> Report:
     steps = [key for key in WALK if any(key in steps_of(each.mean) for each in change.movements)]
     layout.section("From the old reserve to the new", SIGNS)
     walks = {"Mean": total.mean, "Selected": total.selected}
-    columns = [Column(name, [walk[key] for key in steps], amount) for name, walk in walks.items()]
+    columns = [
+        SheetColumn(name, [walk[key] for key in steps], amount) for name, walk in walks.items()
+    ]
     figures = layout.table("Movement", [WALK[key] for key in steps], columns)
     layout.row += 1
     chart = _chart(layout, figures, amount)
@@ -90,7 +92,7 @@ def _chart(layout: Layout, figures: Area, amount: Style) -> Chart:
         )
         for at, colour in enumerate((styles.NAVY, styles.model_colour(1)))
     )
-    axis = Axis("Unpaid claims", amount.number_format)
+    axis = ChartAxis("Unpaid claims", amount.number_format)
     return Chart("From the old reserve to the new", area, series, y_axis=axis, kind="column")
 
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from reservar_xl.core.options import shown
-from reservar_xl.models.shrinkage.result import EXTERNAL, ErrorAnalysis, LassoSimulations
-from reservar_xl.report import styles
-from reservar_xl.report.layout import Column, Layout
-from reservar_xl.report.sheets import Area, Axis, Chart, Page, Report, Series
-from reservar_xl.report.styles import Style
+from reservar_xl.estimation.lasso.result import EXTERNAL, ErrorAnalysis, LassoSimulations
+from reservar_xl.report.document import styles
+from reservar_xl.report.document.layout import Layout, SheetColumn
+from reservar_xl.report.document.sheets import Area, Chart, ChartAxis, Page, Report, Series
+from reservar_xl.report.document.styles import Style
 from reservar_xl.study.result import StudyResult
 
 _CV = Style(number_format="0.00%")
@@ -62,14 +62,16 @@ def lasso_report(results: Mapping[str, LassoSimulations]) -> Report:
     return Report((layout.sheet(charts=charts), unprinted), {"RV_Lasso": layout.reference(named)})
 
 
-def split_columns(analysis: ErrorAnalysis) -> list[Column]:
+def split_columns(analysis: ErrorAnalysis) -> list[SheetColumn]:
     """The analysis's columns, under their headings."""
     figures = analysis.columns()
     errors = ("model", "parameter", "process", "total")
     return [
-        Column(_heading(analysis), figures["reserve"], styles.amount_style(figures["reserve"])),
-        *(Column(f"{name.title()} error", figures[f"{name}_cv"], _CV) for name in errors),
-        Column("Survivors", figures["survivors"], styles.COUNT),
+        SheetColumn(
+            _heading(analysis), figures["reserve"], styles.amount_style(figures["reserve"])
+        ),
+        *(SheetColumn(f"{name.title()} error", figures[f"{name}_cv"], _CV) for name in errors),
+        SheetColumn("Survivors", figures["survivors"], styles.COUNT),
     ]
 
 
@@ -87,8 +89,8 @@ def _sanity_check(layout: Layout, analysis: ErrorAnalysis) -> None:
     split, glm = analysis.splits["1se"], analysis.glm
     reserves = [analysis.reserves[analysis.primary], split.reserve, glm.reserve]
     columns = [
-        Column(_heading(analysis), reserves, styles.amount_style(reserves)),
-        Column("Parameter error", [np.nan, split.parameter_cv, glm.cv], _CV),
+        SheetColumn(_heading(analysis), reserves, styles.amount_style(reserves)),
+        SheetColumn("Parameter error", [np.nan, split.parameter_cv, glm.cv], _CV),
     ]
     layout.table("Forecast", ["Primary model", "Bootstrap, 1se", "GLM"], columns)
 
@@ -101,8 +103,10 @@ def _residuals(layout: Layout, analysis: ErrorAnalysis) -> None:
         "Residuals that are independent and alike have rank correlations near 0.",
     )
     columns = [
-        Column("Rank correlation", [each.correlation for each in check.trends.values()], _FACTOR),
-        Column("p-value", [each.p_value for each in check.trends.values()], _CHANCE),
+        SheetColumn(
+            "Rank correlation", [each.correlation for each in check.trends.values()], _FACTOR
+        ),
+        SheetColumn("p-value", [each.p_value for each in check.trends.values()], _CHANCE),
     ]
     layout.table("Check", list(check.trends), columns)
 
@@ -112,14 +116,14 @@ def _gates(layout: Layout, analysis: ErrorAnalysis) -> None:
         "Inclusion gates", "A model counts only if each total, over the primary model's, is within:"
     )
     limits = np.array([gate.limit for gate in analysis.gates])
-    columns = [Column("From", 1 / limits, _FACTOR), Column("To", limits, _FACTOR)]
+    columns = [SheetColumn("From", 1 / limits, _FACTOR), SheetColumn("To", limits, _FACTOR)]
     layout.table("Future amounts", [gate.label for gate in analysis.gates], columns)
 
     layout.section("Sensitivity to the gates", "The gates are a judgement. Here all are widened.")
     cases = {"as given": analysis.splits}
     cases |= {f"gates x {factor:g}": splits for factor, splits in analysis.widened.items()}
     columns = [
-        Column(f"{title},\n{case}", [getattr(each, figure) for each in splits.values()], style)
+        SheetColumn(f"{title},\n{case}", [getattr(each, figure) for each in splits.values()], style)
         for title, figure, style in (
             ("Total error", "total_cv", _CV),
             ("Survivors", "survivors", styles.COUNT),
@@ -140,8 +144,8 @@ def _posterior(layout: Layout, data: Layout, name: str, analysis: ErrorAnalysis)
         analysis.reserves[order][visible],
         styles.amount_style(analysis.reserves[order][visible]),
     )
-    columns = [Column("Reserve", reserves.repeat(2), amount)] + [
-        Column(prior, each[visible].ravel(), _CV)
+    columns = [SheetColumn("Reserve", reserves.repeat(2), amount)] + [
+        SheetColumn(prior, each[visible].ravel(), _CV)
         for prior, each in zip(analysis.posteriors, steps, strict=True)
     ]
     data.section(name)
@@ -165,6 +169,6 @@ def _posterior(layout: Layout, data: Layout, name: str, analysis: ErrorAnalysis)
         "Posterior distribution of the expected reserve, by prior",
         area,
         series,
-        Axis("Expected reserve", amount.number_format, float(low), float(high)),
-        Axis("Cumulative probability", "0%", 0, 1),
+        ChartAxis("Expected reserve", amount.number_format, float(low), float(high)),
+        ChartAxis("Cumulative probability", "0%", 0, 1),
     )

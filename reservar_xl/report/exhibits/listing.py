@@ -4,12 +4,12 @@ import re
 
 from reservar_xl.core.cell import column_letters
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.reading.listings.grid import PERIOD_NAMES
+from reservar_xl.reading.listings.dating.grid import PERIOD_NAMES
 from reservar_xl.reading.listings.result import TITLES, Item, ListingTriangles
-from reservar_xl.report import styles
-from reservar_xl.report.layout import Column, Layout
-from reservar_xl.report.sheets import Block, Formula, Report, Sheet, Value
-from reservar_xl.report.styles import Style
+from reservar_xl.report.document import styles
+from reservar_xl.report.document.layout import Layout, SheetColumn
+from reservar_xl.report.document.sheets import Block, Formula, Report, Sheet, Value
+from reservar_xl.report.document.styles import Style
 
 SHEET = "Triangles from listing"
 # A run passes over the sheets whose names start with RV, and so counts no line twice.
@@ -54,7 +54,9 @@ def _triangles(name: str, title: str, made: ListingTriangles) -> Sheet:
         page.section(TITLES[kind] + ", cumulative" * (kind != "open"))
         values, ages = triangle.by_age()
         style = style_of(kind, triangle)
-        columns = [Column(int(age), each, style) for age, each in zip(ages, values.T, strict=True)]
+        columns = [
+            SheetColumn(int(age), each, style) for age, each in zip(ages, values.T, strict=True)
+        ]
         page.table(corner_of(triangle), triangle.origins, columns)
     return page.sheet(frozen=(2, 1))
 

@@ -10,7 +10,7 @@ from reservar_xl.core.errors import ReservarError, listing, located
 from reservar_xl.core.streams import DEFAULT_SIMS
 from reservar_xl.core.triangle import KINDS, Triangle
 from reservar_xl.reading.book import Book
-from reservar_xl.reading.labels import match_origins
+from reservar_xl.reading.convert.origin_labels import match_origins
 from reservar_xl.reading.region import Region
 from reservar_xl.reading.weighing.asking import asked
 from reservar_xl.reading.weighing.candidate import KIND_WORDS, Candidate, written
@@ -20,7 +20,7 @@ from reservar_xl.reading.weighing.lines import Line
 from reservar_xl.reading.weighing.survey import Request, Survey, survey
 from reservar_xl.study.defaults import default_plan, default_runs
 from reservar_xl.study.definition import CASE_RESERVES, PAID_TO_DATE
-from reservar_xl.study.plan import StudyPlan
+from reservar_xl.study.sheet.plan import StudyPlan
 
 MOST_LISTED = 8
 # Incurred amounts this many times the paid ones are in other units.

@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any
 from reservar_xl.core.errors import Question, ReservarError
 from reservar_xl.core.options import checked_options, shown
 from reservar_xl.core.triangle import KINDS, Triangle
-from reservar_xl.models.mack import mack
+from reservar_xl.models.chain_ladder.mack import mack
 from reservar_xl.reading.book import Book
+from reservar_xl.reading.detect.located import READING_OPTIONS
 from reservar_xl.reading.files import open_book
-from reservar_xl.reading.found import READING_OPTIONS
 from reservar_xl.reading.weighing.candidate import Candidate, ultimates
 from reservar_xl.reading.weighing.survey import Request, survey
 from reservar_xl.study.discovery.adoption import Adoption, adopt
-from reservar_xl.study.layout import find_portfolio, find_study
-from reservar_xl.study.loading import load_study
-from reservar_xl.study.portfolio_loading import load_portfolio
+from reservar_xl.study.portfolio.load import load_portfolio
+from reservar_xl.study.sheet.layout import find_portfolio, find_study
+from reservar_xl.study.sheet.load import load_study
 
 if TYPE_CHECKING:
     import pandas as pd

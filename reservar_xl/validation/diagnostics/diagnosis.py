@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 
 from reservar_xl.core.errors import ModelError
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.models.awkward.sign import is_negative, opposite
+from reservar_xl.estimation.awkward.sign import is_negative, opposite
 from reservar_xl.validation.diagnostics import (
     goodness,
     mack_tests,

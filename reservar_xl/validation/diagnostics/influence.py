@@ -8,9 +8,9 @@ from reservar_xl.core.arrays import ROUNDING, ratio
 from reservar_xl.core.errors import ModelError
 from reservar_xl.core.options import checked_options
 from reservar_xl.core.simulations import Simulations
-from reservar_xl.models.awkward.sign import is_negative, opposite
-from reservar_xl.models.development import Development, develop, step_label
-from reservar_xl.models.fit import Fit
+from reservar_xl.estimation.awkward.sign import is_negative, opposite
+from reservar_xl.estimation.development.factors import Development, develop, step_label
+from reservar_xl.estimation.fit import Fit
 from reservar_xl.models.registry import find_model
 from reservar_xl.validation.diagnostics.check import Check, Evidence, judged
 from reservar_xl.validation.diagnostics.subject import Subject

@@ -8,7 +8,7 @@ from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import ModelError
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.models.fit import Fit
+from reservar_xl.estimation.fit import Fit
 from reservar_xl.models.registry import ModelRun
 from reservar_xl.validation.diagnostics.residuals import Residuals, standardised
 from reservar_xl.validation.forecasts import cells_of

@@ -13,7 +13,7 @@ import numpy as np
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.errors import ModelError
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.models.development import step_label
+from reservar_xl.estimation.development.factors import step_label
 from reservar_xl.validation.diagnostics.check import LEVEL, Check, Evidence, judged, tested
 from reservar_xl.validation.diagnostics.statistics import combined, t_p_value
 

@@ -8,11 +8,11 @@ import numpy as np
 from reservar_xl.core.arrays import Floats, ratio
 from reservar_xl.core.errors import ReservarError
 from reservar_xl.core.simulations import Simulations
+from reservar_xl.estimation.bootstrap.rereserving import Bootstrapped
+from reservar_xl.estimation.development.tail import Tail
+from reservar_xl.estimation.fit import Fit
 from reservar_xl.measures.percentiles import mean_errors
-from reservar_xl.models.bootstrapping.rereserving import Bootstrapped
-from reservar_xl.models.fit import Fit
 from reservar_xl.models.registry import ModelRun, find_model
-from reservar_xl.models.tail import Tail
 
 _MEANINGS = {
     "reserve_mc_error": "The mc_error columns are the Monte Carlo standard errors of the reserve "

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from reservar_xl.reading.listings.reading import triangles_from
+from reservar_xl.reading.listings.api import triangles_from
 from reservar_xl.reading.region import Region
 
 END = date(2024, 12, 31)

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 import reservar_xl as rx
 from reservar_xl.reading import files
 from reservar_xl.reading.formats import by_columns, gathering, large_csv
-from reservar_xl.reading.listings.reading import triangles
+from reservar_xl.reading.listings.api import triangles
 from tests.reading.listings.claims import balances, expected, simulated, write_csv
 
 CLAIMS = simulated(4, 250)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from reservar_xl.core.errors import InputError, Question
-from reservar_xl.reading.listings.reading import triangles
+from reservar_xl.reading.listings.api import triangles
 from tests.reading.listings.claims import (
     END,
     FORMS,
@@ -26,7 +26,7 @@ from tests.reading.listings.claims import (
     snapshots,
     typed,
 )
-from tests.shared import shared_file
+from tests.support.shared import shared_file
 
 CLAIMS = simulated()
 PAID, INCURRED = expected(CLAIMS, "paid"), expected(CLAIMS, "incurred")

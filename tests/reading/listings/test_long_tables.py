@@ -8,11 +8,11 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import reservar_xl as rx
+from reservar_xl.reading.detect.search import find_triangles
 from reservar_xl.reading.figures import by_origin
-from reservar_xl.reading.finding import find_triangles
 from reservar_xl.reading.region import Region
 from reservar_xl.reading.triangles import triangle_from
-from tests.shared import shared_file
+from tests.support.shared import shared_file
 
 SIZE = 8
 PAID = np.outer(1000 + 37 * np.arange(SIZE) ** 2, 1 - 0.6 ** np.arange(1, SIZE + 1)).round(1)

@@ -1,0 +1,1 @@
+"""Each analysis declared once, its inputs, and the job that runs a workbook."""

@@ -1,0 +1,1 @@
+"""Long jobs: numbered tasks on every core or on a cluster, resumed from a checkpoint."""

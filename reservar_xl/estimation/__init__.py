@@ -1,0 +1,1 @@
+"""What the models share: their result, their checks of the data, and their stages."""

@@ -1,0 +1,112 @@
+"""Pseudo-data and process error for Mack's model (England and Verrall 2006, section 5.3)."""
+
+import numpy as np
+
+from reservar_xl.core.arrays import Floats, ratio
+from reservar_xl.estimation.bootstrap.engine import (
+    Touched,
+    gamma_like,
+    hit,
+    pool_by_cell,
+    resample,
+    rows_of,
+)
+from reservar_xl.estimation.bootstrap.reliability import NEGATIVE_FLOORED, NEGATIVE_KEPT
+from reservar_xl.estimation.development.factors import Development
+from reservar_xl.estimation.development.sigma import Variability
+from reservar_xl.estimation.development.tail import Tail
+
+
+def link_weights(development: Development) -> Floats:
+    """C^alpha for each usable link ratio, and 0 elsewhere."""
+    start = np.where(development.usable, development.triangle.values[:, :-1], 1.0)
+    return np.where(development.usable, start**development.alpha, 0.0)
+
+
+def scaled_residuals(development: Development, spread: Variability) -> Floats:
+    """sqrt(weight) (link ratio - average) / sigma, or NaN where there is no link ratio."""
+    deviations = np.where(
+        development.usable, development.link_ratios - development.averages, np.nan
+    )
+    scaled = ratio(np.sqrt(link_weights(development)) * deviations, spread.sigma, otherwise=0.0)
+    return np.where(development.usable, scaled, np.nan)
+
+
+class MackSampler:
+    def __init__(
+        self,
+        development: Development,
+        spread: Variability,
+        tail: Tail,
+        *,
+        parametric: bool,
+        distribution: str,
+        centre: bool,
+        floor_negatives: bool,
+        synchronous: bool = False,
+    ) -> None:
+        self.development, self.spread = development, spread
+        self.distribution, self.floor_negatives = distribution, floor_negatives
+        self.sigma = np.append(spread.sigma, tail.sigma)
+        self.roots = np.sqrt(link_weights(development))
+
+        # Each age's residuals are brought to a mean square of 1, which with Mack's sigma is the
+        # factor sqrt(n / (n - 1)). An age with one link ratio, or no spread, has none to give.
+        residuals = np.nan_to_num(scaled_residuals(development, spread))
+        counts, squares = development.usable.sum(axis=0), (residuals**2).sum(axis=0)
+        telling = development.usable & (counts > 1) & (squares > 1e-18)
+        pool = (residuals * np.sqrt(ratio(counts.astype(float), squares, 0.0)))[telling]
+        if centre and len(pool):
+            pool = (pool - pool.mean()) / pool.std()
+        self.past = ~development.triangle.future[:, 1:]
+        if synchronous and (parametric or len(pool)):
+            pool = pool_by_cell(pool, telling, self.past, parametric)
+        self.pool = None if parametric or not len(pool) else pool
+
+    def parameters(
+        self, sims: int, generator: np.random.Generator, touched: Touched
+    ) -> tuple[Floats, Floats]:
+        """The weights are fixed, so each pseudo-factor is the factor plus an average of noise."""
+        factors = np.tile(self.development.factors[:, None], sims)
+        for age, se in enumerate(self.spread.factor_se):
+            if self.pool is None:
+                factors[age] = self._draw(factors[age], np.full(sims, se**2), generator)
+                continue
+            roots = self.roots[self.past[:, age], age]
+            roots = roots if roots.any() else np.ones(max(len(roots), 1))
+            noise = resample(self.pool, (len(roots), sims), generator)
+            factors[age] += (se * roots / np.linalg.norm(roots)) @ noise
+        return np.tile(self.development.triangle.latest[:, None], sims), factors
+
+    def outcomes(
+        self,
+        level: Floats,
+        factors: Floats,
+        generator: np.random.Generator,
+        touched: Touched,
+        steps: Floats | None,
+    ) -> Floats:
+        """Each next amount has mean f C and variance sigma^2 |C|^(2 - alpha)."""
+        ages, power = self.development.triangle.latest_index, 2 - self.development.alpha
+        amounts = level.copy()
+        for age, sigma in enumerate(self.sigma):
+            rows = rows_of(ages <= age)
+            before = amounts[rows]
+            after = before * factors[age]
+            if sigma and len(before):
+                exposure = np.abs(before) ** power if power else (before != 0) * 1.0
+                after = self._draw(after, sigma**2 * exposure, generator)
+                if self.distribution == "normal":
+                    turned = (after < 0) & (level[rows] > 0)
+                    what = NEGATIVE_FLOORED if self.floor_negatives else NEGATIVE_KEPT
+                    hit(touched, what, turned.any(axis=0))
+                    after[turned & self.floor_negatives] = 0.0
+            if steps is not None:
+                steps[rows, age] = after - before
+            amounts[rows] = after
+        return amounts - level
+
+    def _draw(self, mean: Floats, variance: Floats, generator: np.random.Generator) -> Floats:
+        if self.distribution == "gamma":
+            return gamma_like(mean, variance, generator)
+        return mean + np.sqrt(variance) * generator.standard_normal(mean.shape)

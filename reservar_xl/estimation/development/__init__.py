@@ -1,0 +1,1 @@
+"""Development factors, their variances, tails and the projection."""

@@ -1,0 +1,290 @@
+"""Development factors: which link ratios count, their averages, and the projection.
+
+The rules for zeros, gaps and negative amounts are set out in docs/awkward-data.md.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+
+from reservar_xl.core.arrays import ROUNDING, Bools, Floats, floats, ratio
+from reservar_xl.core.errors import InputError, ModelError, listing, suggestion
+from reservar_xl.core.options import Option, choice, numbers, whole
+from reservar_xl.core.triangle import MAX_AMOUNT, Triangle
+from reservar_xl.estimation.awkward.exclusions import Exclusions as Exclusions
+from reservar_xl.estimation.awkward.exclusions import excluded, read_exclusions
+from reservar_xl.estimation.awkward.placeholders import placeholders
+from reservar_xl.estimation.development.cell_warnings import cell_warnings
+
+Alpha = Annotated[
+    int,
+    choice("Weights of the link ratios: 0 simple average, 1 by volume, 2 regression.", 0, 1, 2),
+]
+Exclude = Annotated[
+    Any,
+    Option(
+        "Link ratios to leave out, each as origin:age it starts from; an origin alone for its row.",
+        "a list such as 2019:12, 2020:24",
+        read_exclusions,
+        "pairs",
+    ),
+]
+LatestN = Annotated[int | None, whole("Average only the latest n link ratios at each age.", 1)]
+Factors = Annotated[
+    Any,
+    numbers("Selected age-to-age factors; a blank keeps the average, and one more is the tail."),
+]
+Zeros = Annotated[
+    str,
+    choice(
+        "Whether development from zero or less counts in a volume-weighted factor. 'exact' counts "
+        "it, and takes no tiny amount for a zero.",
+        "count",
+        "skip",
+        "exact",
+    ),
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Development:
+    """The step from each age to the next.
+
+    ``counted`` marks the steps in the averages, and ``usable`` those of them that have a link
+    ratio because they start from a positive amount. ``averages`` is NaN where the data give
+    none; ``factors`` are the ones to project with. At an interim close, ``triangle`` holds the
+    full periods of the one that was ``given``.
+    """
+
+    triangle: Triangle
+    alpha: int
+    link_ratios: Floats
+    counted: Bools
+    usable: Bools
+    averages: Floats
+    selected: Bools
+    factors: Floats
+    selected_tail: float | None
+    warnings: tuple[str, ...]
+    given: Triangle
+    notes: tuple[str, ...] = ()
+
+    @property
+    def ages(self) -> Floats:
+        """The ages that the factors run between, in months."""
+        return self.triangle.calendar.ages
+
+    @property
+    def age_labels(self) -> tuple[str, ...]:
+        return tuple(step_label(self.triangle, age) for age in range(len(self.factors)))
+
+    @property
+    def reserve(self) -> Floats:
+        """The chain ladder's reserve for each origin, up to the last age."""
+        growth = to_ultimate(self.factors)[self.triangle.latest_index]
+        return self.triangle.latest * (growth - 1) + 0.0
+
+    def without_error(self, cause: str, cure: str) -> ModelError:
+        """The refusal for a triangle that gives a reserve but nothing to measure its error by."""
+        total = self.reserve.sum()
+        figure = f"{total:,.0f}" if abs(total) >= 1000 else f"{total:.4g}"
+        figure += " at the last full close" * (self.given is not self.triangle)
+        return ModelError(
+            f"{cause} The chain ladder reserve up to the last age is {figure}. {cure}, or use the "
+            "model 'practical' with a CV.",
+            self.triangle.cell(0, 0),
+        )
+
+    def completed(self) -> Floats:
+        """The triangle with every future cell projected."""
+        square = self.triangle.values.copy()
+        square[np.arange(len(square)), self.triangle.latest_index] = self.triangle.latest
+        for age, factor in enumerate(self.factors):
+            ahead = self.triangle.latest_index <= age
+            square[ahead, age + 1] = square[ahead, age] * factor
+        return square
+
+
+def develop(
+    triangle: Triangle,
+    *,
+    alpha: int = 1,
+    exclude: Exclusions | None = None,
+    latest_n: int | None = None,
+    factors: Any = None,
+    zeros: str = "count",
+    with_prior: bool = False,
+    link_ratios: Any = None,
+) -> Development:
+    """Average the link ratios, weighting each by its starting amount to the power ``alpha``.
+
+    ``with_prior`` says that the projection will not rest on the latest amounts alone.
+    ``link_ratios`` replace the triangle's own.
+    """
+    close, triangle = triangle, triangle.full_periods
+    if not np.nan_to_num(triangle.values).any():
+        raise ModelError(
+            "The triangle holds only zeros, so there is nothing to project. Check the range.",
+            triangle.cell(0, 0),
+        )
+    before, after = triangle.values[:, :-1], triangle.values[:, 1:]
+    if link_ratios is not None:
+        given = floats(link_ratios, "The link ratios")
+        if given.shape != before.shape or np.isnan(given * before)[~np.isnan(after * before)].any():
+            raise InputError("Give a link ratio for each step that the triangle has taken.")
+        after = before * given
+    paired = triangle.observed[:, :-1] & triangle.observed[:, 1:]
+    positive = paired & (before > 0)
+    if zeros != "exact":
+        positive &= ~placeholders(triangle)
+    link_ratios = np.divide(after, before, out=np.full(before.shape, np.nan), where=positive)
+
+    chosen = chosen_links(triangle, paired, exclude, latest_n)
+    usable = chosen & positive
+    averages, counted = averaged(before, after, chosen, alpha, zeros, usable)
+    picks, tail = _selections(triangle, factors)
+    selected = ~np.isnan(picks)
+    final = np.where(selected, picks, averages)
+    warnings = [
+        *_settle_unknown(close, final, paired),
+        *cell_warnings(close, chosen, counted, with_prior),
+        *_selection_warnings(close, final, averages),
+    ]
+    final[np.isnan(final)] = 1.0
+    _check_growth(triangle, final)
+    return Development(
+        triangle, alpha, link_ratios, counted, usable, averages, selected, final, tail,
+        tuple(warnings), close,
+    )  # fmt: skip
+
+
+def chosen_links(
+    triangle: Triangle, paired: Bools, exclude: Exclusions | None, latest_n: int | None
+) -> Bools:
+    """Those of the ``paired`` steps that are among the latest n, and not excluded."""
+    chosen = paired & ~excluded(triangle, paired, exclude or ())
+    if latest_n is not None:
+        newest_first = np.argsort(-triangle.calendar.starts, kind="stable")
+        chosen[newest_first] &= np.cumsum(paired[newest_first], axis=0) <= latest_n
+    return chosen
+
+
+def averaged(
+    before: Floats,
+    after: Floats,
+    chosen: Bools,
+    alpha: int,
+    zeros: str,
+    usable: Bools | bool = True,
+) -> tuple[Floats, Bools]:
+    """The average link ratio down each column, or NaN, and the steps that count in it."""
+    counted = chosen & (before > 0) & usable
+    if alpha == 1 and zeros != "skip":
+        volume, size = (each.sum(axis=0, where=chosen) for each in (before, np.abs(before)))
+        counted = np.where(volume > ROUNDING * size, chosen, counted)
+    start = np.where(counted, before, 1.0)
+    averages = ratio(
+        (after * start ** (alpha - 1)).sum(axis=0, where=counted),
+        (start**alpha).sum(axis=0, where=counted),
+    )
+    return averages, counted
+
+
+def to_ultimate(factors: Floats) -> Floats:
+    """The product of the factors from each age on, along the first axis; 1 at the last age.
+
+    >>> to_ultimate(np.array([2.0, 1.5]))
+    array([3. , 1.5, 1. ])
+    """
+    product = np.ones((len(factors) + 1, *factors.shape[1:]))
+    for age in reversed(range(len(factors))):
+        product[age] = product[age + 1] * factors[age]
+    return product
+
+
+def step_label(triangle: Triangle, age: int) -> str:
+    return f"{triangle.ages[age]:g}-{triangle.ages[age + 1]:g}"
+
+
+def steps_in_use(triangle: Triangle) -> Bools:
+    """The steps that some origin with claims has still to take."""
+    open_origins = triangle.full_periods.future[:, 1:] & (triangle.latest != 0)[:, None]
+    return np.asarray(open_origins.any(axis=0))
+
+
+def _selections(triangle: Triangle, factors: Any) -> tuple[Floats, float | None]:
+    steps = triangle.shape[1] - 1
+    picks = np.full(steps + 1, np.nan)
+    if isinstance(factors, Mapping):
+        for age, factor in factors.items():
+            if age not in triangle.ages:
+                raise InputError(f"'factors' names no age {age}. {suggestion(age, triangle.ages)}")
+            picks[triangle.ages.index(age)] = floats(factor, "'factors'")
+    elif factors is not None:
+        given = floats(factors, "'factors'").ravel()
+        if len(given) not in (steps, steps + 1):
+            beyond = f" The full periods end at age {triangle.ages[-1]:g}; the rest is the tail."
+            raise InputError(
+                f"'factors' has {len(given)} values, and the triangle has {steps} steps from age "
+                "to age. Give one for each step, blank to keep its average, then the tail if any."
+                + beyond
+                * triangle.calendar.is_interim
+            )
+        picks[: len(given)] = given
+    if (picks <= 0).any():
+        raise InputError(f"A selected factor is {np.nanmin(picks):g}. Give factors above 0.")
+    return picks[:-1], None if np.isnan(picks[-1]) else float(picks[-1])
+
+
+def _settle_unknown(triangle: Triangle, factors: Floats, paired: Bools) -> list[str]:
+    """Refuse a projection that needs a factor which the data cannot give."""
+    assumed = []
+    for age in np.flatnonzero(steps_in_use(triangle) & ~(factors > 0)).tolist():
+        step, later = step_label(triangle, age), triangle.values[:, age + 1 :]
+        row = int(np.argmax(paired[:, age] & (later[:, 0] != 0)))
+        if factors[age] <= 0:
+            raise ModelError(
+                f"The factor for ages {step} is {factors[age]:.3g}: the amounts fall to zero or "
+                "below, which a chain ladder cannot project. Leave those link ratios out with "
+                "'exclude', or select a factor with 'factors'.",
+                triangle.cell(row, age + 1),
+            )
+        seen = later[:, 0] if paired[:, age].any() else later
+        moved = np.nan_to_num(seen).any()
+        if moved:
+            raise ModelError(
+                f"There is no usable link ratio for ages {step}: each is missing or excluded, or "
+                "starts from zero or less. Select a factor with 'factors'.",
+                triangle.cell(row, age),
+            )
+        assumed.append(step)
+    if not assumed:
+        return []
+    return [
+        f"No origin has claims at ages {listing(assumed)}, so no development and no uncertainty "
+        "is projected there. Give 'factors' or a 'tail' if more is to come."
+    ]
+
+
+def _check_growth(triangle: Triangle, factors: Floats) -> None:
+    if np.log(np.maximum(np.abs(factors), 1.0)).sum() > np.log(MAX_AMOUNT):
+        age = int(np.abs(factors).argmax())
+        raise ModelError(
+            f"The factors multiply to more than {MAX_AMOUNT:g}; that for ages "
+            f"{step_label(triangle, age)} is {factors[age]:.3g}. Check the amounts at those ages, "
+            "or select a factor with 'factors'.",
+            triangle.cell(0, age),
+        )
+
+
+def _selection_warnings(triangle: Triangle, factors: Floats, averages: Floats) -> list[str]:
+    comparable = steps_in_use(triangle) & (averages > 0)
+    gap = np.log(factors[comparable] / averages[comparable]).sum()
+    if abs(gap) <= np.log(1.5):
+        return []
+    return [
+        f"The selected factors multiply to {np.exp(min(gap, 700)):.3g} times the averages. Check "
+        "that they are age-to-age factors, not factors to ultimate."
+    ]

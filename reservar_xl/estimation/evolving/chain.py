@@ -1,0 +1,143 @@
+"""One triangle fitted and developed to its last age: what the three models are made from."""
+
+import pickle
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, lru_cache
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reservar_xl.core.arrays import Floats, per_origin
+from reservar_xl.core.errors import listing
+from reservar_xl.core.options import number
+from reservar_xl.core.triangle import Triangle
+from reservar_xl.estimation.development.cell_warnings import cell_warnings
+from reservar_xl.estimation.development.factors import Exclusions, step_label
+from reservar_xl.estimation.evolving.exposure import premium_doubts
+from reservar_xl.estimation.evolving.factors import MOST_DRIFT, Factors, fit_factors
+from reservar_xl.estimation.evolving.levels import with_levels
+from reservar_xl.estimation.evolving.ultimates import FutureSteps, Ultimates, projected
+from reservar_xl.estimation.interim.warnings import shift_warnings
+
+Drift = Annotated[
+    float,
+    number("How far the factors may drift, as a multiple of the usual prior; 0 for none.", 0, 5),
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """``developed`` holds each origin's own amount at the last age."""
+
+    triangle: Triangle
+    factors: Factors
+    projection: FutureSteps
+    developed: Ultimates
+
+    def levelled(self, *, loose: bool) -> Ultimates:
+        """The amounts at the last age, with the evidence of the other origins."""
+        unknown, exposure = self.projection.unknown(), self.factors.exposure
+        return with_levels(self.developed, unknown, exposure, self.triangle.calendar, loose=loose)
+
+    @property
+    def tail_left(self) -> Floats:
+        """The share of the tail that each origin has to come: 1, but past the last full age."""
+        shift, calendar = self.factors.shift, self.triangle.calendar
+        gone = shift.shares[-1] if shift else 0.0
+        return np.asarray(1 - gone * (calendar.latest_ages > calendar.ages[-1]))
+
+    def tails(self, factor: float) -> Floats:
+        """What remains of a tail for each origin."""
+        return np.asarray(factor / (1 + (1 - self.tail_left) * (factor - 1)))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        factors, kind = self.factors, self.triangle.kind
+        effect = np.clip(factors.effect, -MOST_DRIFT, MOST_DRIFT)
+        drift = (
+            f"The drift in the {kind} factors changes the development still to come by about "
+            f"{np.expm1(effect):+.0%}"
+        )
+        if effect != factors.effect:
+            drift += (
+                f", which is the limit: the data alone give {np.expm1(min(factors.effect, 9)):+.0%}"
+            )
+        return (f"{drift}.", *(factors.shift.notes if factors.shift else ()))
+
+    @property
+    def by_age(self) -> dict[str, Floats]:
+        """The plain factors, those of the oldest and the newest origin, and sigma."""
+        factors, order = self.factors, self.triangle.calendar.starts.argsort()
+        return {
+            "factor": 1 + factors.steps.growth,
+            "oldest_factor": 1 + factors.growth[order[0]],
+            "newest_factor": 1 + factors.growth[order[-1]],
+            "sigma": np.sqrt(factors.smooth.variance),
+        }
+
+    @property
+    def age_labels(self) -> tuple[str, ...]:
+        return tuple(step_label(self.triangle, at) for at in range(self.triangle.shape[1] - 1))
+
+    def warnings(self, tail: float) -> list[str]:
+        steps = self.factors.steps
+        counted = steps.chosen & steps.before.any(axis=0)
+        found = cell_warnings(steps.triangle, steps.chosen, counted, True)
+        needed = steps.triangle.future[:, 1:].any(axis=0) & ~steps.known & ~steps.blind
+        if ages := listing(np.array(self.age_labels)[needed]):
+            found.append(
+                f"There is no usable link ratio for ages {ages}, so the factor is read off a curve "
+                "through the others. Check it."
+            )
+        found += premium_doubts(self.triangle, self.factors.exposure, self.developed.mean)
+        if shift := self.factors.shift:
+            found += shift_warnings(shift, np.append(1 + steps.growth, tail))
+        return found
+
+
+def chain_of(
+    triangle: Triangle,
+    premium: ArrayLike | None,
+    exclude: Exclusions | None,
+    drift: float,
+    interpolation: object = None,
+) -> Chain:
+    amounts = None if premium is None else per_origin(premium, triangle.origins, "the premium")
+    given = _Given(triangle, amounts, exclude, drift, interpolation)
+    return replace(_fitted(given), triangle=triangle)
+
+
+@dataclass(frozen=True, eq=False)
+class _Given:
+    """Equal where the fit would be: the default's models and its choice of tail share two fits."""
+
+    triangle: Triangle
+    premium: Floats | None
+    exclude: Exclusions | None
+    drift: float
+    interpolation: object
+
+    @cached_property
+    def _content(self) -> bytes:
+        own, calendar = self.triangle, self.triangle.calendar
+        data = own.values, own.interim, own.origins, own.ages, own.kind, own.source
+        dates = [getattr(calendar, each.name) for each in fields(calendar)]
+        return pickle.dumps(
+            (data, dates, self.premium, self.exclude, self.drift, self.interpolation)
+        )
+
+    def __hash__(self) -> int:
+        return hash(self._content)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Given) and self._content == other._content
+
+
+@lru_cache(maxsize=2)
+def _fitted(given: _Given) -> Chain:
+    factors = fit_factors(
+        given.triangle, given.premium, given.exclude, given.drift, given.interpolation
+    )
+    projection = projected(factors)
+    return Chain(given.triangle, factors, projection, projection.ultimates())

@@ -1,0 +1,1 @@
+"""What the models that lean on premium share."""

@@ -1,0 +1,178 @@
+"""The result of an analytic model: reserves and their covariances, ready to simulate."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from reservar_xl.core.arrays import Floats, Label, ratio
+from reservar_xl.core.cell_model import CellModel
+from reservar_xl.core.errors import listing
+from reservar_xl.core.options import checked_options, options_of
+from reservar_xl.core.simulations import (
+    Basis,
+    Simulations,
+    origin_frame,
+    warning_lines,
+    with_total,
+)
+from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_seed, check_sims, stream
+from reservar_xl.core.triangle import Triangle
+from reservar_xl.estimation.awkward.sign import is_negative, negated
+from reservar_xl.estimation.copula import correlated_draws
+from reservar_xl.estimation.declare import Distribution, stream_name
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from reservar_xl.estimation.development.tail import Tail
+
+# Past this CV a lognormal's variance lies in draws too rare for a run to meet.
+_LARGEST_CV = 2.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Fit:
+    """Reserves by origin, with the covariances of their process and parameter errors.
+
+    ``by_age`` holds the model's parameters against ``age_labels``, and ``cells`` its view of
+    each cell. ``unexpired`` are the claims expected on exposure not yet earned, which the reserves
+    leave out.
+    """
+
+    origins: tuple[Label, ...]
+    basis: Basis
+    latest: Floats
+    reserve: Floats
+    process_covariance: Floats
+    parameter_covariance: Floats
+    triangle: Triangle | None = None
+    cells: CellModel | None = None
+    tail: Tail | None = None
+    unexpired: Floats | None = None
+    age_labels: tuple[str, ...] = ()
+    by_age: Mapping[str, Floats] = field(default_factory=dict)
+    settings: Mapping[str, object] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def but(self, **changes: Any) -> Self:
+        """A copy with some fields replaced."""
+        return replace(self, **changes)
+
+    def restated(self, shift: Floats, basis: Basis, latest: Floats) -> Self:
+        """The same ultimates, measured from other amounts to date."""
+        return self.but(reserve=self.reserve + shift, basis=basis, latest=latest)
+
+    @property
+    def ultimate(self) -> Floats:
+        return self.latest + self.reserve
+
+    @property
+    def covariance(self) -> Floats:
+        return self.process_covariance + self.parameter_covariance
+
+    @property
+    def se(self) -> Floats:
+        return errors_of(self.covariance)[:-1]
+
+    @property
+    def total_reserve(self) -> float:
+        return float(self.reserve.sum())
+
+    @property
+    def total_se(self) -> float:
+        return float(errors_of(self.covariance)[-1])
+
+    def columns(self) -> dict[str, Floats]:
+        """The columns of ``summary``, each with the total last."""
+        latest, reserve = with_total(self.latest), with_total(self.reserve)
+        se = errors_of(self.covariance)
+        return {
+            "latest": latest,
+            "ultimate": latest + reserve,
+            "reserve": reserve,
+            "se": se,
+            "cv": ratio(se, np.abs(reserve)),
+            "process_se": errors_of(self.process_covariance),
+            "parameter_se": errors_of(self.parameter_covariance),
+        } | ({} if self.unexpired is None else {"unexpired": with_total(self.unexpired)})
+
+    def summary(self) -> pd.DataFrame:
+        """A row per origin, then "Total"."""
+        return origin_frame(self.columns(), self.origins)
+
+    def simulate(
+        self,
+        sims: int = DEFAULT_SIMS,
+        seed: int = DEFAULT_SEED,
+        *,
+        name: str | None = None,
+        distribution: Distribution = "",
+    ) -> Simulations:
+        """Draw reserves with this fit's means and covariances, so that the total has its error.
+
+        ``name`` picks the random stream. The distribution describes the reserve, or the
+        ultimate where the reserve may well be negative.
+        """
+        if is_negative(self.triangle):
+            return negated(negated(self).simulate(sims, seed, name=name, distribution=distribution))
+        given = {"distribution": distribution or self.settings.get("distribution", "lognormal")}
+        family = checked_options(options_of(Fit.simulate), given)["distribution"]
+        se = self.se
+        on_reserve = (self.basis == "unpaid") & (se <= _LARGEST_CV * self.reserve)
+        on_ultimate = ~on_reserve & (se <= _LARGEST_CV * self.ultimate)
+        neither = ~on_reserve & ~on_ultimate
+        shift = np.where(on_ultimate, self.latest, 0.0)
+        values, warnings = correlated_draws(
+            self.reserve + shift,
+            self.covariance,
+            ["normal" if each else family for each in neither],
+            check_sims(sims, len(se)),
+            stream(seed, "model", name or stream_name(self.settings)),
+        )
+        notes = []
+        origins = np.array(self.origins, dtype=object)
+        if family != "normal" and (on_ultimate & (se > 0)).any():
+            notes.append(
+                "The reserve may be negative for origins "
+                f"{listing(origins[on_ultimate & (se > 0)])}, so the {family} distribution "
+                "describes their ultimates."
+            )
+        if family != "normal" and (neither & (se > 0)).any():
+            warnings.append(
+                f"The error is over twice the ultimate for origins "
+                f"{listing(origins[neither & (se > 0)])}, so they are drawn from a normal "
+                f"distribution, not a {family}."
+            )
+        return Simulations(
+            np.where(se > 0, values - shift, self.reserve) if shift.any() else values,
+            self.origins,
+            basis=self.basis,
+            latest=self.latest,
+            estimate=self.reserve,
+            settings={**self.settings, "distribution": family},
+            seed=check_seed(seed),
+            notes=(*self.notes, *notes),
+            warnings=(*self.warnings, *warnings),
+        ).but(
+            triangle=self.triangle,
+            cells=self.cells,
+            unexpired=self.unexpired,
+            by_age=self.by_age,
+            age_labels=self.age_labels,
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__}: {len(self.origins)} origins, {self.basis} "
+            f"{self.total_reserve:,.0f}, se {self.total_se:,.0f}{warning_lines(self.warnings)}>"
+        )
+
+
+def errors_of(covariance: Floats) -> Floats:
+    """The standard error of each origin, and then of the total."""
+    return np.sqrt(np.maximum(np.append(np.diag(covariance), covariance.sum()), 0.0))

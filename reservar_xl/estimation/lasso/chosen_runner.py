@@ -1,0 +1,23 @@
+"""Which runner takes the replications: this process alone, unless the caller chooses another."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from reservar_xl.core.parallel.runner import Runner
+
+_CHOSEN: ContextVar[Runner | None] = ContextVar("runner", default=None)
+
+
+@contextmanager
+def replicating(runner: Runner) -> Iterator[None]:
+    """Within the block, ``lasso`` runs its replications on ``runner``."""
+    token = _CHOSEN.set(runner)
+    try:
+        yield
+    finally:
+        _CHOSEN.reset(token)
+
+
+def chosen_runner() -> Runner:
+    return _CHOSEN.get() or Runner(workers=1)

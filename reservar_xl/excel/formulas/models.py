@@ -1,0 +1,294 @@
+"""Formulas that fit a model to a triangle."""
+
+from dataclasses import replace
+from typing import Annotated, Any
+
+import numpy as np
+
+from reservar_xl.analyses.inputs import RunSettings, for_paid
+from reservar_xl.core.arrays import TOTAL, per_origin
+from reservar_xl.core.errors import InputError, located
+from reservar_xl.core.options import options_of
+from reservar_xl.estimation.development.factors import step_label
+from reservar_xl.excel.formulas.arguments import (
+    ColumnArgument,
+    FormulaOptions,
+    OptionsArgument,
+    OriginArgument,
+    SeedArgument,
+    SimsArgument,
+    single_text,
+)
+from reservar_xl.excel.formulas.declare import Table, formula
+from reservar_xl.excel.formulas.patience import refuse_slow_run
+from reservar_xl.excel.formulas.simulations import spill_view
+from reservar_xl.excel.formulas.spill import TablePart, explanation, spill, spill_columns
+from reservar_xl.measures.valuation.cash_flows import by_period
+from reservar_xl.models.chain_ladder.mack import MackFit
+from reservar_xl.models.registry import ModelData, ModelRun, find_model
+from reservar_xl.reading.detect.located import READING_OPTIONS
+from reservar_xl.reading.figures import by_origin, origins_beside, origins_of
+from reservar_xl.reading.region import Region
+from reservar_xl.reading.triangles import triangle_from
+
+TriangleArgument = Annotated[Region, "The triangle, with or without its origins and ages."]
+ModelArgument = Annotated[Region, 'The name of a model, such as "mack" or "odp_bootstrap".']
+DefaultModelArgument = Annotated[Region | None, 'The name of a model; "mack" if left out.']
+DataArgument = Annotated[
+    Region | None, "The triangle, with or without labels; some models need none."
+]
+PaidArgument = Annotated[
+    Region | None,
+    "If the triangle is incurred: the paid triangle or paid to date, to give unpaid claims.",
+]
+PremiumArgument = Annotated[Region | None, "The premium of each origin, for models that use it."]
+TailArgument = Annotated[Region | None, 'The tail factor, or "fitted"; none if left out.']
+FactorsArgument = Annotated[
+    Region | None, "Selected age-to-age factors; a blank keeps the average."
+]
+
+
+def model_run(
+    model: str,
+    triangle: Region | None,
+    options: Region | None,
+    paid: Region | None = None,
+    premium: Region | None = None,
+    **positional: Region | None,
+) -> tuple[ModelRun, FormulaOptions]:
+    spec, reading = find_model(model), READING_OPTIONS
+    given = FormulaOptions(options, [spec.options, reading, options_of(RunSettings)], **positional)
+    layout = given.read(reading)
+    data = ModelData()
+    if triangle is not None:
+        kind: dict[str, Any] = {} if paid is None else {"kind": "incurred"}
+        data = ModelData(triangle_from(triangle, **kind | layout))
+    origins = origins_of(data.triangle) if data.triangle else None
+    if paid is not None and min(paid.height, paid.width) > 2:
+        data = replace(data, paid=triangle_from(paid, **for_paid(layout)))
+    elif paid is not None:
+        data = replace(data, paid_to_date=np.atleast_1d(by_origin(paid, origins)))
+    if premium is not None and origins is not None:
+        with located(premium.cell()):
+            data = replace(
+                data,
+                premium=per_origin(
+                    by_origin(premium, origins, segment=layout.get("segment")),
+                    origins,
+                    "the premium",
+                ),
+            )
+    own = given.read(spec.options, origins)
+    run = ModelRun(spec.name, data, own, **given.all(RunSettings))
+    refuse_slow_run(run)
+    return run, given
+
+
+def _summary(run: ModelRun, given: FormulaOptions) -> Table:
+    result = run.result()
+    return spill_columns(
+        result.origins, result.columns(), given.picking, result.warnings, result.basis
+    )
+
+
+@formula("Paid")
+def mack(
+    triangle: TriangleArgument,
+    column: ColumnArgument = None,
+    origin: OriginArgument = None,
+    tail: TailArgument = None,
+    factors: FactorsArgument = None,
+    paid: PaidArgument = None,
+    options: OptionsArgument = None,
+) -> Table:
+    """Mack's chain ladder: ultimates, reserves and standard errors, by origin and in total."""
+    return _summary(
+        *model_run(
+            "mack",
+            triangle,
+            options,
+            paid,
+            column=column,
+            origin=origin,
+            tail=tail,
+            factors=factors,
+        )
+    )
+
+
+def _chain_ladder(
+    triangle: Region, options: Region | None, **positional: Region | None
+) -> tuple[MackFit, TablePart]:
+    run, given = model_run("mack", triangle, options, **positional)
+    fit = run.result()
+    assert isinstance(fit, MackFit)
+    return fit, given.picking
+
+
+@formula("Paid")
+def link_ratios(triangle: TriangleArgument, options: OptionsArgument = None) -> Table:
+    """The individual link ratios: each origin's growth from one age to the next."""
+    fit, picking = _chain_ladder(triangle, options)
+    steps = [step_label(fit.triangle, at) for at in range(fit.link_ratios.shape[1])]
+    return spill("Origin", fit.origins, steps, fit.link_ratios, picking, fit.warnings)
+
+
+@formula('Paid, , "fitted"')
+def factors_(
+    triangle: TriangleArgument,
+    column: Annotated[
+        Region | None, 'One column without labels: "factor", "to_ultimate", "sigma" or "factor_se".'
+    ] = None,
+    tail: TailArgument = None,
+    factors: FactorsArgument = None,
+    options: OptionsArgument = None,
+) -> Table:
+    """The average link ratio at each age, with its factor to ultimate, sigma and standard error."""
+    fit, picking = _chain_ladder(triangle, options, column=column, tail=tail, factors=factors)
+    values = np.column_stack(list(fit.by_age.values()))
+    return spill("Ages", fit.age_labels, list(fit.by_age), values, picking, fit.warnings)
+
+
+@formula("Paid")
+def completed(
+    triangle: TriangleArgument,
+    tail: TailArgument = None,
+    factors: FactorsArgument = None,
+    options: OptionsArgument = None,
+) -> Table:
+    """The triangle with its future cells projected by the chain ladder, then the ultimates."""
+    fit, picking = _chain_ladder(triangle, options, tail=tail, factors=factors)
+    values = np.column_stack([fit.completed, fit.ultimate])
+    return spill(
+        "Origin",
+        fit.origins,
+        [*fit.triangle.from_valuation.ages, "ultimate"],
+        values,
+        picking,
+        fit.warnings,
+    )
+
+
+@formula("Paid")
+def bootstrap(
+    triangle: TriangleArgument,
+    column: ColumnArgument = None,
+    origin: OriginArgument = None,
+    sims: SimsArgument = None,
+    seed: SeedArgument = None,
+    paid: PaidArgument = None,
+    options: OptionsArgument = None,
+) -> Table:
+    """The ODP bootstrap: the mean reserve and its prediction error, by origin and in total."""
+    return _summary(
+        *model_run(
+            "odp_bootstrap",
+            triangle,
+            options,
+            paid,
+            column=column,
+            origin=origin,
+            sims=sims,
+            seed=seed,
+        )
+    )
+
+
+@formula('"mack", Incurred, , , Paid, , "latest_n=5"')
+def summary(
+    model: ModelArgument,
+    triangle: DataArgument = None,
+    column: ColumnArgument = None,
+    origin: OriginArgument = None,
+    paid: PaidArgument = None,
+    premium: PremiumArgument = None,
+    options: OptionsArgument = None,
+) -> Table:
+    """Any model's reserves and errors, by origin and in total."""
+    return _summary(
+        *model_run(
+            model_name(model), triangle, options, paid, premium, column=column, origin=origin
+        )
+    )
+
+
+@formula('"odp_bootstrap", Paid, 500, 1, , , "name=Paid ODP"', RunSettings)
+def simulate(
+    model: ModelArgument,
+    triangle: DataArgument = None,
+    sims: SimsArgument = None,
+    seed: SeedArgument = None,
+    paid: PaidArgument = None,
+    premium: PremiumArgument = None,
+    options: OptionsArgument = None,
+) -> Table:
+    """Any model's simulations, a row each. With the option name= set to a model's name in a
+    study, they are that study's."""
+    run, given = model_run(
+        model_name(model), triangle, options, paid, premium, sims=sims, seed=seed
+    )
+    return spill_view(run.simulations(), "simulations", given.picking)
+
+
+@formula('"odp_bootstrap", Paid')
+def cash_flows(
+    model: Annotated[Region, 'A bootstrap: "odp_bootstrap" or "mack_bootstrap".'],
+    triangle: TriangleArgument,
+    column: Annotated[Region | None, 'One column without labels, such as "mean" or "95%".'] = None,
+    premium: PremiumArgument = None,
+    options: OptionsArgument = None,
+) -> Table:
+    """A model's future amounts by calendar period: their mean, error and percentiles."""
+    run, given = model_run(model_name(model), triangle, options, None, premium, column=column)
+    if "cash_flows" in find_model(run.model).options:
+        run = replace(run, options={**run.options, "cash_flows": True})
+        refuse_slow_run(run)
+    drawn = run.simulations()
+    flows = by_period(drawn)
+    values = np.column_stack(list(flows.columns.values()))
+    corner = "Period" if drawn.basis == "unpaid" else "IBNR by period"
+    return spill(
+        corner, [*flows.periods, TOTAL], list(flows.columns), values, given.picking, drawn.warnings
+    )
+
+
+@formula('Expected, 0.15, 0.2, 500, 1, "distribution=gamma"')
+def practical(
+    mean: Annotated[Region, "The mean of each origin, alone or beside the origins' labels."],
+    cv: Annotated[Region, "Error over mean: one figure, or one per origin."],
+    correlation: Annotated[Region | None, "One correlation for all origins, or a matrix."] = None,
+    sims: SimsArgument = None,
+    seed: SeedArgument = None,
+    options: OptionsArgument = None,
+) -> Table:
+    """Simulations from your own mean and CV for each origin."""
+    spec, origins = find_model("practical"), origins_beside(mean)
+    given = FormulaOptions(
+        options, [spec.options, options_of(RunSettings)],
+        mean=mean, cv=cv, correlation=correlation, sims=sims, seed=seed,
+    )  # fmt: skip
+    own = given.read(spec.options, origins)
+    run = ModelRun(spec.name, ModelData(origins=origins), own, **given.all(RunSettings))
+    return spill_view(run.simulations(), "simulations", given.picking)
+
+
+@formula('Paid, "mack", , , "last_sigma=log-linear; tail=1.02"')
+def warnings(
+    triangle: TriangleArgument,
+    model: DefaultModelArgument = None,
+    paid: PaidArgument = None,
+    premium: PremiumArgument = None,
+    options: OptionsArgument = None,
+) -> Table:
+    """The warnings of a fit, then what was inferred from the cells and the settings used."""
+    run, _ = model_run(model_name(model), triangle, options, paid, premium)
+    return explanation(run.simulations())
+
+
+def model_name(model: Region | None) -> str:
+    if model is None:
+        return "mack"
+    with located(model.cell()):
+        if not single_text(model):
+            raise InputError('Name the model, such as "mack".')
+        return find_model(single_text(model)).name

@@ -1,9 +1,0 @@
-"""The button Suggest weights, which paints a suggestion and leaves the study as it is."""
-
-from reservar_xl.excel.ribbon.click import Click
-from reservar_xl.report.weights import weights_report
-from reservar_xl.study.suggesting import suggest_for_study
-
-
-def suggest_weights(click: Click) -> None:
-    click.paint(weights_report(suggest_for_study(click.study(), click.progress)), "weights")

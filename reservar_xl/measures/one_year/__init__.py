@@ -1,0 +1,1 @@
+"""The one-year view: how far the estimate may move in the next year."""

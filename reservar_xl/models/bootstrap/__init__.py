@@ -1,0 +1,1 @@
+"""The bootstraps of the chain ladder."""

@@ -1,0 +1,156 @@
+"""Mack's distribution-free chain ladder.
+
+Mack (1993), Distribution-free calculation of the standard error of chain ladder reserve
+estimates, ASTIN Bulletin 23, in the recursive form of Mack (1999), ASTIN Bulletin 29. The
+independence term is from Murphy (1994), Unbiased loss development factors, PCAS 81.
+
+    E[C(k+1) | C(k)] = f(k) C(k)        Var[C(k+1) | C(k)] = sigma(k)^2 C(k)^(2 - alpha)
+"""
+
+from dataclasses import dataclass, field
+from typing import Annotated
+
+import numpy as np
+
+from reservar_xl.core.arrays import Floats
+from reservar_xl.core.errors import listing
+from reservar_xl.core.options import flag
+from reservar_xl.core.triangle import Triangle
+from reservar_xl.estimation.declare import Distribution, basis_of, model
+from reservar_xl.estimation.development.factors import (
+    Alpha,
+    Exclude,
+    Factors,
+    LatestN,
+    Zeros,
+    develop,
+    to_ultimate,
+)
+from reservar_xl.estimation.development.link_cells import link_cells
+from reservar_xl.estimation.development.sigma import LastSigma, Sigma, variability
+from reservar_xl.estimation.development.tail import (
+    Tail,
+    TailFactor,
+    TailSe,
+    TailSigma,
+    uncertain_tail,
+)
+from reservar_xl.estimation.fit import Fit
+from reservar_xl.estimation.interim.chain_ladder import moved_chain_ladder
+from reservar_xl.estimation.interim.shift import Interpolation, shift_for
+
+Independence = Annotated[bool, flag("Add Murphy's cross term to the parameter error.")]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class MackFit(Fit):
+    """A Fit with the chain ladder's workings. The arrays by age stop short of the ``tail``.
+
+    At an interim close the ``link_ratios`` are those of the full periods, and the rest is on the
+    ages of ``triangle.from_valuation``. ``curve_variance`` is the interpolation's part of each
+    origin's parameter variance.
+    """
+
+    triangle: Triangle = field()
+    link_ratios: Floats
+    factors: Floats
+    sigma: Floats
+    factor_se: Floats
+    tail: Tail = field()
+    completed: Floats
+    curve_variance: Floats
+
+
+@model(interim=True)
+def mack(
+    triangle: Triangle,
+    *,
+    alpha: Alpha = 1,
+    last_sigma: LastSigma = "mack",
+    exclude: Exclude = None,
+    latest_n: LatestN = None,
+    factors: Factors = None,
+    sigma: Sigma = None,
+    zeros: Zeros = "count",
+    tail: TailFactor = None,
+    tail_sigma: TailSigma = None,
+    tail_se: TailSe = None,
+    interpolation: Interpolation = None,
+    independence: Independence = False,
+    distribution: Distribution = "lognormal",
+) -> MackFit:
+    """Mack chain ladder.
+
+    >>> fit = mack([[100, 150, 165], [200, 320, None], [300, None, None]])
+    >>> fit.reserve.round()
+    array([  0.,  32., 217.])
+    """
+    development = develop(
+        triangle, alpha=alpha, exclude=exclude, latest_n=latest_n, factors=factors, zeros=zeros
+    )
+    spread = variability(development, last_sigma, sigma)
+    beyond = uncertain_tail(development, spread, tail, tail_sigma, tail_se)
+    link_ratios = development.link_ratios
+    whole = np.append(development.factors, beyond.factor)
+    if shift := shift_for(triangle, whole, interpolation):
+        development, spread, beyond = moved_chain_ladder(development, spread, beyond, shift)
+
+    # The tail is one more step, from the last age to ultimate.
+    f = np.append(development.factors, beyond.factor)
+    sigmas = np.append(spread.sigma, beyond.sigma)
+    f_se = np.append(spread.factor_se, beyond.se)
+    growth = to_ultimate(f)
+    completed = development.completed()
+    ages = development.triangle.latest_index
+    projected = np.where(np.arange(len(f)) >= ages[:, None], completed, 0.0)
+
+    # Process error: each step's own variance, carried to ultimate. Origins are independent.
+    exposure = np.where(projected != 0, np.abs(projected) ** (2 - alpha), 0.0)
+    process = exposure @ (sigmas * growth[1:]) ** 2
+
+    # Parameter error: the variance of the product of the factors from each age on. Two origins
+    # share it from the age that the older one has reached.
+    product_variance = np.zeros(len(f) + 1)
+    for age in reversed(range(len(f))):
+        carried = f[age] ** 2 + (f_se[age] ** 2 if independence else 0.0)
+        product_variance[age] = (f_se[age] * growth[age + 1]) ** 2
+        product_variance[age] += carried * product_variance[age + 1]
+    shared = np.maximum.outer(ages, ages)
+    amount = np.take_along_axis(projected, shared, axis=1)
+    parameter = amount * amount.T * product_variance[shared]
+
+    # At an interim close, each origin's place in its step is only as sure as the curve.
+    curve_variance = np.zeros(len(ages))
+    if shift:
+        curve_variance = shift.curve_variances(whole)[ages] * (triangle.latest * growth[ages]) ** 2
+
+    reserve = triangle.latest * (growth[ages] - 1) + 0.0
+    warnings = [*development.warnings, *spread.warnings, *beyond.warnings]
+    certain = (reserve != 0) & (process == 0) & (np.diag(parameter) == 0)
+    if np.abs(reserve[certain]).sum() > 0.01 * np.abs(reserve).sum():
+        warnings.append(
+            "The link ratios do not vary at the ages that sigma comes from, so the error is zero "
+            f"for origin {listing(np.array(triangle.origins, dtype=object)[certain])}. Check that "
+            "the triangle holds actual amounts, or give 'sigma'."
+        )
+    return MackFit(
+        origins=triangle.origins,
+        basis=basis_of(triangle),
+        latest=triangle.latest,
+        reserve=reserve,
+        process_covariance=np.diag(process),
+        parameter_covariance=parameter + np.diag(curve_variance),
+        cells=link_cells(development, spread),
+        age_labels=(*development.age_labels, "Tail"),
+        by_age={"factor": f, "to_ultimate": growth[:-1], "sigma": sigmas, "factor_se": f_se},
+        notes=(*development.notes, *beyond.notes),
+        warnings=tuple(warnings),
+        triangle=triangle,
+        link_ratios=link_ratios,
+        factors=development.factors,
+        sigma=spread.sigma,
+        factor_se=spread.factor_se,
+        tail=beyond,
+        completed=completed,
+        curve_variance=curve_variance,
+    )

@@ -1,0 +1,1 @@
+"""Regressions and curves fitted to the increments."""

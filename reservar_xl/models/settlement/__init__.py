@@ -1,1 +1,0 @@
-"""The sampler behind the changing settlement rate model."""

@@ -1,0 +1,1 @@
+"""Chain ladders whose development drifts: the models of the default study."""

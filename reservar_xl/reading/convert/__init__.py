@@ -1,0 +1,1 @@
+"""Turning a table that has been found into a Triangle."""

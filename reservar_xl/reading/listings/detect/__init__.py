@@ -1,0 +1,1 @@
+"""Finding long tables, listings and pivot tables on a sheet."""

@@ -1,0 +1,1 @@
+"""A listing's rows as dated movements, and their sums."""

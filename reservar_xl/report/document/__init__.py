@@ -1,0 +1,1 @@
+"""A report as data: sheets, their layout and their styles."""

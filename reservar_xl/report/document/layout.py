@@ -1,0 +1,222 @@
+"""Lay tables down a sheet, and size its columns, headings and pages to fit them."""
+
+import math
+import re
+import textwrap
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise, zip_longest
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from reservar_xl.core.arrays import TOTAL, Label
+from reservar_xl.report.document import styles
+from reservar_xl.report.document.sheets import (
+    DEFAULT_HEIGHT,
+    Area,
+    Block,
+    Chart,
+    Colouring,
+    Page,
+    Reference,
+    Sheet,
+    Value,
+    points,
+)
+from reservar_xl.report.document.styles import Style
+
+# A line of notes holds this many characters, and every sheet is wide enough for one.
+LINE = 110
+# Printable points across and down that both A4 and Letter paper offer.
+PORTRAIT = (520, 690)
+LANDSCAPE = (720, 495)
+SMALLEST_SCALE = 0.6
+TALLEST_ROW = 409.0
+
+
+@dataclass(frozen=True, eq=False)
+class SheetColumn:
+    """A column of figures under its heading."""
+
+    heading: Label
+    values: ArrayLike
+    style: Style
+
+
+class Layout:
+    """A sheet under construction, from the top down.
+
+    A note takes one row whatever it says, so that wording never moves a figure.
+    """
+
+    def __init__(self, name: str, title: str, subtitle: str, width: float = 14) -> None:
+        self.name = name
+        self.row = 0
+        self._blocks: list[Block] = []
+        self._headings: list[Block] = []
+        self._sections: list[int] = []
+        self._heights = {0: 24.0}
+        self._label_width = 11.0
+        self._width = width
+        self._columns = 0
+        self.line(title, styles.TITLE)
+        self.line(subtitle)
+
+    def paragraphs(self, texts: Iterable[str], style: Style = styles.PLAIN) -> None:
+        """Text in full, on as many rows as it takes."""
+        for text in texts:
+            for line in textwrap.wrap(text, LINE - 10):
+                self.line(line, style)
+
+    def line(self, text: str, style: Style = styles.NOTE) -> None:
+        """One row of text that runs on across the sheet."""
+        most = round(LINE * 11 / (style.size or 11))
+        self._blocks.append(Block(self.row, 0, [[shortened(text, most)]], style))
+        self.row += 1
+
+    def section(self, caption: str, *notes: str) -> None:
+        """A gap, then a caption and its notes. A page may start here."""
+        self.row += 1
+        self._sections.append(self.row)
+        self._heights[self.row] = 18.0
+        self.line(caption, styles.CAPTION)
+        for note in notes:
+            self.line(note)
+
+    def place(self, block: Block) -> Area:
+        """Add a block where it says, and carry on below it."""
+        self._blocks.append(block)
+        self.skip_past(block.area)
+        return block.area
+
+    def skip_past(self, area: Area) -> None:
+        """Keep the sheet's later rows below an area, and its print area around it."""
+        self.row = max(self.row, area.row + area.rows)
+        self._columns = max(self._columns, area.column + area.columns)
+
+    def table(self, corner: str, labels: Sequence[Label], columns: Sequence[SheetColumn]) -> Area:
+        """Labelled rows of figures, with the row "Total" set off. Gives the figures' area."""
+        figures = [np.asarray(column.values, dtype=float) for column in columns]
+        for column, values in zip(columns, figures, strict=True):
+            self.fit(values, column.style)
+        self.head(corner, labels, [column.heading for column in columns])
+        rows = list(zip_longest(labels, *(values.tolist() for values in figures)))
+        looks = dict(enumerate([styles.LABEL, *(column.style for column in columns)]))
+        last = styles.TOTAL_ROW if labels[-1] == TOTAL else Style(bottom=styles.NAVY)
+        area = self.place(Block(self.row, 0, rows, column_styles=looks, row_styles={-1: last}))
+        return Area(area.row, 1, area.rows, len(columns))
+
+    def grid(self, headings: Sequence[Label], values: ArrayLike, style: Style) -> Area:
+        """A numbered row for each simulation. Gives the values' area."""
+        array = np.asarray(values)
+        self.fit(array, style)
+        self.head("Simulation", [], headings, style.align)
+        top = self.row
+        self.place(Block(top, 0, np.arange(1, len(array) + 1)[:, None], styles.LABEL))
+        return self.place(Block(top, 1, array, style))
+
+    def fit(self, values: ArrayLike, style: Style) -> None:
+        """Widen the columns of figures, if need be, so that these never show as ####."""
+        numbers = np.asarray(values, dtype=float)
+        largest = np.abs(numbers[np.isfinite(numbers)]).max(initial=0)
+        self._width = max(self._width, len(styles.shown(-largest, style)) + 1)
+
+    def reference(self, area: Area) -> Reference:
+        return Reference(self.name, area)
+
+    def columns_across(self, width: float = LINE * 5.0) -> int:
+        """How many columns it takes to span the tables so far, and at least ``width`` points."""
+        needed = 1 + math.ceil((width - points(self._label_width)) / points(self._width))
+        return max(self._columns, needed)
+
+    def sheet(
+        self,
+        frozen: tuple[int, int] = (2, 0),
+        charts: Sequence[Chart] = (),
+        colourings: Sequence[Colouring] = (),
+    ) -> Sheet:
+        """The finished sheet. Frozen rows and columns repeat on every printed page."""
+        widths = (self._label_width, *[self._width] * (self.columns_across() - 1))
+        heights = self._heights | {
+            block.row: wrapped_height(block.values[0], widths) for block in self._headings
+        }
+        return Sheet(
+            self.name,
+            tuple(self._blocks),
+            widths,
+            heights,
+            frozen,
+            tuple(charts),
+            tuple(colourings),
+            page=self._page(widths, heights, frozen),
+            tab_colour=styles.NAVY,
+        )
+
+    def head(
+        self,
+        corner: str,
+        labels: Sequence[Label],
+        headings: Sequence[Label],
+        align: str | None = None,
+    ) -> None:
+        """A row of headings, with the first column made wide enough for the labels to come."""
+        look = styles.HEADING | Style(align="center" if align == "center" else None)
+        block = Block(self.row, 0, [[corner, *headings]], look, {0: styles.LABEL})
+        self.place(block)
+        self._headings.append(block)
+        longest_word = max(map(len, re.split(r"[\s-]", " ".join(map(str, headings)))))
+        self._width = max(self._width, min(longest_word + 2, 18))
+        self._label_width = max(
+            self._label_width, *(len(str(text)) + 2 for text in [corner, *labels])
+        )
+        self._label_width = min(self._label_width, 60)
+
+    def _page(
+        self, widths: Sequence[float], heights: dict[int, float], frozen: tuple[int, int]
+    ) -> Page:
+        def height(start: int, end: int) -> float:
+            extra = sum(
+                tall - DEFAULT_HEIGHT for row, tall in heights.items() if start <= row < end
+            )
+            return (end - start) * DEFAULT_HEIGHT + extra
+
+        width = sum(map(points, widths))
+        landscape = width * SMALLEST_SCALE > PORTRAIT[0]
+        across, down = LANDSCAPE if landscape else PORTRAIT
+        # Only a sheet that repeats its labels can be read across several pages.
+        pages_wide = max(1, round(width * SMALLEST_SCALE / across)) if frozen[1] else 1
+        room = down * max(1, width / pages_wide / across) - height(0, frozen[0])
+        breaks: list[int] = []
+        top = frozen[0]
+        for start, end in pairwise([*self._sections, self.row]):
+            if start > self._sections[0] and height(top, end) > room:
+                breaks.append(top := start)
+        return Page(
+            landscape,
+            pages_wide,
+            Area(0, 0, self.row, len(widths)),
+            range(frozen[0]),
+            range(frozen[1]),
+            tuple(breaks),
+        )
+
+
+def wrapped_height(texts: Sequence[Value], widths: Sequence[float]) -> float:
+    """The height of a row whose texts wrap in columns of these widths."""
+    lines = (
+        sum(len(textwrap.wrap(part, max(1, int(width) - 1))) or 1 for part in str(text).split("\n"))
+        for text, width in zip(texts, widths, strict=False)
+    )
+    return min(max(lines) * DEFAULT_HEIGHT + 1.5, TALLEST_ROW)
+
+
+def shortened(text: str, most: int) -> str:
+    """Text on one line of at most so many characters, cut in the middle: ends tell names apart.
+
+    >>> shortened("Paid chain ladder 2", 12)
+    'Paid cha…r 2'
+    """
+    text = " ".join(text.split())
+    end = most // 4
+    return text if len(text) <= most else f"{text[: most - end - 1]}…{text[-end:]}"

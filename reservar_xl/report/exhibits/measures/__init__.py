@@ -1,0 +1,1 @@
+"""The sheets of cash flows, margins and the one-year view."""

@@ -1,0 +1,1 @@
+"""The sheets that test models against data."""

@@ -1,0 +1,116 @@
+"""RV Diagnostics: every verdict at a glance, then each triangle's and each model's findings."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+
+from reservar_xl.report.document import styles
+from reservar_xl.report.document.layout import Layout, SheetColumn
+from reservar_xl.report.document.sheets import Block, Chart, Colouring, Report, Value
+from reservar_xl.report.document.styles import Style
+from reservar_xl.report.exhibits.validation.residuals import heat_map, residual_charts
+from reservar_xl.study.result import StudyResult
+from reservar_xl.validation.diagnostics.check import LEVEL, Check, Evidence
+
+DIAGNOSTICS_SHEET = "RV Diagnostics"
+RESIDUALS_SHEET = "RV Residuals"
+COLUMNS = 10
+WIDTH = 12
+# The characters of a finding that fit on a row, to the right of its verdict and p-value.
+FINDING = 90
+
+_CENTRE = Style(align="center")
+_VERDICTS = {
+    "pass": _CENTRE,
+    "review": _CENTRE | styles.WARNING | Style(bold=True),
+    "not made": _CENTRE | Style(colour=styles.GREY, italic=True),
+}
+_THREE = Style(number_format="0.000")
+_FORMATS = {
+    **dict.fromkeys(("count", "small", "large", "cells"), styles.COUNT),
+    **dict.fromkeys(("percentile", "parameters", "aic", "bic"), Style(number_format="#,##0.0")),
+    **dict.fromkeys(("slope", "link_ratio", "in_the_data", "simulated_median"), _THREE),
+    **dict.fromkeys(("intercept_p", "slope_p", "trend_p"), _THREE),
+    "in_errors": Style(number_format="0.00"),
+    "adjusted_sse": Style(number_format="0.000E+00"),
+}
+_HEADINGS = {
+    "se": "Prediction error",
+    "adjusted_sse": "Adjusted SSE",
+    "aic": "AIC",
+    "bic": "BIC",
+    "change": "Change in reserve",
+    "in_errors": "Change, in errors",
+}
+
+
+def diagnostics(result: StudyResult) -> tuple[Report, Report]:
+    """The sheet, and that of the residuals which it plots. Empty if the study made no checks."""
+    found = result.diagnoses
+    if not found:
+        return Report(()), Report(())
+    layout = Layout(DIAGNOSTICS_SHEET, "Diagnostics", result.title, WIDTH)
+    points = Layout(RESIDUALS_SHEET, "Residuals", f"The points that {DIAGNOSTICS_SHEET} plots.")
+    triangles = {
+        result.models[name].data: each.of_triangle
+        for name, each in found.items()
+        if each.of_triangle
+    }
+    chance = f"A sound model fails a test about once in {1 / LEVEL:.0f}, so expect a few by chance."
+    layout.section("The models at a glance", f"Review: read the finding below. {chance}")
+    _overview(layout, {name: each.of_model for name, each in found.items()})
+    if triangles:
+        layout.section("The link ratios at a glance", "These bear on every chain ladder model.")
+        _overview(layout, triangles)
+    for name, checks in triangles.items():
+        _findings(layout, f"{name} triangle", checks)
+
+    charts: list[Chart] = []
+    colourings: list[Colouring] = []
+    for at, (name, each) in enumerate(found.items()):
+        _findings(layout, name, each.of_model)
+        if each.residuals is not None:
+            colourings += heat_map(layout, name, each.residuals)
+            colour = styles.model_colour(at)
+            charts += residual_charts(layout, points, name, each.residuals, colour, COLUMNS)
+    sheet = layout.sheet(charts=charts, colourings=colourings)
+    return Report((sheet,)), Report((points.sheet(),) if charts else ())
+
+
+def _overview(layout: Layout, checks: Mapping[str, Sequence[Check]]) -> None:
+    rows = list(zip(*checks.values(), strict=True))
+    layout.head("Check", [row[0].name for row in rows], ["Criterion", *checks], "center")
+    for row in rows:
+        values: list[Value] = [row[0].name, int(row[0].criteria), *(each.verdict for each in row)]
+        looks = {1: _CENTRE} | {at: _VERDICTS[each.verdict] for at, each in enumerate(row, 2)}
+        layout.place(Block(layout.row, 0, [values], Style(bottom=styles.RULE), looks))
+
+
+def _findings(layout: Layout, caption: str, checks: Sequence[Check]) -> None:
+    """Each verdict in words, then the figures behind them."""
+    layout.section(caption)
+    layout.head("Check", [], ["Verdict", "p-value", "Finding", *[""] * (COLUMNS - 4)], "center")
+    for check in checks:
+        lines = textwrap.wrap(check.finding, FINDING)
+        lines += textwrap.wrap(check.advice and f"Next: {check.advice}", FINDING)
+        rows: list[list[Value]] = [[check.name, check.verdict, check.p_value, lines[0]]]
+        rows += [[None, None, None, line] for line in lines[1:]]
+        looks = {1: _VERDICTS[check.verdict], 2: _THREE | _CENTRE}
+        layout.place(Block(layout.row, 0, rows, column_styles=looks))
+    for check in checks:
+        if check.evidence:
+            layout.section(f"{caption}: figures for '{check.name}'")
+            _figures(layout, check.evidence)
+
+
+def _figures(layout: Layout, evidence: Evidence) -> None:
+    plain = [values for key, values in evidence.columns.items() if key not in _FORMATS]
+    amount = styles.amount_style(plain, digits=4)
+    columns = [
+        SheetColumn(
+            _HEADINGS.get(key, key.replace("_", " ").capitalize()),
+            values,
+            _FORMATS.get(key, amount),
+        )
+        for key, values in evidence.columns.items()
+    ]
+    layout.table(evidence.corner, evidence.labels, columns)

@@ -1,0 +1,1 @@
+"""Writing a report to a file or to the terminal."""

@@ -1,0 +1,69 @@
+"""A report's charts as native Excel charts, through XlsxWriter."""
+
+from typing import Any
+
+from reservar_xl.report.document.sheets import Chart, ChartAxis, Reference, Series, Sheet
+from reservar_xl.report.document.styles import GREY, NAVY, RULE
+
+PIXELS_PER_POINT = 4 / 3
+SMALL_FONT = {"size": 9, "color": GREY, "bold": False}
+
+
+def add_chart(book: Any, worksheet: Any, sheet: Sheet, chart: Chart) -> None:
+    """Draw ``chart`` over its area of the worksheet."""
+    native = book.add_chart({"type": chart.kind})
+    for series in chart.series:
+        native.add_series(_series(series, chart))
+    native.set_title({"name": _text(chart.title), "name_font": {"size": 11, "color": NAVY}})
+    native.set_x_axis(_axis(chart.x_axis, gridlines=False))
+    native.set_y_axis(_axis(chart.y_axis, gridlines=chart.y_axis.labels))
+    unlisted = [at for at, series in enumerate(chart.series) if not series.in_legend]
+    position = "none" if len(unlisted) == len(chart.series) else "bottom"
+    native.set_legend({"position": position, "font": SMALL_FONT, "delete_series": unlisted})
+    native.set_chartarea({"border": {"color": RULE}})
+    width, height = (length * PIXELS_PER_POINT for length in sheet.size(chart.area))
+    native.set_size({"width": width - 2, "height": height - 2})
+    worksheet.insert_chart(chart.area.row, chart.area.column, native, {"description": chart.title})
+
+
+def _series(series: Series, chart: Chart) -> dict[str, Any]:
+    cells = {
+        "name": _cells(series.name),
+        "categories": _cells(series.x),
+        "values": _cells(series.y),
+    }
+    paint = {"color": series.colour}
+    if chart.kind == "column":
+        return cells | {"fill": paint, "gap": 60}
+    dashes = "dash" if series.line == "dashed" else "solid"
+    line = paint | {"width": series.weight, "dash_type": dashes}
+    marker = {"type": "circle", "size": 5, "fill": paint, "border": paint}
+    return cells | {
+        "line": {"none": True} if series.line == "none" else line,
+        "marker": marker if series.markers else {"type": "none"},
+    }
+
+
+def _axis(axis: ChartAxis, gridlines: bool) -> dict[str, Any]:
+    return {
+        "name": _text(axis.title) or None,
+        "name_font": SMALL_FONT,
+        "num_font": SMALL_FONT,
+        "num_format": axis.number_format or "General",
+        "min": axis.low,
+        "max": axis.high,
+        "major_unit": axis.step,
+        "label_position": "low" if axis.labels else "none",
+        "major_tick_mark": "outside" if axis.labels else "none",
+        "line": {"color": RULE},
+        "major_gridlines": {"visible": gridlines, "line": {"color": RULE, "width": 0.5}},
+    }
+
+
+def _cells(reference: Reference) -> str:
+    return f"={reference}"
+
+
+def _text(title: str) -> str:
+    """XlsxWriter reads a title such as ``Motor!A1`` as a link; a zero-width space stops that."""
+    return title.replace("!", "!\u200b")

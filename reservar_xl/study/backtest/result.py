@@ -1,0 +1,125 @@
+"""What a back-test found: each book's marks, and each model's scores overall and by line."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from reservar_xl.blending.choices import check_choice
+from reservar_xl.core.arrays import TOTAL, Floats
+from reservar_xl.study.backtest.origins import OriginMark, origin_scores
+from reservar_xl.study.backtest.studies import BLENDS
+from reservar_xl.validation.scores import Scores, scores
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class ForecastMark(NamedTuple):
+    """A forecast against its outcome. ``error`` and ``crps`` are shares of the book's size."""
+
+    mean: float
+    percentile: float
+    error: float
+    crps: float
+
+
+@dataclass(frozen=True, eq=False)
+class BookResult:
+    """Every model and blend is in ``marks`` or, with the cause, in ``failures``."""
+
+    name: str
+    line: str
+    outcome: float | None
+    marks: Mapping[str, ForecastMark]
+    failures: Mapping[str, str]
+    warnings: tuple[str, ...] = ()
+    origins: Mapping[str, tuple[OriginMark, ...]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest:
+    """``names`` are the models and then the blends. ``share_of`` is the unit of bias and CRPS."""
+
+    names: tuple[str, ...]
+    books: tuple[BookResult, ...]
+    share_of: str
+    settings: Mapping[str, object]
+    warnings: tuple[str, ...]
+
+    @property
+    def lines(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(book.line for book in self.books if book.line))
+
+    def percentiles(self, name: str, line: str | None = None) -> Floats:
+        """Where the outcomes fell, from 0 to 100, in the books that a model answered."""
+        return np.array([mark.percentile for mark in self._marks(name, line)])
+
+    def scores(self, name: str, line: str | None = None) -> Scores | None:
+        """A model's scores over the books that it answered; None if there are none."""
+        marks = self._marks(name, line)
+        return scores(*np.array(marks).T[1:]) if marks else None
+
+    def rows(self, line: str | None = None) -> dict[str, dict[str, float | None]]:
+        """For each model, the books answered and failed, and its scores."""
+        count = sum(line in (None, book.line) for book in self.books)
+        rows: dict[str, dict[str, float | None]] = {}
+        for name in self.names:
+            answered, found = len(self._marks(name, line)), self.scores(name, line)
+            figures = found._asdict() if found else dict.fromkeys(Scores._fields)
+            rows[name] = {"answered": answered, "failed": count - answered, **figures}
+        return rows
+
+    def summary(self, line: str | None = None) -> pd.DataFrame:
+        """A row for each model and blend, over all books or those of one line."""
+        import pandas as pd
+
+        return pd.DataFrame.from_dict(self.rows(line), orient="index")
+
+    @property
+    def main(self) -> str:
+        """The blend that the study itself would give, or its only model."""
+        tie = str(self.settings.get("tie"))
+        return BLENDS.get(tie, self.names[0])
+
+    def origin_rows(self, name: str, line: str | None = None) -> dict[str, dict[str, float | None]]:
+        """A model's scores for the origins of each age, for all origins, and for the total."""
+        self._marks(name, line)
+        books = (book for book in self.books if line in (None, book.line))
+        marks = [mark for book in books for mark in book.origins.get(name, ())]
+        ages = sorted({mark.age for mark in marks} - {0}, reverse=True)
+        groups = {f"Age {age}": [age] for age in ages} | {"All origins": ages, TOTAL: [0]}
+        return {
+            label: origin_scores([mark for mark in marks if mark.age in chosen])._asdict()
+            for label, chosen in groups.items()
+            if marks
+        }
+
+    def by_origin(self, name: str | None = None, line: str | None = None) -> pd.DataFrame:
+        """``origin_rows`` as a table; by default those of the study's own blend."""
+        import pandas as pd
+
+        return pd.DataFrame.from_dict(self.origin_rows(name or self.main, line), orient="index")
+
+    def failures(self) -> list[tuple[str, str, str]]:
+        """The book, the models that failed on it, and their cause."""
+        found = []
+        for book in self.books:
+            for cause in dict.fromkeys(book.failures.values()):
+                names = [name for name, own in book.failures.items() if own == cause]
+                every = len(names) == len(self.names) > 1
+                found.append((book.name, "Every model" if every else "; ".join(names), cause))
+        return found
+
+    def _marks(self, name: str, line: str | None) -> list[ForecastMark]:
+        for what, given, known in (("model", name, self.names), ("line", line, self.lines)):
+            if given is not None:
+                check_choice(given, known, what)
+        books = (book for book in self.books if line in (None, book.line))
+        return [book.marks[name] for book in books if name in book.marks]
+
+    def __repr__(self) -> str:
+        return f"<Backtest of {self.settings['study']} on {len(self.books):,} books>"

@@ -1,0 +1,223 @@
+"""The change since last time: two records compared by segment and origin."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from reservar_xl.core.arrays import ROUNDING, TOTAL, Label
+from reservar_xl.core.simulations import warning_lines
+from reservar_xl.reading.convert.origin_labels import respelled
+from reservar_xl.study.change.checks import doubts
+from reservar_xl.study.change.previous import read_record
+from reservar_xl.study.change.record import ALL_SEGMENTS, RANGE, UNKNOWN, Line, Record, Segment
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# The steps from the old reserve to the new, each with its sign, and their headings.
+MOVEMENTS = {
+    "payments": "Payments",
+    "change_in_ultimate": "Change in ultimate",
+    "newly_earned": "Newly earned",
+    "not_split": "Not split",
+    "new_origins": "New origins",
+    "new_segments": "New segments",
+    "gone": "Gone",
+}
+WALK = {"old_reserve": "Old reserve"} | MOVEMENTS | {"new_reserve": "New reserve"}
+STANDARD_ERRORS = 2
+
+K = TypeVar("K")
+V = TypeVar("V")
+Entry = str | float | bool | None
+
+
+@dataclass(frozen=True, eq=False)
+class Movement:
+    """What became of an origin or a total. ``status`` is "both", "new" or "gone".
+
+    ``mean`` and ``selected`` walk from the old reserve to the new, by the keys of ``WALK``.
+    ``noise`` is the Monte Carlo standard error of the mean's change in ultimate.
+    """
+
+    segment: str
+    origin: Label
+    status: str
+    old: Line
+    new: Line
+    mean: Line
+    selected: Line
+    noise: float
+
+    def figures(self) -> dict[str, Entry]:
+        """The row of the comparison, with None for what is not known."""
+        old, new = self.old, self.new
+        row: dict[str, Entry] = {"segment": self.segment, "origin": self.origin}
+        row |= {"status": self.status, **self.mean}
+        comparable = self.status == "both" and not self.mean["not_split"]
+        row["ultimate_within_mc"] = self._within(
+            self.mean["change_in_ultimate"], self.noise if comparable else math.nan
+        )
+        row |= {f"selected_{key}": value for key, value in self.selected.items()}
+        for key in RANGE:
+            moved, noise = new[key] - old[key], math.hypot(old[f"mc_{key}"], new[f"mc_{key}"])
+            row |= {f"old_{key}": old[key], f"new_{key}": new[key], f"change_in_{key}": moved}
+            row[f"{key}_within_mc"] = self._within(moved, noise)
+        for key in ("newly_earned", "selected_newly_earned"):  # last, as sheets count the columns
+            row[key] = row.pop(key)
+        return {key: None if value != value else value for key, value in row.items()}
+
+    def _within(self, moved: float, noise: float) -> bool | None:
+        if math.isnan(moved + noise):
+            return None
+        sizes = (abs(self.mean[key]) for key in WALK)
+        return abs(moved) <= STANDARD_ERRORS * noise + ROUNDING * sum(sizes)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Change:
+    """Each segment's origins and total, and last the total of everything."""
+
+    old: str
+    new: str
+    movements: tuple[Movement, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def total(self) -> Movement:
+        return self.movements[-1]
+
+    def rows(self) -> list[dict[str, Entry]]:
+        return [each.figures() for each in self.movements]
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each segment and origin."""
+        import pandas as pd
+
+        return pd.DataFrame(self.rows()).set_index(["segment", "origin"])
+
+    def __repr__(self) -> str:
+        walk = self.total.mean
+        steps = ", ".join(f"{WALK[key].lower()} {walk[key]:,.0f}" for key in steps_of(walk))
+        return f"<Change: {steps}{warning_lines(self.warnings)}>"
+
+
+def change(old: str | Path, new: str | Path) -> Change:
+    """The change between two results workbooks, by segment and origin."""
+    return compare_records(read_record(old), read_record(new))
+
+
+def compare_records(old: Record, new: Record) -> Change:
+    """Segments are matched by name, and origins by their period, however it is spelled."""
+    before = _matched(old, new)
+    movements: list[Movement] = []
+    totals = []
+    for name in dict.fromkeys([*new.segments, *before]):
+        movements += _segment(name, before.get(name, {}), new.segments.get(name, {}))
+        totals.append(movements[-1])
+    if len(totals) > 1:
+        movements.append(_total(ALL_SEGMENTS, "both", old.total, new.total, totals))
+    return Change(old.source, new.source, tuple(movements), doubts(before, new.segments))
+
+
+def steps_of(walk: Line) -> list[str]:
+    """The keys of ``WALK`` worth showing: the rare movements only if they happened."""
+    rare = ("newly_earned", "not_split", "new_segments", "gone")
+    return [key for key in WALK if walk[key] or key not in rare]
+
+
+def _matched(old: Record, new: Record) -> dict[str, Segment]:
+    """The old segments, spelled as the new. Two lone segments match whatever their titles."""
+    names = {name.casefold(): name for name in new.segments}
+    if len(old.segments) == len(new.segments) == 1:
+        spellings = list(new.segments)
+    else:
+        spellings = [names.get(name.casefold(), name) for name in old.segments]
+    matched = {}
+    for name, lines in _renamed(old.segments, spellings).items():
+        wanted = [origin for origin in new.segments.get(name, {}) if origin != TOTAL]
+        matched[name] = _renamed(lines, respelled(wanted, list(lines)))
+    return matched
+
+
+def _renamed(items: Mapping[K, V], keys: Sequence[K]) -> Mapping[K, V]:
+    """The items under new keys, unless that would merge two of them."""
+    renamed = dict(zip(keys, items.values(), strict=True))
+    return renamed if len(renamed) == len(items) else items
+
+
+def _segment(name: str, old: Segment, new: Segment) -> list[Movement]:
+    arrival = "new_origins" if old else "new_segments"
+    origins = [*(origin for origin in old if origin not in new), *new]
+    rows = []
+    for origin in (origin for origin in origins if origin != TOTAL):
+        was, now = old.get(origin, UNKNOWN), new.get(origin, UNKNOWN)
+        status = _status(origin in old, origin in new)
+        walks = (_walk(was, now, key, status, arrival) for key in ("mean", "selected"))
+        noise = math.hypot(was["mc_mean"], now["mc_mean"]) if status == "both" else 0.0
+        rows.append(Movement(name, origin, status, was, now, next(walks), next(walks), noise))
+    ends = old.get(TOTAL, UNKNOWN), new.get(TOTAL, UNKNOWN)
+    return [*rows, _total(name, _status(bool(old), bool(new)), *ends, rows)]
+
+
+def _status(in_old: bool, in_new: bool) -> str:
+    return "both" if in_old and in_new else "new" if in_new else "gone"
+
+
+def _walk(old: Line, new: Line, reserve: str, status: str, arrival: str) -> Line:
+    was = 0.0 if status == "new" else old[reserve]
+    now = 0.0 if status == "gone" else new[reserve]
+    paid = new["paid"] - old["paid"]
+    if status != "both":
+        steps = {arrival if status == "new" else "gone": now - was}
+    elif math.isnan(paid):
+        steps = {"not_split": now - was}
+    else:
+        earned = _newly_earned(old, new)
+        steps = {"payments": old["paid"] - new["paid"], "newly_earned": earned}
+        steps["change_in_ultimate"] = now - was + paid - earned
+    return dict.fromkeys(WALK, 0.0) | {"old_reserve": was, "new_reserve": now} | steps
+
+
+def _newly_earned(old: Line, new: Line) -> float:
+    """What the old run expected of the exposure that has been earned since."""
+    was, now = (each.get("unexpired", math.nan) for each in (old, new))
+    if not was or math.isnan(was):
+        return 0.0
+    if not now or math.isnan(now):
+        return was
+    # The unexpired share of the whole period's claims, then and now.
+    wholes = old["paid"] + old["selected"] + was, new["paid"] + new["selected"] + now
+    return was - now * wholes[0] / wholes[1] if wholes[1] else 0.0
+
+
+def _total(name: str, status: str, old: Line, new: Line, parts: Sequence[Movement]) -> Movement:
+    mean = {key: math.fsum(part.mean[key] for part in parts) for key in WALK}
+    selected = {key: math.fsum(part.selected[key] for part in parts) for key in WALK}
+    noises = [part.noise for part in parts]
+    correlation = (
+        _correlation(old, [part.old for part in parts if part.status != "new"])
+        + _correlation(new, [part.new for part in parts if part.status != "gone"])
+    ) / 2
+    variance = (1 - correlation) * math.hypot(*noises) ** 2 + correlation * sum(noises) ** 2
+    return Movement(name, TOTAL, status, old, new, mean, selected, math.sqrt(max(variance, 0)))
+
+
+def _correlation(total: Line, parts: Sequence[Line]) -> float:
+    """The one correlation between the parts' means that gives the total's Monte Carlo error.
+
+    A record holds no covariances, and a total's change in ultimate leaves out the new origins.
+    """
+    errors = [part["mc_mean"] for part in parts]
+    independent = math.hypot(*errors) ** 2
+    room = sum(errors) ** 2 - independent
+    return (total["mc_mean"] ** 2 - independent) / room if room > ROUNDING * independent else 0.0
+
+
+def worded(entry: Entry) -> Entry:
+    """A verdict as yes or no, and anything else as it is."""
+    return ("yes" if entry else "no") if isinstance(entry, bool) else entry

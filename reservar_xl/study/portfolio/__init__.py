@@ -1,0 +1,1 @@
+"""Several segments, each a study, and their total."""

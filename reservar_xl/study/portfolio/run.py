@@ -1,0 +1,161 @@
+"""Running a portfolio: each segment in turn, then the company's total and its other views."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from reservar_xl.blending.aggregation.aggregate import BY_MATRIX, METHODS, Aggregate, paired
+from reservar_xl.blending.aggregation.correlation import is_valid, nearest_correlation
+from reservar_xl.core.arrays import Floats
+from reservar_xl.core.errors import InputError, located
+from reservar_xl.core.options import shown
+from reservar_xl.core.simulations import Simulations
+from reservar_xl.measures.valuation.margins import Margins
+from reservar_xl.measures.valuation.result import Valuation
+from reservar_xl.study.bases import study_basis
+from reservar_xl.study.model_totals import ModelTotal
+from reservar_xl.study.portfolio.dates import date_doubts
+from reservar_xl.study.portfolio.definition import Portfolio
+from reservar_xl.study.portfolio.segments import SegmentOutcome, run_segment
+from reservar_xl.study.portfolio.totals import (
+    company_by_origin,
+    company_cdr,
+    company_margins,
+    company_valuation,
+)
+from reservar_xl.study.result import LogEntry
+from reservar_xl.study.run import Progress
+from reservar_xl.validation.correlations import ResidualCorrelations, correlate
+
+_COMMON = ("Run", "Conventions")
+_SYNCHRONOUS = (
+    "Only the resampling is shared, and only in the simulations where two segments both draw on "
+    "like bootstraps. Other models, process error and the choice of model stay independent, so "
+    "the achieved correlation is below that of the residuals. See RV Correlation."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class PortfolioResult:
+    """``company``, ``valuation`` and ``cdr`` have a column per segment; the first two share rows.
+
+    ``by_origin`` is the company by origin, if the segments' origins can be matched. ``totals``
+    are each segment's models.
+    """
+
+    title: str
+    basis: str
+    segments: Mapping[str, Simulations]
+    company: Aggregate
+    by_origin: Simulations | None
+    estimated: ResidualCorrelations
+    valuation: Valuation | None
+    cdr: Simulations | None
+    margins: Mapping[str, Margins]
+    percentiles: tuple[float, ...]
+    rows_shown: int
+    log: tuple[LogEntry, ...]
+    warnings: tuple[str, ...]
+    totals: Mapping[str, Sequence[ModelTotal]] = field(default_factory=dict)
+
+
+def run_portfolio(
+    portfolio: Portfolio, progress: Progress = lambda step, share: None
+) -> PortfolioResult:
+    """Run every segment and add them up. A segment that fails stops the run, by name."""
+    _check_bases(portfolio)
+    settings, steps = portfolio.settings, len(portfolio.segments)
+    outcomes: dict[str, SegmentOutcome] = {}
+    for done, segment in enumerate(portfolio.segments):
+
+        def told(step: str, share: float, name: str = segment.name, done: int = done) -> None:
+            progress(f"{name}: {step}", (done + share) / steps)
+
+        outcomes[segment.name] = run_segment(segment, settings, told)
+
+    progress("Adding the segments", 1)
+    warnings = [*portfolio.warnings, *[_SYNCHRONOUS] * (settings.method == "synchronous")]
+    warnings += date_doubts(portfolio.segments)
+    finals = {name: each.final for name, each in outcomes.items()}
+    estimated = correlate({name: each.residuals for name, each in outcomes.items()})
+    with located(portfolio.cells.get("correlation")):
+        matrix = _correlation(portfolio, estimated, warnings)
+    leading = {name: each.leading for name, each in outcomes.items() if each.leading is not None}
+    with located(portfolio.cells.get("method")):
+        company = paired(finals, leading, matrix, settings.method, settings.df, settings.seed)
+    valuation = company_valuation(company, outcomes, warnings)
+    cdr = company_cdr(company, outcomes, warnings)
+    method = METHODS[settings.method] + f" (df {settings.df:g})" * (settings.method == "t")
+    return PortfolioResult(
+        title=settings.title or portfolio.source,
+        basis=f"{method}; {company.sims:,} simulations; seed {settings.seed}",
+        segments=finals,
+        company=company,
+        by_origin=company_by_origin(company, finals),
+        estimated=estimated,
+        valuation=valuation,
+        cdr=cdr,
+        margins=company_margins(portfolio, company, valuation, cdr, warnings),
+        percentiles=settings.percentiles,
+        rows_shown=settings.rows_shown,
+        log=_log(portfolio, outcomes),
+        warnings=(*warnings, *company.warnings),
+        totals={name: each.totals for name, each in outcomes.items()},
+    )
+
+
+def _check_bases(portfolio: Portfolio) -> None:
+    """IBNR is added only to IBNR, and is compared with no earlier results."""
+    ibnr = [each for each in portfolio.segments if study_basis(each.study) == "ibnr"]
+    if ibnr and (len(ibnr) < len(portfolio.segments) or portfolio.settings.previous):
+        mixed = len(ibnr) < len(portfolio.segments)
+        fault = "added to the other segments'" if mixed else "compared with earlier"
+        raise InputError(
+            f"Segment '{ibnr[0].name}' has no paid amounts, so it gives IBNR, which cannot be "
+            f"{fault} unpaid claims. Add its paid amounts to its Data table.",
+            ibnr[0].cell,
+        )
+
+
+def _correlation(
+    portfolio: Portfolio, estimated: ResidualCorrelations, warnings: list[str]
+) -> Floats | None:
+    if portfolio.correlation is not None or portfolio.settings.method not in BY_MATRIX:
+        return portfolio.correlation
+    matrix = estimated.complete()
+    warnings.append(
+        "The correlations are estimated from residuals, which are few and do not show trends or "
+        "model error that the segments share. They may be too low: see RV Correlation."
+    )
+    if is_valid(matrix):
+        return matrix
+    nearest = nearest_correlation(matrix)
+    warnings.append(
+        "The estimates are not a valid matrix, so the nearest valid one is used. It moves a "
+        f"correlation by up to {np.abs(nearest - matrix).max():.3f}."
+    )
+    return nearest
+
+
+def _log(portfolio: Portfolio, outcomes: Mapping[str, SegmentOutcome]) -> tuple[LogEntry, ...]:
+    """The company's entries, then each segment's own under its name."""
+    entries = [each for each in next(iter(outcomes.values())).log if each.section in _COMMON]
+    unused = set() if portfolio.settings.method == "t" else {"df"}
+    unused |= set() if portfolio.settings.method in BY_MATRIX else {"correlation"}
+    entries += [
+        LogEntry("Company", name, value if type(value) is int else shown(value))
+        for name, value in {**vars(portfolio.settings), **portfolio.shared}.items()
+        if shown(value) and name not in unused
+    ]
+    entries += [
+        LogEntry("Segments", each.name, f"Sheet '{each.sheet}', seed {each.study.settings.seed}.")
+        for each in portfolio.segments
+    ]
+    for name, outcome in outcomes.items():
+        entries += [
+            replace(each, section=name, item=f"{each.section}: {each.item}")
+            for each in outcome.log
+            if each.section not in _COMMON
+        ]
+    return tuple(entries)

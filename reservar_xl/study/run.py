@@ -1,0 +1,281 @@
+"""Running a study: each model, then scaling and both kinds of tying, then smoothing."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from reservar_xl.blending.blend import blend
+from reservar_xl.blending.result import Blend
+from reservar_xl.blending.scaling import replicate, scale
+from reservar_xl.blending.smoothing import smooth
+from reservar_xl.core.errors import InputError, located
+from reservar_xl.core.own_check import FAILED
+from reservar_xl.core.parallel.runner import Runner
+from reservar_xl.core.simulations import Simulations
+from reservar_xl.core.streams import MAX_VALUES
+from reservar_xl.core.triangle import Triangle
+from reservar_xl.estimation.fit import Fit
+from reservar_xl.estimation.lasso.chosen_runner import replicating
+from reservar_xl.estimation.lasso.result import LassoSimulations
+from reservar_xl.measures.one_year.api import one_year
+from reservar_xl.measures.one_year.view import OneYear
+from reservar_xl.measures.valuation.api import margin_views, value
+from reservar_xl.measures.valuation.discounting import Discounting
+from reservar_xl.measures.valuation.margins import margin_warnings
+from reservar_xl.models.registry import ModelData, ModelRun, find_model
+from reservar_xl.study.bases import IBNR_ONLY, check_basis, check_settings
+from reservar_xl.study.definition import PAID_TO_DATE, ModelEntry, Study
+from reservar_xl.study.log import log_entries, noted, readings
+from reservar_xl.study.result import ModelOutcome, StudyResult
+from reservar_xl.study.selected_reserves import selected_reserves, selection_setting
+from reservar_xl.study.settings import REPLICATE, Replica
+from reservar_xl.validation.diagnostics.api import diagnose_all
+from reservar_xl.validation.diagnostics.subject import Subject
+from reservar_xl.validation.reasonableness import unreasonable
+
+# Told what is about to be done, and what share of the run is finished.
+Progress = Callable[[str, float], None]
+
+# The diagnostics refit a model up to three times, which a long bootstrap cannot afford.
+_REFIT_REPLICATIONS = 50
+_TIE_TITLES = {
+    "model": "Weighted sampling with Model Tying",
+    "rank": "Weighted sampling with Rank Tying",
+}
+
+
+def run_study(study: Study, progress: Progress = lambda step, share: None) -> StudyResult:
+    """Run every model and blend them. A model that fails stops the run, by name."""
+    check_settings(study)
+    settings, steps = study.settings, len(study.models) + 1
+    outcomes: dict[str, ModelOutcome] = {}
+    subjects: dict[str, Subject] = {}
+    for done, entry in enumerate(study.models):
+        progress(f"Simulating {entry.name}", done / steps)
+        runner = _runner(progress, entry.name, done, steps)
+        with located(entry.cell, f"Model '{entry.name}'"), replicating(runner):
+            outcomes[entry.name], subjects[entry.name] = _outcome(study, entry, outcomes)
+
+    progress("Sampling across the models", 1 - 1 / steps)
+    models = {name: outcome.simulations for name, outcome in outcomes.items()}
+    shared: dict[str, Any] = {
+        "matrix": settings.matrix,
+        "order": settings.order,
+        "seed": settings.seed,
+    }
+    by_rank = blend(models, study.weights, tie="rank", rank_by=settings.rank_by, **shared)
+    by_model = blend(models, study.weights, join=settings.join, presort=settings.presort, **shared)
+    weighted = by_model.estimate
+    with located(study.cells.get(selection_setting(settings))):
+        selected, doubts = selected_reserves(settings, by_model)
+        if selected is not None:
+            by_rank = scale(by_rank, selected, scaling=settings.scaling)
+            by_model = scale(by_model, selected, scaling=settings.scaling)
+
+    final, title = by_model if settings.tie == "model" else by_rank, _TIE_TITLES[settings.tie]
+    if settings.smoothing != "none":
+        final = smooth(
+            final,
+            smoothing=settings.smoothing,
+            level=settings.level,
+            between=settings.between,
+            seed=settings.seed,
+        )
+        title += f", smoothed ({settings.smoothing})"
+    scaled_from = settings.scale_from or str(by_rank.rank_by)
+    scaled = scale(
+        models[scaled_from].but(warnings=()), by_model.estimate, scaling=settings.scaling
+    )
+    checked = subjects if settings.diagnostics else {}
+    diagnoses = diagnose_all(checked, lambda name: progress(f"Checking {name}", 1 - 0.5 / steps))
+    doubts += [IBNR_ONLY] * (final.basis == "ibnr")
+    result = StudyResult(
+        title=settings.title or study.source,
+        origins=study.origins,
+        paid_to_date=final.latest if final.basis == "unpaid" else None,
+        models=outcomes,
+        weights=by_model.weights,
+        weighted_estimate=weighted,
+        selected=by_model.estimate,
+        scaled=scaled,
+        scaled_from=scaled_from,
+        scaling=settings.scaling,
+        rank_tied=by_rank,
+        model_tied=by_model,
+        final=final,
+        final_title=title,
+        percentiles=settings.percentiles,
+        rows_shown=settings.rows_shown,
+        seed=settings.seed,
+        log=log_entries(study, outcomes, scaled, final),
+        warnings=_warnings(study, final, doubts),
+        diagnoses=diagnoses,
+        readings=readings(study),
+    )
+    for stage in (_with_valuation, _with_one_year, _with_margins):
+        result = stage(study, result)
+    return result
+
+
+def _warnings(study: Study, final: Blend, doubts: list[str]) -> tuple[str, ...]:
+    """A model that fails its own check comes first, since the Summary's head quotes the first."""
+    kept = "It keeps the weight that the study gives it."
+    failed = [f"{text} {kept}" for text in final.warnings if FAILED in text]
+    others = [text for text in final.warnings if FAILED not in text]
+    every = (*failed, *study.warnings, *doubts, *_checked(study, final), *others)
+    return tuple(dict.fromkeys(every))
+
+
+def _checked(study: Study, final: Blend) -> list[str]:
+    """The reasonableness checks, against the first triangle of each kind."""
+    data = model_data(study, study.models[0])
+    stops = (each.settings.get("horizon") == "last_age" for each in final.models.values())
+    return unreasonable(
+        final, data.paid, data.incurred, paid_to_date=data.paid_to_date, to_ultimate=not any(stops)
+    )
+
+
+def _runner(progress: Progress, name: str, done: int, steps: int) -> Runner:
+    """Runs a model's replications in this process, and reports each twentieth of them."""
+    shown = 0
+
+    def report(finished: int, total: int) -> None:
+        nonlocal shown
+        if 20 * finished // total > shown:
+            shown = 20 * finished // total
+            step = f"Simulating {name}: {finished:,} of {total:,} replications"
+            progress(step, (done + finished / total) / steps)
+
+    return Runner(workers=1, progress=report)
+
+
+def _with_valuation(study: Study, result: StudyResult) -> StudyResult:
+    settings = study.settings
+    if not settings.valued:
+        return result
+    asked = "pattern" if settings.pattern else "cash_flows" if settings.cash_flows else "discount"
+    with located(study.cells.get(asked)):
+        valuation = value(
+            result.final,
+            pattern=settings.pattern,
+            discount=settings.discount,
+            timing=settings.timing,
+            period_months=settings.period_months,
+        )
+    result = replace(result, valuation=valuation)
+    return noted(result, "Cash flows", valuation.notes, valuation.warnings)
+
+
+def _with_one_year(study: Study, result: StudyResult) -> StudyResult:
+    if not study.settings.one_year:
+        return result
+    view = _one_year_view(study, result.models, result.final)
+    return noted(replace(result, one_year=view), "One year", view.notes, view.warnings)
+
+
+def _with_margins(study: Study, result: StudyResult) -> StudyResult:
+    settings, valuation = study.settings, result.valuation
+    if valuation is None and settings.booked is None:
+        return result
+    views = margin_views(
+        result.final.total,
+        valuation.discounted.total if valuation else None,
+        valuation.run_off if valuation else None,
+        valuation.discounting if valuation else Discounting(),
+        confidence=settings.confidence,
+        cost_of_capital=settings.cost_of_capital,
+        booked=settings.booked,
+        cdr=result.one_year.cdr if result.one_year else None,
+        capital_run_off=settings.capital_run_off,
+    )
+    notes = views["Undiscounted"].notes
+    return noted(replace(result, margins=views), "Margins", notes, margin_warnings(views))
+
+
+def _options(study: Study, entry: ModelEntry) -> Mapping[str, object]:
+    """A model's options, with its increments kept if they are needed.
+
+    Cash flows can do with the mean pattern where the increments would not fit in memory.
+    """
+    settings = study.settings
+    if "cash_flows" not in find_model(entry.model).options or entry.data is None:
+        return entry.options
+    fits = settings.sims * np.prod(entry.data.content.shape) <= MAX_VALUES
+    return {**entry.options, "cash_flows": True} if settings.valued and fits else entry.options
+
+
+def _outcome(
+    study: Study, entry: ModelEntry, earlier: Mapping[str, ModelOutcome]
+) -> tuple[ModelOutcome, Subject]:
+    result: Fit | Simulations
+    run = None
+    if entry.model == REPLICATE:
+        title = "Replicated simulations"
+        result = simulations = _replica(Replica(**entry.options), earlier)  # type: ignore[arg-type]
+    else:
+        title = find_model(entry.model).title
+        sims, seed = study.settings.sims, study.settings.seed
+        options = _options(study, entry)
+        run = ModelRun(entry.model, model_data(study, entry), options, sims, seed, entry.name)
+        result = run.result()
+        simulations = run.simulations(result)
+    if simulations.sims != study.settings.sims:
+        raise InputError(
+            f"There are {simulations.sims:,} simulations, and the study asks for "
+            f"{study.settings.sims:,}. Set 'sims' to {simulations.sims:,}, or supply that many."
+        )
+    check_basis(study, simulations)
+    outcome = ModelOutcome(
+        model=entry.model,
+        title=title,
+        data=entry.data.name if entry.data else "",
+        options=entry.written_options,
+        simulations=simulations,
+        exhibit=result.columns(),
+        age_labels=result.age_labels,
+        by_age=result.by_age,
+    )
+    if run and isinstance(result, LassoSimulations):
+        fewer = min(result.analysis.replications, _REFIT_REPLICATIONS)
+        run = replace(run, options={**run.options, "replications": fewer})
+    return outcome, Subject(result, run)
+
+
+def model_data(study: Study, entry: ModelEntry) -> ModelData:
+    def content(kind: str) -> Any:
+        found = study.first(kind)
+        return found.content if found else None
+
+    triangle = entry.data.content if entry.data else None
+    return ModelData(
+        triangle=triangle if isinstance(triangle, Triangle) else None,
+        paid=content("paid"),
+        incurred=content("incurred"),
+        paid_to_date=content(PAID_TO_DATE),
+        premium=content("premium"),
+        origins=study.origins,
+    )
+
+
+def _replica(replica: Replica, earlier: Mapping[str, ModelOutcome]) -> Simulations:
+    around = replica.around
+    return replicate(
+        earlier[replica.source].simulations,
+        earlier[around].simulations if isinstance(around, str) else around,
+        scaling=replica.scaling,
+    )
+
+
+def _one_year_view(study: Study, outcomes: Mapping[str, ModelOutcome], final: Blend) -> OneYear:
+    """A study's view, with rows aligned with those of its ``final`` distribution."""
+    settings = study.settings
+    lender: Any = settings.emergence
+    names = {name.lower(): name for name in outcomes}
+    with located(study.cells.get("one_year" if lender is None else "emergence")):
+        return one_year(
+            final,
+            emergence=names.get(str(lender).lower(), lender),
+            period_months=settings.period_months,
+        )

@@ -1,0 +1,116 @@
+"""A study's Data table: its triangles, and its figures by origin."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+from reservar_xl.core.arrays import Label, per_origin
+from reservar_xl.core.errors import InputError, Question, located
+from reservar_xl.core.options import choice, split_options
+from reservar_xl.core.triangle import KINDS, Triangle
+from reservar_xl.estimation.interim.exposure import on_one_exposure
+from reservar_xl.reading.book import Book
+from reservar_xl.reading.convert.case_reserves import with_case_reserves
+from reservar_xl.reading.convert.origin_labels import match_origins
+from reservar_xl.reading.figures import by_origin
+from reservar_xl.reading.region import Region
+from reservar_xl.reading.triangles import case_reserves_in, triangle_in
+from reservar_xl.study.definition import CASE_RESERVES, DATA_KINDS, PAID_TO_DATE, DataEntry
+from reservar_xl.study.sheet.layout import CaptionedTable, Row
+
+_KIND = choice("What the range holds.", *DATA_KINDS)
+
+
+def named_rows(rows: Sequence[Row], what: str) -> dict[str, Row]:
+    named: dict[str, Row] = {}
+    for row in rows:
+        name = row.needed("Name")
+        if name.lower() in map(str.lower, named):
+            raise InputError(f"Two {what} are named '{name}'. Rename one.", row.cell("Name"))
+        named[name] = row
+    return named
+
+
+def data_triangles(book: Book, table: CaptionedTable) -> dict[str, Triangle]:
+    """The triangles by name. One of case reserves gives whichever kind of claims is missing."""
+    rows = named_rows(table.rows, "rows of data")
+    premium = next((_cells(book, row) for row in rows.values() if _kind(row) == "premium"), None)
+    triangles: dict[str, Triangle] = {}
+    for name, row in rows.items():
+        if _kind(row) not in KINDS:
+            continue
+        options = _options(row) | {"kind": _kind(row)}
+        with _reading(row):
+            triangle = triangle_in(book, row.cells.sheet, row.needed("Range"), premium, **options)
+        first = next(iter(triangles.values()), triangle)
+        with located(triangle.cell(0, 0)):
+            order = match_origins(first.origins, triangle.origins, f"'{name}'")
+            if order != sorted(order):
+                raise InputError(f"'{name}' lists its origins in another order. Sort them alike.")
+        triangles[name] = triangle.but(origins=first.origins)
+    for name, row in rows.items():
+        if _kind(row) != CASE_RESERVES:
+            continue
+        if len({each.kind for each in triangles.values()}) != 1:
+            raise InputError(
+                "Case reserves are added to paid claims or taken from incurred claims, so the "
+                "Data need one of those and not both. Remove this row, or mend the others.",
+                row.cell("Kind"),
+            )
+        if min((cells := _cells(book, row)).height, cells.width) > 2:
+            with _reading(row):
+                reserves = case_reserves_in(book, cells, **_options(row))
+            triangles[name] = with_case_reserves(next(iter(triangles.values())), reserves)
+    return dict(zip(triangles, on_one_exposure(list(triangles.values())), strict=True))
+
+
+def data_entries(
+    book: Book, table: CaptionedTable, triangles: Mapping[str, Triangle], origins: Sequence[Label]
+) -> list[DataEntry]:
+    entries: list[DataEntry] = []
+    for name, row in named_rows(table.rows, "rows of data").items():
+        kind, cells = _kind(row), _cells(book, row)
+        if name in triangles:
+            entries.append(DataEntry(name, triangles[name].kind, str(cells), triangles[name]))
+            continue
+        with located(row.cell("Range")):
+            segment = _options(row).get("segment")
+            figures = per_origin(by_origin(cells, origins, segment=segment), origins, name)
+        if kind == CASE_RESERVES:
+            claims = next(iter(triangles.values()))
+            if claims.kind != "incurred":
+                raise InputError(
+                    "Case reserves by origin give the paid amounts of an incurred triangle. With "
+                    "paid claims, give a whole triangle of them.",
+                    row.cell("Range"),
+                )
+            kind, figures = PAID_TO_DATE, claims.latest - figures
+        if any(entry.kind == kind for entry in entries):
+            raise InputError(f"A study has one row of {kind}. Keep one.", row.cell("Kind"))
+        entries.append(DataEntry(name, kind, str(cells), figures))
+    return entries
+
+
+@contextmanager
+def _reading(row: Row) -> Iterator[None]:
+    """A question about a row's range is settled in its Options cell, and not by a flag."""
+    try:
+        with located(row.cell("Range")):
+            yield
+    except Question as question:
+        where = f" Options go in {row.cell('Options')}."
+        raise InputError(question.message + where, question.cell) from None
+
+
+def _kind(row: Row) -> str:
+    with located(row.cell("Kind")):
+        return _KIND.read("Kind", row.needed("Kind"))
+
+
+def _options(row: Row) -> dict[str, str]:
+    with located(row.cell("Options")):
+        return split_options(row.text("Options"))
+
+
+def _cells(book: Book, row: Row) -> Region:
+    with located(row.cell("Range")):
+        return book.region(row.needed("Range"), row.cells.sheet)

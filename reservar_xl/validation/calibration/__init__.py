@@ -1,0 +1,1 @@
+"""Experiments on simulated data, whose future is known."""
