@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reservar_xl.core.arrays import TOTAL, Label
+from reservar_xl.core.table import Table
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.sheets import (
     DEFAULT_HEIGHT,
@@ -94,6 +95,15 @@ class Layout:
         """Keep the sheet's later rows below an area, and its print area around it."""
         self.row = max(self.row, area.row + area.rows)
         self._columns = max(self._columns, area.column + area.columns)
+
+    def add(self, table: Table, amount: Style | None = None) -> Area:
+        """A table, with its amounts in the format ``amount`` if given. Gives the figures' area."""
+        amount = amount or styles.table_amounts(table)
+        columns = [
+            SheetColumn(each.heading, each.values, styles.unit_style(each.unit, amount))
+            for each in table.columns
+        ]
+        return self.table(table.corner, table.labels, columns)
 
     def table(self, corner: str, labels: Sequence[Label], columns: Sequence[SheetColumn]) -> Area:
         """Labelled rows of figures, with the row "Total" set off. Gives the figures' area."""

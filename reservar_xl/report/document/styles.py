@@ -9,6 +9,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from reservar_xl.core.table import AMOUNT, SIZED, TEXT, Column, Table
+
 
 @dataclass(frozen=True)
 class Style:
@@ -96,6 +98,32 @@ def amount_style(values: ArrayLike, digits: int = 5) -> Style:
     if decimals > 10 or largest >= 1e18:
         return Style(number_format="0.000E+00")
     return Style(number_format="#,##0" + ("." + "0" * decimals if decimals else ""))
+
+
+def table_amounts(table: Table) -> Style:
+    """The one format of a table's amounts."""
+    if table.scale is not None:
+        return amount_style(table.scale)
+    amounts = (each for column in table.columns if column.unit == AMOUNT for each in column.cells())
+    return amount_style([each for each in amounts if isinstance(each, int | float)])
+
+
+def unit_style(unit: str, amount: Style, value: object = None) -> Style:
+    """The format of a column's figures or, where each is sized on its own, of this ``value``."""
+    if unit == SIZED:
+        fits = isinstance(value, int | float) and abs(value) < 1e11
+        return amount_style(np.array([value])) if fits else Style("0.000E+00")
+    return amount if unit == AMOUNT else PLAIN if unit == TEXT else Style(unit)
+
+
+def texts(column: Column, amount: Style) -> list[str]:
+    """A column as it is shown."""
+    return [
+        shown(each, unit_style(column.unit, amount, each))
+        if isinstance(each, int | float) and column.unit != TEXT
+        else str("" if each is None else each)
+        for each in column.cells()
+    ]
 
 
 def shown(value: float, style: Style) -> str:

@@ -1,12 +1,15 @@
 """The headline of a study, for the terminal."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from reservar_xl.core import table as core
+from reservar_xl.core.arrays import TOTAL, Label
 from reservar_xl.core.simulations import with_total
 from reservar_xl.measures.percentiles import percentile_columns
 from reservar_xl.report.approaches import (
@@ -28,6 +31,34 @@ from reservar_xl.study.result import StudyResult
 WIDTH = 80
 GAP = 2
 SHORTEST_NAME = 16
+
+
+def to_terminal(
+    table: core.Table,
+    amount: Style | None = None,
+    *,
+    keys: bool = False,
+    stacked: bool = False,
+    bold: Label | None = TOTAL,
+    **look: Any,
+) -> Table:
+    """A table for Rich to print, with the row labelled ``bold`` set off.
+
+    Its headings are the columns' ``keys`` if asked, and ``stacked`` ones have a word to a line.
+    ``look`` holds further arguments of Rich's table.
+    """
+    amount = amount or styles.table_amounts(table)
+    drawn = Table(**{"box": box.SIMPLE_HEAD, "show_edge": False, "pad_edge": False} | look)
+    drawn.add_column(table.corner.lower() if keys else table.corner, overflow="fold")
+    for column in table.columns:
+        heading = column.key if keys else str(column.heading)
+        heading, is_text = heading.replace(" ", "\n" if stacked else " "), column.unit == core.TEXT
+        drawn.add_column(Text(heading), justify="left" if is_text else "right", no_wrap=not is_text)
+    texts = (styles.texts(column, amount) for column in table.columns)
+    for label, *row in zip(table.labels, *texts, strict=True):
+        name = printable(f"{label:g}" if isinstance(label, float) else str(label))
+        drawn.add_row(*map(Text, (name, *row)), style="bold" if label == bold else None)
+    return drawn
 
 
 def headline_table(result: StudyResult) -> Table:
