@@ -4,6 +4,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.home import pytest_configure  # noqa: F401
+from tests.support.selection import pytest_cmdline_main, pytest_itemcollected  # noqa: F401
 
 settings.register_profile(
     "seeded",

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 
 from reservar_xl.core.triangle import Triangle
 
-SHARED = Path(__file__).resolve().parents[3] / "shared"
+SHARED = Path(os.environ.get("RESERVAR_SHARED") or Path(__file__).resolve().parents[3] / "shared")
 
 
 def shared_file(name):

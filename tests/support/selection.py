@@ -1,0 +1,38 @@
+"""Which tests a command runs, and on how many workers. docs/testing.md gives the commands."""
+
+from pathlib import Path
+
+import pytest
+
+QUICK = "not (slow or calc or wine or data)"
+MOST_WORKERS = 4  # each imports and collects everything, so more of them gain little
+WINDOWS_TESTS = Path(__file__).parents[1] / "windows"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_cmdline_main(config):
+    """A command that names no path or keyword runs on workers, and by default the quick tests."""
+    option = config.option
+    if not option.file_or_dir and not option.keyword:
+        option.markexpr = option.markexpr or QUICK
+        if _may_start_workers(config):
+            option.numprocesses = "auto"
+            option.maxprocesses = option.maxprocesses or MOST_WORKERS
+            if option.dist == "no":
+                option.dist = "loadfile"  # a file's tests share its costly fixtures
+    return (yield)
+
+
+def _may_start_workers(config):
+    return (
+        config.pluginmanager.hasplugin("xdist")
+        and config.option.numprocesses is None
+        and not hasattr(config, "workerinput")
+    )
+
+
+def pytest_itemcollected(item):
+    if "calc" in getattr(item, "fixturenames", ()):
+        item.add_marker("calc")
+    if item.path.is_relative_to(WINDOWS_TESTS):
+        item.add_marker("wine")
