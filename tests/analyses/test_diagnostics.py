@@ -7,8 +7,8 @@ import pytest
 
 import reservar_xl as rx
 from reservar_xl.reading.region import Region
-from tests.excel.formulas.test_formulas import call
 from tests.support.books import EXAMPLES, Edited, reservar
+from tests.support.formulas import call
 
 BOOK = EXAMPLES / "study.xlsx"
 PAID = rx.read_triangle(BOOK, range="Motor_paid")

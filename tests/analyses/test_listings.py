@@ -14,8 +14,8 @@ from reservar_xl.reading import files
 from reservar_xl.reading.formats import large_csv
 from reservar_xl.reading.region import Region
 from reservar_xl.study.sheet.load import load_study
-from tests.reading.listings.claims import balances, expected, simulated, write_csv
 from tests.support.books import Edited, reservar
+from tests.support.reading.claims import balances, expected, simulated, write_csv
 
 CLAIMS = simulated(5, 300)
 ROWS = balances(CLAIMS)

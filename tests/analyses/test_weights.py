@@ -10,8 +10,8 @@ from reservar_xl.reading.region import Region
 from reservar_xl.study.sheet.load import load_study
 from reservar_xl.study.sheet.weights import read_weights
 from reservar_xl.study.suggest import suggest_for_study
-from tests.excel.formulas.test_formulas import call
 from tests.support.books import EXAMPLES, reservar
+from tests.support.formulas import call
 
 BOOK = EXAMPLES / "study.xlsx"
 

@@ -14,9 +14,9 @@ from reservar_xl.models.registry import MODELS, ModelData, ModelRun, find_model
 from reservar_xl.study.portfolio.run import run_portfolio
 from reservar_xl.study.portfolio.synchronous import synchronised
 from reservar_xl.study.run import run_study
-from tests.blending.test_properties import options, studies
-from tests.excel.formulas.test_formulas import body, call
-from tests.study.built import portfolio, study
+from tests.support.blends import options, studies
+from tests.support.formulas import body, call
+from tests.support.studies import portfolio, study
 from tests.support.triangles import TAYLOR_ASHE
 
 YEARS = list(range(2016, 2026))

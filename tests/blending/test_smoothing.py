@@ -6,7 +6,7 @@ from reservar_xl.blending.blend import blend
 from reservar_xl.blending.rank_tying import rank_matrix
 from reservar_xl.blending.smoothing import SMOOTHINGS, smooth, smoothing_changes
 from reservar_xl.core.errors import InputError
-from tests.blending.paper import HALVES, case_study
+from tests.support.published.model_error_paper import HALVES, case_study
 
 MIX = blend(case_study(), HALVES)
 

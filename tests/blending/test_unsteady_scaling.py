@@ -5,7 +5,8 @@ import pytest
 
 import reservar_xl as rx
 from reservar_xl.study.run import run_study
-from tests.study.built import schedule_p, settlement_study
+from tests.support.schedule_p import schedule_p
+from tests.support.studies import settlement_study
 
 NORMALS = np.random.default_rng(1).normal(size=(4000, 2))
 NORMALS = (NORMALS - NORMALS.mean(axis=0)) / NORMALS.std(axis=0, ddof=1)

@@ -5,26 +5,14 @@ import json
 import os
 import shlex
 
-import openpyxl
 import pytest
 
 import reservar_xl as rx
 from reservar_xl.cli import questions
 from reservar_xl.core.errors import Answer
-from tests.reading.weighing.messy import chain_ladder
-from tests.reading.weighing.test_weighing import MOTOR, table
 from tests.support.books import EXAMPLES, reservar
-
-NET = (0.7 * MOTOR.paid + 9).round()
-
-
-def saved(folder, rows):
-    book = openpyxl.Workbook()
-    book.active.title = "O'Neil data"
-    for row in rows:
-        book.active.append([None if value != value else value for value in row])
-    book.save(folder / "my book.xlsx")
-    return folder / "my book.xlsx"
+from tests.support.reading.captioned import MOTOR, NET, saved, table
+from tests.support.reading.messy import chain_ladder
 
 
 @pytest.fixture

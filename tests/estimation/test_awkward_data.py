@@ -8,18 +8,10 @@ from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_allclose
 
 import reservar_xl as rx
-from tests.models.soundness import assert_sound
+from tests.support.awkward import FALLING, FLAT, NAN, changed, decaying
 from tests.support.shared import shared_triangle
+from tests.support.soundness import assert_sound
 from tests.support.triangles import TAYLOR_ASHE, padded
-
-NAN = np.nan
-
-
-def changed(*edits, base=TAYLOR_ASHE):
-    values = base.copy()
-    for at, amount in edits:
-        values[at] = amount
-    return np.where(np.isnan(base), NAN, values)
 
 
 def textbook(values):
@@ -35,9 +27,6 @@ def textbook(values):
         reserves.append(row[seen[-1]] * (np.prod(factors[seen[-1] :]) - 1) if len(seen) else 0.0)
     return np.array(reserves)
 
-
-FLAT = changed((np.s_[:, 6:], TAYLOR_ASHE[:, 5:6]))
-FALLING = changed(((0, 9), 3_800_000), ((1, 7), 4_600_000), ((3, 2), 1_400_000))
 
 # Each case, and the words that its first warning must have; None if it must have no warning.
 CASES = {
@@ -181,43 +170,6 @@ def test_movements_that_cancel_but_for_rounding_do_not_swell_the_scale():
 
 def test_the_residue_of_a_subtraction_is_questioned():
     assert "under a thousandth" in rx.mack(changed(((2, 0), 1e-9))).warnings[0]
-
-
-def decaying(ages, rate, size):
-    """A triangle that grows by size x rate^(t / 12) in the 12 months from age t."""
-    ages = np.array(ages)
-    middle, length = (ages[1:] + ages[:-1]) / 24 - 0.5, np.diff(ages) / 12
-    row = np.append(1, 1 + size * length * rate**middle).cumprod()
-    return rx.Triangle(padded([row[: len(ages) - at] for at in range(len(ages))]), ages=ages)
-
-
-@pytest.mark.parametrize(
-    "ages", [range(12, 121, 12), range(6, 115, 12), [*range(12, 109, 12), 114], range(3, 121, 3)]
-)
-def test_a_fitted_tail_continues_the_decay_from_the_last_age(ages):
-    ages = list(ages)
-    step = ages[1] - ages[0]
-    middle = (ages[-1] + step * (np.arange(5000) + 0.5)) / 12 - 0.5
-    expected = np.prod(1 + 0.5 * step / 12 * 0.7**middle)
-    tail = rx.mack(decaying(ages, 0.7, 0.5), tail="fitted").tail
-    assert tail.factor == pytest.approx(expected, rel=1e-9)
-
-
-def test_a_fitted_tail_on_monthly_ages_runs_off_in_full():
-    expected = np.prod(1 + 0.05 / 12 * 0.9 ** ((np.arange(360, 9000) + 0.5) / 12 - 0.5))
-    tail = rx.mack(decaying(range(1, 361), 0.9, 0.05), tail="fitted").tail
-    assert tail.factor == pytest.approx(expected, rel=1e-9)
-
-
-def test_a_fitted_tail_leaves_out_factors_below_one():
-    fit = rx.mack(FALLING, tail="fitted")
-    slope, intercept = np.polyfit(np.arange(8), np.log(fit.factors[:8] - 1), 1)
-    assert fit.factors[8] < 1
-    expected = np.prod(1 + np.exp(intercept + slope * np.arange(9, 109)))
-    assert fit.tail.factor == pytest.approx(expected)
-    assert "left out of the tail's fit" in fit.warnings[0]
-    assert_sound(fit.simulate(100))
-    assert rx.mack(FLAT, tail="fitted").tail.factor == 1
 
 
 def test_annual_origins_with_quarterly_ages():

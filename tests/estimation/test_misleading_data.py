@@ -1,31 +1,21 @@
 """Data that once gave a wrong figure in silence: tiny movements, stand-ins, and minus signs."""
 
-import json
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from typer.testing import CliRunner
 
 import reservar_xl as rx
-from reservar_xl.cli import app
 from reservar_xl.estimation.awkward.placeholders import placeholders
 from reservar_xl.estimation.development.factors import develop
 from reservar_xl.estimation.development.tail import refitted_tails
 from reservar_xl.estimation.lasso.synthetic import synthetic_triangle
-from tests.models.test_library import FITTED, run
 from tests.support.books import EXAMPLES
-from tests.support.shared import shared_file, shared_triangle
+from tests.support.cases import fitted
+from tests.support.models import FITTED, run
+from tests.support.shared import shared_triangle
 from tests.support.triangles import TAYLOR_ASHE, triangles
-
-
-def fitted(case, *arguments):
-    path = shared_file(f"cases/numbers/{case}.csv")
-    result = CliRunner().invoke(app, ["fit", str(path), *arguments])
-    assert result.exit_code == 0, result.output
-    return json.loads(result.output) if "--json" in arguments else result.output
 
 
 def with_last_step(movement):

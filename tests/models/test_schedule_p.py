@@ -8,8 +8,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import reservar_xl as rx
-from tests.models.soundness import assert_sound
 from tests.support.shared import shared_file
+from tests.support.soundness import assert_sound
 
 CAUSES = "only zeros|two usable link ratios|no usable link ratio|fall to zero|no residuals"
 

@@ -11,7 +11,7 @@ from reservar_xl.reading.region import Region
 from reservar_xl.reading.weighing.columns import premium_columns
 from reservar_xl.reading.weighing.survey import Request
 from reservar_xl.study.discovery.adoption import adopt
-from tests.reading.test_triangles import CLEAN, MONTHS, STEPS, YEARS, labelled, read
+from tests.support.reading.clean import CLEAN, MONTHS, STEPS, YEARS, labelled, read
 
 HEAD, *PAID = labelled()
 INCURRED = labelled(2 * CLEAN)[1:]

@@ -18,7 +18,7 @@ from reservar_xl.reading.inputs import simulation_table
 from reservar_xl.reading.region import Region
 from reservar_xl.reading.triangles import triangle_from
 from reservar_xl.study.settings import Settings
-from tests.reading.layouts import layouts, written
+from tests.support.reading.layouts import layouts, written
 from tests.support.triangles import triangles
 
 

@@ -8,7 +8,7 @@ from rich.console import Console
 
 from reservar_xl.report.results import results_report
 from reservar_xl.report.writers.terminal import headline_table
-from tests.report.studies import cells, named, study_result, table, workbook
+from tests.support.results import cells, named, study_result, table, workbook
 
 LONG_NAMES = [f"Bornhuetter-Ferguson on incurred claims, variant {at}" for at in range(8)]
 

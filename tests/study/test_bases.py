@@ -14,8 +14,8 @@ from reservar_xl.report.writers.xlsx import write_xlsx
 from reservar_xl.study.change.previous import read_record
 from reservar_xl.study.portfolio.run import run_portfolio
 from reservar_xl.study.run import run_study
-from tests.report.studies import named, table, workbook
-from tests.study.built import portfolio, study
+from tests.support.results import named, table, workbook
+from tests.support.studies import portfolio, study
 from tests.support.triangles import TAYLOR_ASHE
 
 CHAIN_LADDER = 18_680_856  # Mack (1993), table 2

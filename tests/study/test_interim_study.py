@@ -7,31 +7,9 @@ import openpyxl
 import pytest
 
 import reservar_xl as rx
-from tests.estimation.interim.test_interim import BOOK, JUNE, PREMIUM
-from tests.support.books import Edited, reservar
+from tests.support.books import reservar
+from tests.support.interim import BOOK, JUNE, PREMIUM, june_study, named
 from tests.support.shared import shared_file
-
-INCURRED = BOOK.triangle("incurred", 6)
-
-
-def june_study(folder):
-    """The example study on ten years of a book whose last diagonal is at 30 June."""
-    study = Edited(folder).settings(sims=2000, discount=0.04, one_year="yes")
-    sheet = study.book["Motor"]
-    for top, triangle in ((6, JUNE), (19, INCURRED)):
-        for row in range(10):
-            amounts = [*triangle.values[row + 1, : 9 - row], triangle.latest[row + 1]]
-            for column, amount in enumerate(amounts):
-                sheet.cell(top + row, 2 + column, amount)
-            sheet.cell(32 + row, 2, PREMIUM[row + 1])
-    for name in ("Paid", "Incurred"):
-        study.set("Data", name, 4, "valuation_date=2025-06-30")
-    return study
-
-
-def named(book, name):
-    sheet, cells = next(book.defined_names[name].destinations)
-    return np.ravel([each.value for each in np.ravel(book[sheet][cells])]).astype(float)
 
 
 def test_a_study_runs_at_mid_year_and_shows_the_unexpired_part_apart(tmp_path, capsys):

@@ -8,8 +8,9 @@ from reservar_xl.measures.peaks import two_peaks
 from reservar_xl.study.portfolio.run import run_portfolio
 from reservar_xl.study.run import run_study
 from reservar_xl.validation.reasonableness import unreasonable
-from tests.study.built import portfolio, schedule_p, settlement_study, study
+from tests.support.schedule_p import schedule_p
 from tests.support.shared import shared_file, shared_triangle
+from tests.support.studies import portfolio, settlement_study, study
 from tests.support.triangles import TAYLOR_ASHE
 
 PAID = rx.Triangle(TAYLOR_ASHE)

@@ -9,7 +9,7 @@ from scipy import integrate, stats
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.models.registry import ModelData, ModelRun
 from reservar_xl.validation.suggestion import normal_crps, shrunk_weights, suggestion_for
-from tests.validation.planted import mack_triangle, odp_triangle
+from tests.support.planted import mack_triangle, odp_triangle
 
 PAID = mack_triangle(0, size=9)
 

@@ -3,7 +3,7 @@
 import pytest
 
 from reservar_xl.excel.formulas.catalogue import FORMULAS
-from tests.windows.sent import items, shown
+from tests.support.windows.sent import items, shown
 from workbooks.tour import CALLS
 
 

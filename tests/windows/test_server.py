@@ -14,8 +14,8 @@ from reservar_xl.excel.addin.places import this_interpreter
 from reservar_xl.excel.addin.trial import mack_request, mack_totals
 from reservar_xl.excel.formulas.evaluate import evaluate
 from reservar_xl.reading.region import Region
-from tests.windows.native import CVErr, cause_of_failure
-from tests.windows.sent import MISSING, given, shown
+from tests.support.windows.native import CVErr, cause_of_failure
+from tests.support.windows.sent import MISSING, given, shown
 
 PAID = ((100.0, 150.0, 165.0), (200.0, 320.0, None), (300.0, None, None))
 RESERVE = 320 * 1.1 - 320 + 300 * (470 / 300) * 1.1 - 300

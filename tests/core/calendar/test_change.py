@@ -8,7 +8,7 @@ from reservar_xl.report.exhibits.study.record import record
 from reservar_xl.report.input_sheets.study import as_cells
 from reservar_xl.study.change.compare import compare_records
 from reservar_xl.study.change.previous import record_in
-from tests.core.calendar.books import squares
+from tests.support.calendars import squares
 
 
 def close(quarters):

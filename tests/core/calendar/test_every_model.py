@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import reservar_xl as rx
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.models.registry import MODELS, find_model
-from tests.core.calendar.books import TRENDS, by_age, month_end, run, squares, upper
+from tests.support.calendars import TRENDS, by_age, month_end, run, squares, upper
 
 PAID, INCURRED, PREMIUM = squares()
 # The fourth origin is missing, so that rows and periods differ.

@@ -10,11 +10,10 @@ from reservar_xl.report.exhibits.lasso import lasso_report
 from reservar_xl.study.change.compare import compare_records
 from reservar_xl.study.change.record import CALENDAR, Record, record_of
 from reservar_xl.study.portfolio.run import run_portfolio
-from tests.core.calendar.books import QUICK, by_age, squares, upper
-from tests.estimation.interim.test_interim import BOOK, JUNE
-from tests.study.built import portfolio, study
-from tests.study.test_interim_study import june_study, named
 from tests.support.books import reservar
+from tests.support.calendars import QUICK, by_age, squares, upper
+from tests.support.interim import BOOK, JUNE, june_study, named
+from tests.support.studies import portfolio, study
 
 PAID, INCURRED = (upper(each) for each in squares()[:2])
 YEARS, MID_YEARS = range(2017, 2026), range(6, 114, 12)

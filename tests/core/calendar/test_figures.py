@@ -7,7 +7,7 @@ from scipy.integrate import quad
 
 import reservar_xl as rx
 from reservar_xl.measures.valuation.cash_flows import LATER
-from tests.core.calendar.books import by_age, squares, upper
+from tests.support.calendars import by_age, squares, upper
 from tests.support.shared import shared_file
 from tests.support.triangles import TAYLOR_ASHE
 

@@ -12,7 +12,7 @@ import reservar_xl as rx
 from reservar_xl.core.calendar.labels import marks
 from reservar_xl.core.errors import Question
 from reservar_xl.reading.convert.origin_labels import match_origins
-from tests.core.calendar.books import by_age, by_date, month_end, read, squares, upper
+from tests.support.calendars import by_age, by_date, month_end, read, squares, upper
 
 PAID = upper(squares(6)[0])
 YEARS = range(2020, 2026)

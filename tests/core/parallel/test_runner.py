@@ -17,6 +17,7 @@ from reservar_xl.core.parallel.pools import WorkerError
 from reservar_xl.core.parallel.runner import Runner
 from reservar_xl.core.streams import stream
 from reservar_xl.core.triangle import Triangle
+from tests.support.cluster import local_cluster
 
 RUN = {"job": "test"}
 
@@ -53,19 +54,6 @@ class Fatal:
             os._exit(1)
         time.sleep(0.005)
         return draw(number)
-
-
-def local_cluster(workers):
-    from distributed import LocalCluster
-
-    return LocalCluster(
-        host="127.0.0.1",
-        n_workers=workers,
-        threads_per_worker=1,
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        silence_logs=50,
-    )
 
 
 @pytest.mark.parametrize("workers", [1, 3])
@@ -181,6 +169,7 @@ def test_a_cluster_without_workers_and_a_lost_scheduler_are_named(monkeypatch):
 
 
 def test_a_silent_scheduler_and_a_missing_extra_are_named(monkeypatch):
+    pytest.importorskip("distributed")
     monkeypatch.setattr(pools, "CONNECTING", 0.3)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))

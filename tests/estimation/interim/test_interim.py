@@ -12,12 +12,11 @@ from benchmarks import interim as study
 from reservar_xl.estimation.interim.shift import shift_for
 from reservar_xl.models.registry import MODELS, ModelData, ModelRun, find_model
 from reservar_xl.validation.holdout import hold_out
-from tests.models.test_library import run
+from tests.support.interim import BOOK, JUNE, PREMIUM
+from tests.support.models import run
 from tests.support.shared import shared_triangle
 from tests.support.triangles import padded, triangles
 
-BOOK = study.book(np.random.default_rng(3))
-JUNE, PREMIUM = BOOK.triangle("paid", 6), study.premium(6)
 DECEMBER = JUNE.full_periods.keeping(JUNE.observed)
 INTERIM_MODELS = [name for name in MODELS if find_model(name).function.interim]
 

@@ -7,9 +7,9 @@ from numpy.testing import assert_allclose
 import reservar_xl as rx
 from reservar_xl.models.registry import ModelData, ModelRun, find_model
 from reservar_xl.validation.holdout import hold_out
-from tests.estimation.test_misleading_data import fitted
-from tests.models.test_library import FITTED, run
 from tests.support.books import EXAMPLES
+from tests.support.cases import fitted
+from tests.support.models import FITTED, run
 from tests.support.shared import shared_file, shared_triangle
 from tests.support.triangles import TAYLOR_ASHE
 

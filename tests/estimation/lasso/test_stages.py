@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 import statsmodels.api as sm
-from glum import GeneralizedLinearRegressor
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
@@ -103,9 +102,17 @@ def test_the_path_is_optimal_at_full_size():
 
 def test_the_path_is_glums():
     design = PAST.rows(np.arange(len(PAST))).T
-    peer = GeneralizedLinearRegressor(
-        family="poisson", l1_ratio=1, alpha=list(PENALTIES), alpha_search=True, gradient_tol=1e-9
-    ).fit(design, AMOUNTS)
+    peer = (
+        pytest.importorskip("glum")
+        .GeneralizedLinearRegressor(
+            family="poisson",
+            l1_ratio=1,
+            alpha=list(PENALTIES),
+            alpha_search=True,
+            gradient_tol=1e-9,
+        )
+        .fit(design, AMOUNTS)
+    )
     expected = np.exp(np.array(peer.intercept_path_)[:, None] + peer.coef_path_ @ design.T)
     path = Path.of(solve(PAST, AMOUNTS, PENALTIES))
     assert_allclose(path.means(PAST), expected, rtol=1e-5)

@@ -5,11 +5,8 @@ import zipfile
 from dataclasses import replace
 from xml.etree import ElementTree
 
-import olefile
 import pytest
-from oletools.olevba import VBA_Parser, decompress_stream
 from pyopenvba import ExcelFile, check_file
-from pyvbaanalysis import ConditionalCompilationEnvironment, analyze_office_file
 
 from reservar_xl.core.errors import FileError
 from reservar_xl.excel.addin import build
@@ -32,7 +29,7 @@ def addin(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def modules(addin):
-    parser = VBA_Parser(str(addin))
+    parser = pytest.importorskip("oletools.olevba").VBA_Parser(str(addin))
     found = {name.split(".")[0]: code for _, _, name, code in parser.extract_macros()}
     parser.close()
     return found
@@ -47,19 +44,26 @@ def test_oletools_reads_back_each_module(modules):
 
 
 def test_the_package_is_sound_and_its_project_has_our_name(addin):
+    olefile, olevba = pytest.importorskip("olefile"), pytest.importorskip("oletools.olevba")
     assert check_file(addin).ok
     with zipfile.ZipFile(addin) as package:
         storage = olefile.OleFileIO(package.read("xl/vbaProject.bin"))
     assert b'Name="ReserVarXL"' in storage.openstream("PROJECT").read()
-    assert b"ReserVarXL" in decompress_stream(bytearray(storage.openstream("VBA/dir").read()))
+    assert b"ReserVarXL" in olevba.decompress_stream(
+        bytearray(storage.openstream("VBA/dir").read())
+    )
 
 
 @pytest.mark.parametrize(("mac", "win64"), [(False, True), (False, False), (True, True)])
 def test_the_analyser_finds_no_error(addin, mac, win64):
-    constants = ConditionalCompilationEnvironment({"Mac": mac, "Win64": win64, "VBA7": True})
+    analyser = pytest.importorskip("pyvbaanalysis")
+    constants = analyser.ConditionalCompilationEnvironment(
+        {"Mac": mac, "Win64": win64, "VBA7": True}
+    )
+    analysis = analyser.analyze_office_file(addin, conditional_compilation=constants)
     errors = [
         f"{module}: {each.message}"
-        for module, found in analyze_office_file(addin, conditional_compilation=constants).items()
+        for module, found in analysis.items()
         for each in found
         # The analyser knows only the Windows object model.
         if each.severity.name == "ERROR" and not (mac and "'AppleScriptTask'" in each.message)

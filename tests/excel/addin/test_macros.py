@@ -3,14 +3,10 @@
 import re
 
 import pytest
-from pyopenvba.apps.excel import ExcelApplication
 
-from reservar_xl.excel.addin.build import own_modules
 from reservar_xl.excel.addin.launch import LAUNCH
-from reservar_xl.excel.addin.places import Interpreter
+from tests.support.excel.macros import PRESS, PYTHON, SHELL, excel
 
-PYTHON = "C:\\Zoë O'Neil 精算\\pythonw.exe"
-MODULES = own_modules(Interpreter(PYTHON, "C:\\"))
 HERE = "C:\\Me\\XLSTART\\ReserVar.xlam"
 
 LINKED_BOOK = """
@@ -29,30 +25,6 @@ Public Function Repaired(links, here, locked)
     book.Links = links
     book.Locked = locked
     Repaired = ReservarLinks.RepairLinks(book, here) & ":" & book.Changes
-End Function
-"""
-# A Python that changes Excel's settings and then ends with a given status.
-SHELL = """
-Public Function Run(commandLine, style, waiting)
-    started = commandLine
-    Application.Calculation = xlCalculationManual
-    Application.ScreenUpdating = False
-    Application.EnableEvents = False
-    If exitStatus < 0 Then Err.Raise 53
-    Run = exitStatus
-End Function
-"""
-PRESS = """
-Public started As String, exitStatus As Long
-Public Function NewShell()
-    Set NewShell = New FakeShell
-End Function
-Public Function Pressed(status)
-    Dim control As New IRibbonControl
-    control.Tag = "run"
-    exitStatus = status
-    ReservarRibbon.ReservarPress control
-    Pressed = started
 End Function
 """
 # Python replies with the cause, if there is one, and otherwise with the first argument's values.
@@ -92,33 +64,7 @@ Public Function Nested()
     Nested = CStr(RESERVAR_MACK(inner))
 End Function
 """
-LACKING = {
-    'Not Application.CommandBars("Standard").Controls(1).Enabled': "wizardOpen",
-    "Application.Caller": "Caller()",
-    "cell.Worksheet.Evaluate": "Evaluated",
-    'CreateObject("WScript.Shell")': "NewShell()",
-    "GetCurrentProcessId())": "412)",
-    "host.ProtectedViewWindows.Count": "0",
-    "Application.EnableCancelKey = xlDisabled": "",
-}
 TOO_LONG_TO_EVALUATE = '=IF(TRUE,#VALUE!,"RESERVAR_' + "x" * 240 + '")'
-
-
-def excel(*shipped, classes=None, **others):
-    app = ExcelApplication()
-    for name, source in (classes or {}).items():
-        app.add_module(source, name=name, kind="class")
-    for name, source in ({name: MODULES[name] for name in shipped} | others).items():
-        for real, stand_in in LACKING.items():
-            source = source.replace(real, stand_in)
-        if name in ("ReservarCalls", "ReservarCauses"):
-            # In Excel, Value overflows on a date-formatted number beyond the year 9999.
-            source = re.sub(
-                r"\b((?:block|cell)(?:\.Cells\(r, c\))?)\.Value\b", r"Strict(\1)", source
-            )
-        # The interpreter cannot call a procedure by its module's name.
-        app.add_module(re.sub(r"\bReservar[A-Z]\w+\.", "", source), name=name)
-    return app
 
 
 def test_the_settings_spell_a_path_in_any_alphabet():

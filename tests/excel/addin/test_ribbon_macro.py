@@ -3,7 +3,7 @@
 import pytest
 
 from reservar_xl.excel.ribbon.buttons import BUTTONS
-from tests.excel.addin.test_macros import MODULES, PRESS, SHELL, excel
+from tests.support.excel.macros import MODULES, PRESS, SHELL, excel
 
 # Each was looked up in "idMSOs supported in Excel for Mac", in Microsoft's VBA reference.
 KNOWN_ICONS = """

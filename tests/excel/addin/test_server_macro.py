@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.excel.addin.test_macros import MODULES, excel
+from tests.support.excel.macros import MODULES, excel
 
 SERVER = """
 Public Function CallUDF(moduleName, functionName, request)

@@ -14,23 +14,11 @@ from reservar_xl.reading.region import Region
 from reservar_xl.study.run import run_study
 from reservar_xl.study.sheet.load import load_study
 from tests.support.books import EXAMPLES, Edited
+from tests.support.formulas import body, call
 from tests.support.triangles import TAYLOR_ASHE
 from workbooks.tour import CALLS
 
 ASHE = Region.of(TAYLOR_ASHE, "Motor", 3, 1)
-
-
-def call(name, *arguments):
-    def region(given):
-        if given is None or isinstance(given, Region):
-            return given
-        return Region.of(given if isinstance(given, list) else [[given]])
-
-    return evaluation.evaluate(f"RESERVAR_{name}", [region(each) for each in arguments])
-
-
-def body(table, total=False):
-    return np.array([row[1 : None if total else -1] for row in table[1:]], dtype=float)
 
 
 def test_mack_with_nothing_else_spills_the_labelled_table():

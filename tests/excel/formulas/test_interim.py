@@ -4,8 +4,8 @@ import pytest
 
 import reservar_xl as rx
 from reservar_xl.reading.region import Region
-from tests.estimation.interim.test_interim import JUNE
-from tests.excel.formulas.test_formulas import call
+from tests.support.formulas import call
+from tests.support.interim import JUNE
 
 VALUES, AGES = JUNE.by_age()
 ROWS = [[origin, *row] for origin, row in zip(JUNE.origins, VALUES.tolist(), strict=True)]

@@ -22,10 +22,10 @@ from reservar_xl.report.document.sheets import (
 )
 from reservar_xl.report.document.styles import Style
 from reservar_xl.study.sheet.layout import BANNER, study_sheets
-from tests.excel.live.test_writer import report
 from tests.support.excel.engine_base import Com, ComError
 from tests.support.excel.engine_language import ENGLISH, GERMAN, GERMAN_INPUT
 from tests.support.excel.engine_sheets import VERY_HIDDEN
+from tests.support.excel.reports import report
 
 
 def test_the_stand_in_refuses_what_excel_refuses(excel):

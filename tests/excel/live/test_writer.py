@@ -27,25 +27,13 @@ from reservar_xl.report.document.sheets import (
 from reservar_xl.report.document.styles import Style
 from tests.support.excel.engine_base import ComError
 from tests.support.excel.engine_language import GERMAN, GERMAN_INPUT
+from tests.support.excel.reports import everything, report
 
 NA = CellError("#N/A")
 
 
-def report(figure, row=1, sheets=("RV One", "RV Two")):
-    """Each sheet has a title and one named figure."""
-    return Report(
-        tuple(Sheet(name, (Block(0, 0, [[name]]), Block(row, 1, [[figure]]))) for name in sheets),
-        {name.replace(" ", "_"): Reference(name, Area(row, 1)) for name in sheets},
-    )
-
-
 def read(book, reference):
     return LiveBook(book).region(reference)[0, 0]
-
-
-def everything(book):
-    live = LiveBook(book)
-    return live.names, {name: live.sheet(name).grid for name in live.sheets}
 
 
 def fail_on(excel, title):

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 from reservar_xl.excel.live.book import LiveBook
 from reservar_xl.reading.triangles import triangle_from
-from tests.reading.listings.claims import expected, simulated
+from tests.support.reading.claims import expected, simulated
 
 CLAIMS = simulated(6, 60)
 ROWS = [["Date of loss", "Paid on", "Gross paid", "Net paid"]]

@@ -10,10 +10,10 @@ from reservar_xl.excel.live.book import LiveBook
 from reservar_xl.excel.ribbon import run as running
 from reservar_xl.report.exhibits.study.record import record
 from reservar_xl.study.sheet.load import load_study
-from tests.excel.live.test_writer import everything
-from tests.excel.ribbon.test_buttons import AT_REST, beside
 from tests.support.books import Edited
 from tests.support.excel.engine_base import ComError
+from tests.support.excel.pressed import AT_REST, beside
+from tests.support.excel.reports import everything
 
 SHAREPOINT = "https://example.sharepoint.com/sites/Reserving/Shared Documents/study.xlsx"
 

@@ -7,8 +7,7 @@ from reservar_xl.excel.live.book import LiveBook
 from reservar_xl.study.portfolio.load import load_portfolio
 from reservar_xl.study.sheet.layout import find_portfolio, find_study
 from reservar_xl.study.sheet.load import load_study
-from tests.cli.test_inspect import NET, saved
-from tests.reading.weighing.test_weighing import HOME, MOTOR, table
+from tests.support.reading.captioned import HOME, MOTOR, NET, saved, table
 
 
 @pytest.mark.parametrize("way", ["pick", "select"])

@@ -3,7 +3,7 @@
 from reservar_xl.excel.live.book import LiveBook
 from reservar_xl.excel.ribbon import run as running
 from reservar_xl.report.portfolio.company import company
-from tests.study.portfolio.test_portfolio import Company
+from tests.support.company import Company
 
 
 def test_tying_serves_every_segment_and_smoothing_the_one_in_view(excel, tmp_path, monkeypatch):

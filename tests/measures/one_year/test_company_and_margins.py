@@ -8,8 +8,8 @@ from reservar_xl.core.own_check import FAILED
 from reservar_xl.study import run as running
 from reservar_xl.study.portfolio.run import run_portfolio
 from reservar_xl.study.run import run_study
-from tests.report.studies import workbook
-from tests.study.built import portfolio, study
+from tests.support.results import workbook
+from tests.support.studies import portfolio, study
 from tests.support.triangles import TAYLOR_ASHE
 
 PAID = rx.Triangle(TAYLOR_ASHE, range(2016, 2026))

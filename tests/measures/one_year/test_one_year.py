@@ -8,9 +8,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import reservar_xl as rx
 from reservar_xl.reading.region import Region
-from tests.excel.formulas.test_formulas import call
-from tests.report.studies import named
 from tests.support.books import EXAMPLES, reservar
+from tests.support.formulas import call
+from tests.support.results import named
 from tests.support.shared import reference_cases, shared_file, shared_triangle
 from tests.support.triangles import triangles
 

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import truncnorm
 
 import reservar_xl as rx
-from tests.models.soundness import assert_sound
+from tests.support.soundness import assert_sound
 from tests.support.triangles import TAYLOR_ASHE, padded, triangles
 
 ASHE = rx.Triangle(TAYLOR_ASHE)

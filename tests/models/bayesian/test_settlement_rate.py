@@ -5,7 +5,7 @@ from scipy import stats
 
 import reservar_xl as rx
 from reservar_xl.models.bayesian._settlement_sampler import SettlementData, _Linear
-from tests.models.test_library import books
+from tests.support.schedule_p import books
 from tests.support.shared import shared_triangle
 from tests.support.triangles import TAYLOR_ASHE
 

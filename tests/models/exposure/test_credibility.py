@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from numpy.testing import assert_allclose
 
 import reservar_xl as rx
-from tests.models.soundness import assert_sound
+from tests.support.soundness import assert_sound
 from tests.support.triangles import triangles
 
 MODELS = [rx.mack_credibility, rx.gogol]

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import reservar_xl as rx
 from reservar_xl.estimation.log_linear.regression import regress
-from tests.models.soundness import assert_sound
+from tests.support.soundness import assert_sound
 from tests.support.triangles import TAYLOR_ASHE, triangles
 
 PAID = rx.Triangle(TAYLOR_ASHE)

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 import reservar_xl as rx
 from reservar_xl.report.exhibits.study.summary_inputs import tails_given
 from reservar_xl.study.run import run_study
-from tests.study.built import study
+from tests.support.studies import study
 from tests.support.triangles import padded
 from workbooks.synthetic import MOTOR_SEED, synthetic_book
 

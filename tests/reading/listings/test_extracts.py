@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose
 import reservar_xl as rx
 from reservar_xl.cli import main
 from reservar_xl.core.errors import InputError, Question
-from tests.reading.listings.claims import END, balances, expected, made, simulated, write_csv
+from tests.support.reading.claims import END, balances, expected, made, simulated, write_csv
 
 CLAIMS = simulated(count=300)
 PAID = expected(CLAIMS, "paid")

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import reservar_xl as rx
 from reservar_xl.reading.listings.regrouping import change_period
-from tests.reading.listings.claims import END, expected, simulated, write_csv
+from tests.support.reading.claims import END, expected, simulated, write_csv
 from tests.support.shared import shared_triangle
 
 CLAIMS = simulated(3, 40)

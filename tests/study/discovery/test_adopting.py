@@ -8,9 +8,9 @@ import pytest
 
 from reservar_xl.study.defaults import recommended
 from reservar_xl.study.sheet.load import load_study
-from tests.reading.weighing.messy import chain_ladder
-from tests.study.labels import assert_labels_are_text, formula_like_labels
 from tests.support.books import EXAMPLES, reservar
+from tests.support.labels import assert_labels_are_text, formula_like_labels
+from tests.support.reading.messy import chain_ladder
 from workbooks.synthetic import synthetic_book
 
 MOTOR, HOME = synthetic_book(1, years=6), synthetic_book(2, years=6)

@@ -15,8 +15,8 @@ from scipy import stats
 import reservar_xl as rx
 from benchmarks.calibration import EXPERIMENTS, difference, row, run
 from reservar_xl.validation.uniformity import ks_distance, ks_limit
-from tests.core.parallel.test_runner import local_cluster
 from tests.support.books import EXAMPLES, reservar
+from tests.support.cluster import local_cluster
 from tests.support.triangles import TAYLOR_ASHE
 
 SMALL = {"datasets": 60, "sims": 200}

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 import reservar_xl as rx
 from reservar_xl.core.streams import stream
 from reservar_xl.validation.calibration import generators
-from tests.models.slides import ALPHAS, FITTED, PROCESS_ERRORS, ROOT_SCALE
+from tests.support.published.england_cairns import ALPHAS, FITTED, PROCESS_ERRORS, ROOT_SCALE
 from tests.support.triangles import TAYLOR_ASHE
 
 PAID = rx.Triangle(TAYLOR_ASHE)

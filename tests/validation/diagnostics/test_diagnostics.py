@@ -19,9 +19,9 @@ from reservar_xl.validation.diagnostics import (
 from reservar_xl.validation.diagnostics.influence import influence
 from reservar_xl.validation.diagnostics.simulated import simulated_against_actual
 from reservar_xl.validation.diagnostics.subject import Subject
+from tests.support.planted import mack_triangle, odp_triangle
 from tests.support.shared import reference_cases, shared_triangle
 from tests.support.triangles import TAYLOR_ASHE, padded
-from tests.validation.planted import mack_triangle, odp_triangle
 
 ASHE = rx.Triangle(TAYLOR_ASHE)
 ODP = "odp_bootstrap"

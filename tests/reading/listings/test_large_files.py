@@ -13,7 +13,7 @@ import reservar_xl as rx
 from reservar_xl.reading import files
 from reservar_xl.reading.formats import by_columns, gathering, large_csv
 from reservar_xl.reading.listings.api import triangles
-from tests.reading.listings.claims import balances, expected, simulated, write_csv
+from tests.support.reading.claims import balances, expected, simulated, write_csv
 
 CLAIMS = simulated(4, 250)
 HEAD, *ROWS = balances(CLAIMS)
@@ -94,6 +94,7 @@ def test_hashes_that_start_alike_are_told_apart():
 
 @pytest.mark.parametrize("is_large", [False, True])
 def test_parquet_and_data_frames(is_large, tmp_path, request):
+    pytest.importorskip("pyarrow")
     if is_large:
         request.getfixturevalue("as_large")
     frame = pd.DataFrame(ROWS, columns=HEAD)
@@ -106,6 +107,7 @@ def test_parquet_and_data_frames(is_large, tmp_path, request):
 
 
 def test_parquet_without_pyarrow_says_what_to_install(tmp_path, monkeypatch):
+    pytest.importorskip("pyarrow")
     pd.DataFrame(ROWS, columns=HEAD).to_parquet(path := tmp_path / "claims.parquet")
     monkeypatch.setitem(sys.modules, "pyarrow", None)
     with pytest.raises(rx.ReservarError, match=r"reservar-xl\[parquet\]"):

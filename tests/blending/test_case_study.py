@@ -4,8 +4,8 @@ import pytest
 from reservar_xl.blending.blend import blend
 from reservar_xl.blending.rank_tying import rank_matrix, rank_tie
 from reservar_xl.blending.scaling import scale
-from tests.blending import paper
-from tests.blending.paper import HALVES, SELECTED, case_study
+from tests.support.published import model_error_paper as paper
+from tests.support.published.model_error_paper import HALVES, SELECTED, case_study
 
 SMALL = {"A": paper.FIGURE_15_A, "B": paper.FIGURE_15_B}
 

@@ -9,10 +9,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 import reservar_xl as rx
 from reservar_xl.study.run import run_study
 from reservar_xl.study.sheet.load import load_study
-from tests.excel.formulas.test_formulas import call
-from tests.models.soundness import assert_sound
 from tests.support.books import EXAMPLES, Edited, reservar
+from tests.support.formulas import call
 from tests.support.shared import reference_cases, shared_triangle
+from tests.support.soundness import assert_sound
 
 BOOK = EXAMPLES / "study.xlsx"
 PAID, INCURRED = (rx.read_triangle(BOOK, range=f"Motor_{kind}") for kind in ("paid", "incurred"))

@@ -1,7 +1,5 @@
 """Studies and portfolios built directly, as the loader would build them from a workbook."""
 
-import csv
-
 import numpy as np
 
 from reservar_xl.core.cell import Cell
@@ -9,7 +7,6 @@ from reservar_xl.core.triangle import Triangle
 from reservar_xl.study.definition import DataEntry, ModelEntry, Study
 from reservar_xl.study.portfolio.definition import CompanySettings, Portfolio, Segment
 from reservar_xl.study.settings import Settings
-from tests.support.shared import shared_file
 
 CELL = Cell("RV Study", 0, 0)
 
@@ -49,16 +46,3 @@ def settlement_study(data, **settings):
         models["Incurred Mack"] = ("mack", "incurred")
     others = len(models) - 1
     return study(data, models, np.array([0.56, *[0.44 / others] * others]), **settings)
-
-
-def schedule_p(line, company):
-    """A book's paid, incurred and premium, as they were known at the end of 1997."""
-    cells, premium = np.full((2, 10, 10), np.nan), np.zeros(10)
-    with shared_file("data/schedule_p_1988.csv").open() as file:
-        for row in csv.DictReader(file):
-            origin, age = int(row["origin"]) - 1988, int(row["lag"]) - 1
-            if (row["line"], int(row["company"])) == (line, company) and origin + age < 10:
-                cells[:, origin, age] = float(row["paid"]), float(row["incurred"])
-                premium[origin] = float(row["premium"])
-    paid, incurred = (Triangle(each, range(1988, 1998)) for each in cells)
-    return {"paid": paid, "incurred": incurred.but(kind="incurred"), "premium": premium}

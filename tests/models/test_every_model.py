@@ -1,52 +1,15 @@
 """What must hold for every registered model."""
 
-import csv
-from functools import cache
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import reservar_xl as rx
-from reservar_xl.models.registry import MODELS, ModelData, ModelRun, find_model
+from reservar_xl.models.registry import find_model
 from tests.support.books import EXAMPLES
-from tests.support.shared import shared_file
+from tests.support.models import FITTED, run
+from tests.support.schedule_p import books
 from tests.support.triangles import TAYLOR_ASHE
-
-FITTED = [name for name in MODELS if name != "pasted"]
-ASSUMPTIONS = {"cv": 0.2, "loss_ratio": 0.7}
-
-
-def run(model, paid, incurred, premium):
-    options = {k: v for k, v in ASSUMPTIONS.items() if k in needed(model)}
-    if "truncation" in find_model(model).options:  # no tail, like the others
-        options["truncation"] = "last"
-    if model == "settlement_rate":  # short chains: the back-test runs it at full length
-        options |= {"chains": 4, "steps": 20, "warmup": 30}
-    if model == "lasso":  # a coarse path, and gates that a few replications can pass
-        options |= {"replications": 2, "folds": 3, "density": 10, "widen": 3}
-    data = ModelData(paid, paid=paid, incurred=incurred, premium=premium)
-    return ModelRun(model, data, options, sims=200).simulations()
-
-
-def needed(model):
-    return [name for name in find_model(model).options if find_model(model).needs(name)]
-
-
-@cache
-def books():
-    """Paid, incurred and premium of the 200 Schedule P books, as they stood in 1997."""
-    squares = {}
-    with shared_file("data/schedule_p_1988.csv").open() as file:
-        for row in csv.DictReader(file):
-            origin, age = int(row["origin"]) - 1988, int(row["lag"]) - 1
-            square = squares.setdefault((row["line"], row["company"]), np.full((3, 10, 10), np.nan))
-            if origin + age < 10:
-                square[:, origin, age] = row["paid"], row["incurred"], row["premium"]
-    return [
-        (rx.Triangle(paid), rx.Triangle(incurred, kind="incurred"), premium[:, 0])
-        for paid, incurred, premium in squares.values()
-    ]
 
 
 @pytest.mark.parametrize("model", FITTED)
