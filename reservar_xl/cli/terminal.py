@@ -1,6 +1,7 @@
 """What the commands show while they work, and the warnings that they end with."""
 
-from collections.abc import Callable, Iterable, Iterator
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
 from rich.console import Console
@@ -28,3 +29,7 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
 def print_lines(prefix: str, lines: Iterable[str], style: str | None = None) -> None:
     for line in lines:
         console().print(f"{prefix}: {line}", style=style, soft_wrap=True)
+
+
+def print_json(figures: Mapping[str, object]) -> None:
+    print(json.dumps(figures, indent=2, allow_nan=False))
