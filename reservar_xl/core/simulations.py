@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from reservar_xl.core.arrays import (
-    TOTAL,
     Floats,
     Label,
     floats,
@@ -24,17 +23,15 @@ from reservar_xl.core.arrays import (
 )
 from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import InputError, suggestion
+from reservar_xl.core.table import Table, Tabulated, origin_table
 from reservar_xl.core.triangle import Triangle
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Basis = Literal["unpaid", "ibnr", "ultimate"]
 BASES = ("unpaid", "ibnr", "ultimate")
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Simulations:
+class Simulations(Tabulated):
     """One row per simulation and one column per origin.
 
     ``latest`` is the amount to date that the values add to and ``triangle`` the data, if known.
@@ -172,9 +169,9 @@ class Simulations:
             | ({} if self.unexpired is None else {"unexpired": with_total(self.unexpired)})
         )
 
-    def summary(self) -> pd.DataFrame:
+    def table(self) -> Table:
         """A row per origin, then "Total". ``reserve`` is the mean of the simulations."""
-        return origin_frame(self.columns(), self.origins)
+        return origin_table(self.columns(), self.origins)
 
     def __repr__(self) -> str:
         return (
@@ -185,14 +182,6 @@ class Simulations:
 
 def with_total(values: Floats) -> Floats:
     return np.append(values, values.sum())
-
-
-def origin_frame(columns: Mapping[str, ArrayLike], origins: Sequence[Label]) -> pd.DataFrame:
-    """The uniform table of results: a row per origin, then "Total"."""
-    import pandas as pd
-
-    index = pd.Index([*origins, TOTAL], dtype=object, name="origin")
-    return pd.DataFrame(np.array(list(columns.values())).T, index=index, columns=list(columns))
 
 
 def warning_lines(warnings: Iterable[str]) -> str:

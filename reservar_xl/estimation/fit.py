@@ -15,19 +15,17 @@ from reservar_xl.core.options import checked_options, options_of
 from reservar_xl.core.simulations import (
     Basis,
     Simulations,
-    origin_frame,
     warning_lines,
     with_total,
 )
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_seed, check_sims, stream
+from reservar_xl.core.table import Table, Tabulated, origin_table
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.awkward.sign import is_negative, negated
 from reservar_xl.estimation.copula import correlated_draws
 from reservar_xl.estimation.declare import Distribution, stream_name
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from reservar_xl.estimation.development.tail import Tail
 
 # Past this CV a lognormal's variance lies in draws too rare for a run to meet.
@@ -35,7 +33,7 @@ _LARGEST_CV = 2.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Fit:
+class Fit(Tabulated):
     """Reserves by origin, with the covariances of their process and parameter errors.
 
     ``by_age`` holds the model's parameters against ``age_labels``, and ``cells`` its view of
@@ -101,9 +99,8 @@ class Fit:
             "parameter_se": errors_of(self.parameter_covariance),
         } | ({} if self.unexpired is None else {"unexpired": with_total(self.unexpired)})
 
-    def summary(self) -> pd.DataFrame:
-        """A row per origin, then "Total"."""
-        return origin_frame(self.columns(), self.origins)
+    def table(self) -> Table:
+        return origin_table(self.columns(), self.origins)
 
     def simulate(
         self,

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from reservar_xl.blending.matching import Simulated, as_simulations
 from reservar_xl.core.arrays import Floats
-from reservar_xl.core.simulations import Simulations, origin_frame, with_total
+from reservar_xl.core.simulations import Simulations, with_total
+from reservar_xl.core.table import origin_table, to_frame
 from reservar_xl.measures.percentiles import check_percentiles, percentile_columns, tvar_columns
 
 if TYPE_CHECKING:
@@ -26,7 +27,8 @@ def allocate_tvar(company: Simulated, percentile: float = 99.5) -> pd.DataFrame:
     [7.0, 5.5, 1.5]
     """
     given = as_simulations(company)
-    return origin_frame(allocation_columns(given, check_percentiles(percentile)[0]), given.origins)
+    figures = allocation_columns(given, check_percentiles(percentile)[0])
+    return to_frame(origin_table(figures, given.origins))
 
 
 def allocation_columns(company: Simulations, percentile: float) -> dict[str, Floats]:

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from reservar_xl.blending.matching import Simulated, as_simulations
 from reservar_xl.core.arrays import Floats, floats
 from reservar_xl.core.errors import InputError
-from reservar_xl.core.simulations import origin_frame
+from reservar_xl.core.table import origin_table, to_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -100,7 +100,7 @@ def _frame(
 ) -> pd.DataFrame:
     given, levels = as_simulations(simulations), check_percentiles(wanted)
     columns = dict(zip(map(str, levels), measure(given, levels).T, strict=True))
-    frame = origin_frame(columns, given.origins)
+    frame = to_frame(origin_table(columns, given.origins))
     return frame.set_axis(list(levels), axis="columns").rename_axis(columns="percentile")
 
 

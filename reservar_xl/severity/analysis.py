@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Annotated, Any
 
@@ -10,9 +10,10 @@ import numpy as np
 
 from reservar_xl.core.errors import InputError, ModelError
 from reservar_xl.core.options import checked_options, choice, numbers, options_of
+from reservar_xl.core.table import Table, Tabulated
 from reservar_xl.severity.claims import Claims, claim_list
 from reservar_xl.severity.distribution import SizeOfLoss, fixed
-from reservar_xl.severity.exhibits import Exhibit, by_amount, layers, moments
+from reservar_xl.severity.exhibits import by_amount, exhibit, layers, moments
 from reservar_xl.severity.families import FITTED, NESTINGS
 from reservar_xl.severity.fitting import FamilyFit, fit_family, nested_test
 from reservar_xl.severity.mixing import Mixing, mixed
@@ -22,6 +23,7 @@ FamilyName = Annotated[
 ]
 # Beyond this standard error of a parameter's log, the large-sample theory is a rough guide.
 ROUGH = 0.5
+_TITLES = {"limited_average": "Limited average severity", "cdf": "Distribution function"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +33,7 @@ class SeverityOptions(Mixing):
 
 
 @dataclass(frozen=True, eq=False)
-class SeverityFit:
+class SeverityFit(Tabulated):
     """Every family's fit, and the one that is used."""
 
     claims: Claims
@@ -52,17 +54,29 @@ class SeverityFit:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        claims, how = self.claims, self.options
+        how = self.options
         detail = {"quadrature": f", {how.points} points each"}.get(how.method, "")
         if how.method == "simulation":
             detail = f", {how.sims:,} draws with seed {how.seed}"
+        mixing = (
+            f"Fixed figures take the estimates as known. Mixed ones allow for {how.uncertainty} "
+            f"parameters ({how.method}{detail})."
+        )
+        return self.fit_notes(mixing)
+
+    def fit_notes(self, *mixing: str) -> tuple[str, ...]:
+        """The notes on the fits, around any on mixing."""
+        claims = self.claims
         return (
             f"{len(claims.losses):,} claims: {(claims.deductibles > 0).sum():,} with a deductible, "
             f"and {claims.censored.sum():,} capped by a limit.",
             f"The family is {self.chosen.family.name}, "
-            + ("as asked." if how.family else "which has the lowest BIC of the sound fits."),
-            f"Fixed figures take the estimates as known. Mixed ones allow for {how.uncertainty} "
-            f"parameters ({how.method}{detail}).",
+            + (
+                "as asked."
+                if self.options.family
+                else "which has the lowest BIC of the sound fits."
+            ),
+            *mixing,
             "Figures are per ground-up loss, including losses too small to pass a deductible.",
             *(f"{name}: {fit.fault}" for name, fit in self.fits.items() if fit.fault),
         )
@@ -83,7 +97,17 @@ class SeverityFit:
             )
         return tuple(found)
 
-    def families(self) -> Exhibit:
+    def table(self) -> Table:
+        return self.families()
+
+    def tables(self) -> dict[str, Table]:
+        fits = {"families": self.families(), "tests": self.tests(), "parameters": self.parameters()}
+        return {
+            key: replace(each, title=_TITLES.get(key, key.replace("_", " ").capitalize()))
+            for key, each in (fits | self.prices()).items()
+        }
+
+    def families(self) -> Table:
         rows = {
             name: {
                 "parameters": len(fit.estimates),
@@ -93,12 +117,12 @@ class SeverityFit:
             }
             for name, fit in self.fits.items()
         }
-        return Exhibit("Family", rows)
+        return exhibit("Family", rows)
 
-    def tests(self) -> Exhibit:
-        return Exhibit("Restriction", {str(n): nested_test(n, self.fits) for n in NESTINGS})
+    def tests(self) -> Table:
+        return exhibit("Restriction", {str(n): nested_test(n, self.fits) for n in NESTINGS})
 
-    def parameters(self, family: str | None = None) -> Exhibit:
+    def parameters(self, family: str | None = None) -> Table:
         """A fit's estimates, standard errors, t statistics against zero, and correlations."""
         fit = self.fits[family] if family else self.chosen
         names = fit.family.parameters
@@ -109,9 +133,9 @@ class SeverityFit:
                 names, fit.estimates, fit.se, fit.correlation, strict=True
             )
         }
-        return Exhibit(fit.family.name, rows)
+        return exhibit(fit.family.name, rows)
 
-    def prices(self) -> dict[str, Exhibit]:
+    def prices(self) -> dict[str, Table]:
         """The figures with and without parameter uncertainty."""
         views, amounts = {"fixed": self.fixed, "mixed": self.mixed}, self._amounts()
         terms = [(low, high - low) for low, high in pairwise([0, *amounts, math.inf])]

@@ -13,7 +13,6 @@ of one triangle.
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,14 +20,12 @@ from reservar_xl.blending.weights import weight_grid
 from reservar_xl.core.arrays import Floats, Label, sealed
 from reservar_xl.core.errors import ModelError, ReservarError
 from reservar_xl.core.options import checked_options
+from reservar_xl.core.table import AMOUNT, SHARE, TEXT, Table, Tabulated, keyed
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.models.registry import ModelRun, find_model
 from reservar_xl.validation.diagnostics.subject import MOST_HELD_OUT, REFIT_SIMS
 from reservar_xl.validation.holdout import hold_out
 from reservar_xl.validation.periods import calendar_periods
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # How far the suggestion goes from the present weights toward those that the scores imply.
 CREDIBILITY = 0.5
@@ -44,7 +41,7 @@ _Errors = dict[tuple[int, int], float]
 
 
 @dataclass(frozen=True, eq=False)
-class Suggestion:
+class Suggestion(Tabulated):
     """``present`` and ``weights`` are origins by models, so ``weights`` can go to ``blend``.
 
     A score is the mean CRPS of a held-out cell, lower being better, or NaN if there is none.
@@ -66,11 +63,10 @@ class Suggestion:
             "suggested": self.weights.mean(axis=0),
         }
 
-    def summary(self) -> "pd.DataFrame":
-        import pandas as pd
-
-        index = pd.Index(self.names, name="model")
-        return pd.DataFrame({**self.columns(), "reason": self.reasons}, index=index)
+    def table(self) -> Table:
+        described = {"score": ("Score", AMOUNT), "reason": ("Reason", TEXT)}
+        columns = keyed({**self.columns(), "reason": self.reasons}, described, SHARE)
+        return Table("Model", self.names, columns)
 
 
 def suggestion_for(

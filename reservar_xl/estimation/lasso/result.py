@@ -2,18 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reservar_xl.core.arrays import Floats, sealed
 from reservar_xl.core.simulations import Basis, Simulations
+from reservar_xl.core.table import AMOUNT, COUNT, FINE_SHARE, Table, Tabulated, keyed
 from reservar_xl.estimation.lasso.gates import Gate
 from reservar_xl.estimation.lasso.residuals import ResidualCheck
 from reservar_xl.estimation.lasso.selection import GammaGlm
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 EXTERNAL = (
     "External model error is not covered: these figures measure doubt about the past, and allow "
@@ -42,7 +39,7 @@ class Split:
 
 
 @dataclass(frozen=True, eq=False)
-class ErrorAnalysis:
+class ErrorAnalysis(Tabulated):
     """Forecast error under each prior. ``prior`` is the one that was simulated.
 
     ``widened`` repeats ``splits`` with every gate multiplied by a factor. ``posteriors`` are the
@@ -83,11 +80,12 @@ class ErrorAnalysis:
         splits = self.splits.values()
         return {name: np.array([getattr(each, name) for each in splits], float) for name in FIGURES}
 
-    def summary(self) -> "pd.DataFrame":
+    def table(self) -> Table:
         """A row for each prior."""
-        import pandas as pd
-
-        return pd.DataFrame(self.columns(), index=pd.Index(list(self.splits), name="prior"))
+        errors = ("model", "parameter", "process", "total")
+        described = {f"{name}_cv": (f"{name.title()} error", FINE_SHARE) for name in errors}
+        described["reserve"] = ("Mean IBNR" if self.basis == "ibnr" else "Mean unpaid", AMOUNT)
+        return Table("Prior", list(self.splits), keyed(self.columns(), described, COUNT))
 
 
 class LassoSimulations(Simulations):

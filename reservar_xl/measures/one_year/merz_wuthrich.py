@@ -14,13 +14,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from reservar_xl.core.arrays import Floats, Label, ratio
 from reservar_xl.core.errors import ModelError, listing
-from reservar_xl.core.simulations import origin_frame, warning_lines, with_total
+from reservar_xl.core.simulations import warning_lines, with_total
+from reservar_xl.core.table import AMOUNT, SHARE, Table, Tabulated, origin_table
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.awkward.sign import is_negative
 from reservar_xl.estimation.development.factors import to_ultimate
@@ -29,12 +30,9 @@ from reservar_xl.measures.one_year.year import Calendar
 from reservar_xl.models.chain_ladder.mack import MackFit, mack
 from reservar_xl.models.registry import find_model
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MerzWuthrich:
+class MerzWuthrich(Tabulated):
     """``by_year`` is the CDR's error: future years x origins, with the total last.
 
     ``covariance`` is that of the first year's CDR.
@@ -73,9 +71,8 @@ class MerzWuthrich:
         first = error_columns(self.fit.reserve, self.by_year[0], errors_of(self.fit.covariance))
         return first | {f"year_{year}_se": se for year, se in enumerate(self.by_year[1:], 2)}
 
-    def summary(self) -> pd.DataFrame:
-        """A row per origin, then "Total"."""
-        return origin_frame(self.columns(), self.origins)
+    def table(self) -> Table:
+        return error_table(self.columns(), self.origins, self.basis)
 
     def __repr__(self) -> str:
         return f"<MerzWuthrich: one-year se {self.total_se:,.0f}{warning_lines(self.warnings)}>"
@@ -88,6 +85,15 @@ def error_columns(reserve: Floats, one_year: Floats, ultimate: Floats) -> dict[s
         "ultimate_se": ultimate,
         "emergence": ratio(one_year, ultimate),
     }
+
+
+def error_table(figures: dict[str, Floats], origins: tuple[Label, ...], basis: str) -> Table:
+    described = {
+        "reserve": ("Mean IBNR" if basis == "ibnr" else "Mean unpaid", AMOUNT),
+        "one_year_se": ("One-year error", AMOUNT),
+        "emergence": ("Emergence", SHARE),
+    }
+    return origin_table(figures, origins, described)
 
 
 def claims_development(fit: MackFit, calendar: Calendar) -> MerzWuthrich:

@@ -21,8 +21,9 @@ from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import Floats, Label, sealed
 from reservar_xl.core.errors import InputError, ModelError
 from reservar_xl.core.options import Option, to_number
-from reservar_xl.core.simulations import Simulations, origin_frame, warning_lines
+from reservar_xl.core.simulations import Simulations, warning_lines
 from reservar_xl.core.streams import DEFAULT_SEED
+from reservar_xl.core.table import Table, Tabulated, to_frame
 from reservar_xl.measures.one_year.by_model import (
     RERESERVED,
     ModelYear,
@@ -31,7 +32,7 @@ from reservar_xl.measures.one_year.by_model import (
     own_year,
     shares,
 )
-from reservar_xl.measures.one_year.merz_wuthrich import error_columns
+from reservar_xl.measures.one_year.merz_wuthrich import error_columns, error_table
 from reservar_xl.measures.one_year.year import Calendar
 from reservar_xl.measures.percentiles import check_percentiles, percentile_columns
 from reservar_xl.measures.valuation.margins import RUN_OFF
@@ -63,7 +64,7 @@ Emergence = Annotated[
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class OneYear:
+class OneYear(Tabulated):
     """``cdr`` is next year's deterioration of each row of ``ultimate``: a loss is positive.
 
     ``run_off`` is the share of the total's variance that emerges in each future year, or None
@@ -97,9 +98,12 @@ class OneYear:
         columns = error_columns(self.ultimate.mean, *errors)
         return columns | {f"{level:g}%": column for level, column in spread}
 
+    def table(self, percentiles: ArrayLike = YEAR_PERCENTILES) -> Table:
+        return error_table(self.columns(percentiles), self.origins, self.basis)
+
     def summary(self, percentiles: ArrayLike = YEAR_PERCENTILES) -> pd.DataFrame:
         """A row per origin, then "Total". The percentiles are of the deterioration."""
-        return origin_frame(self.columns(percentiles), self.origins)
+        return to_frame(self.table(percentiles))
 
     def __repr__(self) -> str:
         return f"<OneYear: se {self.total_se:,.0f}{warning_lines(self.warnings)}>"

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reservar_xl.core.arrays import Floats, Label
+from reservar_xl.core.arrays import TOTAL, Floats, Label
 from reservar_xl.core.errors import InputError
-from reservar_xl.core.simulations import Simulations, origin_frame
+from reservar_xl.core.simulations import Simulations
+from reservar_xl.core.table import Table, Tabulated, keyed
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.measures.percentiles import check_percentiles, percentile_columns
 from reservar_xl.measures.valuation.patterns import pattern_of
@@ -25,14 +26,17 @@ LATER = "Later"
 
 
 @dataclass(frozen=True, eq=False)
-class CashFlows:
+class CashFlows(Tabulated):
     """The mean, error and percentiles of each period, with the total last."""
 
     periods: tuple[Label, ...]
     columns: Mapping[str, Floats]
 
-    def to_frame(self) -> pd.DataFrame:
-        return origin_frame(self.columns, self.periods).rename_axis("period")
+    def table(self) -> Table:
+        labels = [*self.periods, TOTAL]
+        return Table("Period", labels, keyed(self.columns), scale=self.columns["mean"])
+
+    to_frame = Tabulated.summary
 
 
 def by_period(simulations: Simulations, percentiles: ArrayLike = FLOW_PERCENTILES) -> CashFlows:

@@ -10,19 +10,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import numpy as np
 
 from reservar_xl.core.arrays import Floats, ratio
 from reservar_xl.core.options import Option, choice, number, to_number
 from reservar_xl.core.simulations import Simulations
+from reservar_xl.core.table import AMOUNT, SHARE, Table, Tabulated, keyed
 from reservar_xl.measures.peaks import two_peaks
 from reservar_xl.measures.percentiles import check_percentiles, percentile_columns, tvar_columns
 from reservar_xl.measures.valuation.discounting import Discounting
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 DEFAULT_CONFIDENCE = 75.0
 DEFAULT_COST = 0.06
@@ -53,7 +51,7 @@ Booked = Annotated[float | None, number("Your booked total reserve, to find its 
 
 
 @dataclass(frozen=True, eq=False)
-class Margins:
+class Margins(Tabulated):
     """The ``provisions`` (the mean plus a margin) by technique, and the ``levels`` they stand at.
 
     Levels are in percent. ``capital`` is today's, and ``curve`` the VaR at ``CURVE_LEVELS``.
@@ -79,11 +77,15 @@ class Margins:
             "confidence": np.array(list(self.levels.values())),
         }
 
-    def summary(self) -> pd.DataFrame:
+    def table(self) -> Table:
         """A row per technique. ``share`` is the margin over the mean."""
-        import pandas as pd
-
-        return pd.DataFrame(self.columns(), index=pd.Index(self.provisions, name="technique"))
+        described = {
+            "provision": ("Mean and margin", AMOUNT),
+            "margin": ("Margin (risk adjustment)", AMOUNT),
+            "share": ("Share of the mean", SHARE),
+            "confidence": ("Equivalent confidence level", "0.0"),
+        }
+        return Table("Technique", list(self.provisions), keyed(self.columns(), described))
 
 
 def total_margins(

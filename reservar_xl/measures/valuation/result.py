@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import Floats, Label, ratio, sealed
-from reservar_xl.core.simulations import Simulations, origin_frame, with_total
+from reservar_xl.core.simulations import Simulations, with_total
+from reservar_xl.core.table import AMOUNT, Table, Tabulated, origin_table
 from reservar_xl.measures.valuation.cash_flows import FLOW_PERCENTILES, CashFlows, period_figures
 from reservar_xl.measures.valuation.discounting import Discounting
 from reservar_xl.measures.valuation.patterns import PaymentPattern
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Valuation:
+class Valuation(Tabulated):
     """``flows`` is simulations x ``periods``, for the total, and ``mean_flows`` origins x periods.
 
     The rows of ``flows`` and ``discounted`` are those of ``undiscounted``. A long tail ends in
@@ -72,9 +73,13 @@ class Valuation:
             "cv": after["cv"],
         }
 
-    def summary(self) -> pd.DataFrame:
-        """A row per origin, then "Total". ``se`` and ``cv`` are of the discounted amounts."""
-        return origin_frame(self.columns(), self.discounted.origins)
+    def table(self) -> Table:
+        """``se`` and ``cv`` are of the discounted amounts."""
+        means = {key: (f"{key.title()} mean", AMOUNT) for key in ("undiscounted", "discounted")}
+        return origin_table(self.columns(), self.discounted.origins, means)
+
+    def tables(self) -> dict[str, Table]:
+        return {"summary": self.table(), "cash_flows": self.by_period().table()}
 
 
 def spread(

@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from typing import TYPE_CHECKING
 
+from reservar_xl.core.table import AMOUNT, COUNT, Table, Tabulated, across, keyed
 from reservar_xl.core.triangle import Triangle
+from reservar_xl.reading.listings.dating.grid import PERIOD_NAMES
 
-if TYPE_CHECKING:
-    import pandas as pd
-
+MONEY = "#,##0.00"
 TITLES = {
     "paid": "Paid claims",
     "incurred": "Incurred claims",
@@ -33,7 +32,7 @@ class Item:
 
 
 @dataclass(frozen=True, eq=False)
-class ListingTriangles:
+class ListingTriangles(Tabulated):
     """The cumulative triangles that a listing supports; the others are None.
 
     The ``reconciliation`` starts from the listing's total. The items after that add to it, down to
@@ -60,12 +59,26 @@ class ListingTriangles:
         """Those that there are, by name."""
         return {name: each for name in TITLES if (each := getattr(self, name)) is not None}
 
-    def summary(self) -> pd.DataFrame:
+    def table(self) -> Table:
         """The reconciliation."""
-        import pandas as pd
+        items, keys = self.reconciliation, ("rows", "paid", "incurred")
+        figures = {key: [getattr(each, key) for each in items] for key in keys}
+        given = {key: values for key, values in figures.items() if set(values) - {None}}
+        columns = keyed(given, {"rows": ("Rows", COUNT)}, MONEY)
+        return Table("Item", [each.item for each in items], columns, "Reconciliation")
 
-        frame = pd.DataFrame([vars(each) for each in self.reconciliation]).set_index("item")
-        return frame.drop(columns="named").dropna(axis=1, how="all")
+    def tables(self) -> dict[str, Table]:
+        """The reconciliation, and each triangle by its name."""
+        laid_out = {name: _by_age(name, each) for name, each in self.triangles.items()}
+        return {"summary": self.table(), **laid_out}
 
     def __repr__(self) -> str:
         return f"<ListingTriangles: {', '.join(self.triangles)} from {self.source}>"
+
+
+def _by_age(name: str, triangle: Triangle) -> Table:
+    (values, ages), calendar = triangle.by_age(), triangle.calendar
+    period = PERIOD_NAMES.get(round(calendar.origin_months)) if calendar.dated else None
+    corner = f"{calendar.basis.capitalize()} {(period or 'period').replace('_', '-')}"
+    columns = across(map(int, ages), values.T, AMOUNT if name in ("paid", "incurred") else COUNT)
+    return Table(corner, triangle.origins, columns, TITLES[name], triangle.values)

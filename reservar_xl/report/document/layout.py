@@ -101,7 +101,7 @@ class Layout:
         amount = amount or styles.table_amounts(table)
         columns = [
             SheetColumn(each.heading, each.values, styles.unit_style(each.unit, amount))
-            for each in table.columns
+            for each in table.fields
         ]
         return self.table(table.corner, table.labels, columns)
 

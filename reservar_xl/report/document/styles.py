@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reservar_xl.core.table import AMOUNT, SIZED, TEXT, Column, Table
+from reservar_xl.core.table import AMOUNT, SIZED, TEXT, Column, Table, amount_unit
 
 
 @dataclass(frozen=True)
@@ -87,24 +87,14 @@ def tint(colour: str, lightness: float = 0.6) -> str:
 
 
 def amount_style(values: ArrayLike, digits: int = 5) -> Style:
-    """Thousands separators, and the decimals that show the largest value to ``digits`` digits.
-
-    >>> amount_style([18_680_856, 0]).number_format, amount_style([18.68]).number_format
-    ('#,##0', '#,##0.000')
-    """
-    sizes = np.abs(np.asarray(values, dtype=float))
-    largest = sizes[np.isfinite(sizes)].max(initial=0)
-    decimals = max(0, digits - 1 - math.floor(math.log10(largest))) if largest else 0
-    if decimals > 10 or largest >= 1e18:
-        return Style(number_format="0.000E+00")
-    return Style(number_format="#,##0" + ("." + "0" * decimals if decimals else ""))
+    return Style(amount_unit(values, digits))
 
 
 def table_amounts(table: Table) -> Style:
     """The one format of a table's amounts."""
     if table.scale is not None:
         return amount_style(table.scale)
-    amounts = (each for column in table.columns if column.unit == AMOUNT for each in column.cells())
+    amounts = (each for column in table.fields if column.unit == AMOUNT for each in column.cells())
     return amount_style([each for each in amounts if isinstance(each, int | float)])
 
 

@@ -1,6 +1,7 @@
 """The headline of a study, for the terminal."""
 
 from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -48,14 +49,15 @@ def to_terminal(
     ``look`` holds further arguments of Rich's table.
     """
     amount = amount or styles.table_amounts(table)
-    drawn = Table(**{"box": box.SIMPLE_HEAD, "show_edge": False, "pad_edge": False} | look)
+    look = {"box": box.SIMPLE_HEAD, "show_edge": False, "pad_edge": False, **look}
+    drawn = Table(**look)
     drawn.add_column(table.corner.lower() if keys else table.corner, overflow="fold")
-    for column in table.columns:
+    for column in table.fields:
         heading = column.key if keys else str(column.heading)
         heading, is_text = heading.replace(" ", "\n" if stacked else " "), column.unit == core.TEXT
         drawn.add_column(Text(heading), justify="left" if is_text else "right", no_wrap=not is_text)
-    texts = (styles.texts(column, amount) for column in table.columns)
-    for label, *row in zip(table.labels, *texts, strict=True):
+    texts = (styles.texts(column, amount) for column in table.fields)
+    for label, *row in zip_longest(table.labels, *texts, fillvalue=""):
         name = printable(f"{label:g}" if isinstance(label, float) else str(label))
         drawn.add_row(*map(Text, (name, *row)), style="bold" if label == bold else None)
     return drawn

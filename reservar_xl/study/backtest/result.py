@@ -10,12 +10,40 @@ import numpy as np
 
 from reservar_xl.blending.choices import check_choice
 from reservar_xl.core.arrays import TOTAL, Floats
+from reservar_xl.core.table import (
+    COUNT,
+    FINE_SHARE,
+    SHARE,
+    Table,
+    Tabulated,
+    by_key,
+    keyed,
+    to_frame,
+)
 from reservar_xl.study.backtest.origins import OriginMark, origin_scores
 from reservar_xl.study.backtest.studies import BLENDS
 from reservar_xl.validation.scores import Scores, scores
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_SCORES = {
+    "answered": ("Books", COUNT),
+    "scored": ("Scored", COUNT),
+    "failed": ("Failed", COUNT),
+    "ks_distance": ("KS", SHARE),
+    "ks_limit": ("KS limit", SHARE),
+    "inside_50": ("Inside 50%", SHARE),
+    "inside_90": ("Inside 90%", SHARE),
+    "below_1": ("Below 1st", SHARE),
+    "below_5": ("Below 5th", SHARE),
+    "above_95": ("Above 95th", SHARE),
+    "above_99": ("Above 99th", SHARE),
+    "bias": ("Bias", FINE_SHARE),
+    "crps": ("CRPS", FINE_SHARE),
+    "absolute_error": ("Mean error", FINE_SHARE),
+    "chance_negative": ("Negative chance", SHARE),
+}
 
 
 class ForecastMark(NamedTuple):
@@ -41,7 +69,7 @@ class BookResult:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Backtest:
+class Backtest(Tabulated):
     """``names`` are the models and then the blends. ``share_of`` is the unit of bias and CRPS."""
 
     names: tuple[str, ...]
@@ -73,11 +101,15 @@ class Backtest:
             rows[name] = {"answered": answered, "failed": count - answered, **figures}
         return rows
 
+    def table(self, line: str | None = None) -> Table:
+        return _scored("Model", self.rows(line))
+
+    def tables(self) -> dict[str, Table]:
+        return {"summary": self.table(), "by_origin": self.origin_table(self.main)}
+
     def summary(self, line: str | None = None) -> pd.DataFrame:
         """A row for each model and blend, over all books or those of one line."""
-        import pandas as pd
-
-        return pd.DataFrame.from_dict(self.rows(line), orient="index")
+        return to_frame(self.table(line)).rename_axis(None)
 
     @property
     def main(self) -> str:
@@ -98,11 +130,12 @@ class Backtest:
             if marks
         }
 
+    def origin_table(self, name: str, line: str | None = None) -> Table:
+        return _scored("Origin", self.origin_rows(name, line))
+
     def by_origin(self, name: str | None = None, line: str | None = None) -> pd.DataFrame:
         """``origin_rows`` as a table; by default those of the study's own blend."""
-        import pandas as pd
-
-        return pd.DataFrame.from_dict(self.origin_rows(name or self.main, line), orient="index")
+        return to_frame(self.origin_table(name or self.main, line)).rename_axis(None)
 
     def failures(self) -> list[tuple[str, str, str]]:
         """The book, the models that failed on it, and their cause."""
@@ -123,3 +156,7 @@ class Backtest:
 
     def __repr__(self) -> str:
         return f"<Backtest of {self.settings['study']} on {len(self.books):,} books>"
+
+
+def _scored(corner: str, rows: Mapping[str, Mapping[str, float | None]]) -> Table:
+    return Table(corner, list(rows), keyed(by_key(rows.values()), _SCORES, SHARE))

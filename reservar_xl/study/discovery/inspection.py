@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from reservar_xl.core.errors import Question, ReservarError
 from reservar_xl.core.options import checked_options, shown
+from reservar_xl.core.table import AMOUNT, TEXT, Table, Tabulated, keyed, to_frame
 from reservar_xl.core.triangle import KINDS, Triangle
 from reservar_xl.models.chain_ladder.mack import mack
 from reservar_xl.reading.book import Book
@@ -41,18 +42,22 @@ class FoundTriangle:
 
 
 @dataclass(frozen=True, eq=False)
-class Inspection:
+class Inspection(Tabulated):
     """With any ``questions``, a run would stop at the first of them and use nothing."""
 
     triangles: tuple[FoundTriangle, ...]
     questions: tuple[Question, ...] = ()
     warnings: tuple[str, ...] = ()
 
-    def summary(self) -> pd.DataFrame:
-        import pandas as pd
+    def table(self) -> Table:
+        keys = FoundTriangle.__dataclass_fields__
+        figures = {key: [getattr(each, key) for each in self.triangles] for key in keys}
+        places, total = figures.pop("where"), {"chain_ladder": ("Chain ladder", AMOUNT)}
+        return Table("Where", places, keyed(figures, total, TEXT))
 
-        columns = list(FoundTriangle.__dataclass_fields__)
-        return pd.DataFrame([asdict(each) for each in self.triangles], columns=columns)
+    def summary(self) -> pd.DataFrame:
+        """A row for each triangle."""
+        return to_frame(self.table()).reset_index()
 
 
 def inspect(

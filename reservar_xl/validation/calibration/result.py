@@ -4,23 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.options import shown
 from reservar_xl.core.simulations import warning_lines
+from reservar_xl.core.table import FINE_SHARE, Table, Tabulated, keyed
 from reservar_xl.validation.uniformity import ks_distance, ks_limit, sampling_error, share_above
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 LEVELS = (1, 5, 10, 25, 50, 75, 90, 95, 99, 99.5)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Calibration:
+class Calibration(Tabulated):
     """``percentiles`` has each data set's, from 0 to 100, and NaN where the model refused it.
 
     ``refusals`` gives the reason for each of those, by its number from 1.
@@ -61,11 +59,10 @@ class Calibration:
             "sampling_error": sampling_error(above, self.answered),
         }
 
-    def summary(self) -> pd.DataFrame:
+    def table(self) -> Table:
         """For each of several percentiles, the share of outcomes expected and found above it."""
-        import pandas as pd
-
-        return pd.DataFrame(self.columns(), index=pd.Index(LEVELS, name="percentile"))
+        shares = {"expected": ("Expected above", FINE_SHARE), "above": ("Found above", FINE_SHARE)}
+        return Table("Percentile", LEVELS, keyed(self.columns(), shares, FINE_SHARE))
 
     def findings(self) -> list[str]:
         """The result in words."""

@@ -10,9 +10,9 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
 from reservar_xl.core.errors import ModelError
+from reservar_xl.core.table import TEXT, Table, Tabulated, keyed
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.awkward.sign import is_negative, opposite
 from reservar_xl.validation.diagnostics import (
@@ -23,23 +23,31 @@ from reservar_xl.validation.diagnostics import (
     reasonability,
     venter,
 )
-from reservar_xl.validation.diagnostics.check import Check, Evidence, attempt
+from reservar_xl.validation.diagnostics.check import Check, attempt
 from reservar_xl.validation.diagnostics.influence import influence
 from reservar_xl.validation.diagnostics.residuals import Residuals
 from reservar_xl.validation.diagnostics.simulated import simulated_against_actual
 from reservar_xl.validation.diagnostics.subject import Subject
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 HEADINGS = ("check", "criteria", "verdict", "p_value", "finding", "advice")
+# The keys of the checks that have figures behind them.
+EVIDENCE = (
+    "regressions",
+    "calendar",
+    "influence",
+    "simulated",
+    "holdout",
+    "holdout_cells",
+    "fit",
+    "stability",
+)
 
 _OF_A_TRIANGLE = (
-    ("Link ratios predict", "13", venter.slope_check),
+    ("Link ratios predict", "13", venter.slope_check, "regressions"),
     ("No intercept", "13", venter.intercept_check),
     ("No origin trend", "13", venter.trend_check),
     ("Uncorrelated factors", "13", mack_tests.correlation_check),
-    ("No calendar effect", "13", mack_tests.calendar_check),
+    ("No calendar effect", "13", mack_tests.calendar_check, "calendar"),
 )
 _OF_THE_RESERVES = (
     ("CV by origin", "5", reasonability.cv_by_origin),
@@ -48,23 +56,23 @@ _OF_THE_RESERVES = (
     ("Total error", "8", reasonability.total_error),
 )
 _OF_THE_FIT = (
-    ("Influential link ratios", "10", influence),
-    ("Simulated against actual", "11", simulated_against_actual),
+    ("Influential link ratios", "10", influence, "influence"),
+    ("Simulated against actual", "11", simulated_against_actual, "simulated"),
     ("Normal residuals", "14", patterns.normality),
     ("Outliers", "14", patterns.outliers),
     ("Residuals by age", "15", patterns.by_age),
     ("Residuals by origin", "15", patterns.by_origin),
     ("Residuals by calendar period", "15", patterns.by_calendar),
     ("Residuals by fitted value", "15", patterns.by_fitted),
-    ("Held-out diagonals", "16", prediction.next_diagonal),
-    ("Held-out cells", "16", prediction.latest_cells),
+    ("Held-out diagonals", "16", prediction.next_diagonal, "holdout"),
+    ("Held-out cells", "16", prediction.latest_cells, "holdout_cells"),
     ("Parsimony", "18", goodness.parsimony),
-    ("Stability", "20", prediction.stability),
+    ("Stability", "20", prediction.stability, "stability"),
 )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Diagnosis:
+class Diagnosis(Tabulated):
     """The checks of a model and of its triangle's link ratios. Index it by a check's name."""
 
     of_triangle: tuple[Check, ...]
@@ -77,8 +85,15 @@ class Diagnosis:
         return (*self.of_triangle, *self.of_model)
 
     @property
-    def evidence(self) -> dict[str, Evidence]:
-        return {each.evidence.key: each.evidence for each in self.checks if each.evidence}
+    def evidence(self) -> dict[str, Table]:
+        return {each.key: each.evidence for each in self.checks if each.evidence}
+
+    def figures(self, key: str) -> Table:
+        """The evidence with this key, or an error that says why its check was not made."""
+        check = {each.key: each for each in self.checks}.get(key)
+        if check is None or check.evidence is None:
+            raise ModelError(check.finding if check else "This model has no triangle to check.")
+        return check.evidence
 
     def __getitem__(self, name: str) -> Check:
         return {check.name: check for check in self.checks}[name]
@@ -90,10 +105,13 @@ class Diagnosis:
             for each in self.checks
         ]
 
-    def summary(self) -> pd.DataFrame:
-        import pandas as pd
+    def table(self) -> Table:
+        names, *columns = zip(*self.rows(), strict=True)
+        figures = dict(zip(HEADINGS[1:], map(list, columns), strict=True))
+        return Table("Check", names, keyed(figures, {"p_value": ("p-value", "0.000")}, TEXT))
 
-        return pd.DataFrame(self.rows(), columns=list(HEADINGS)).set_index(HEADINGS[0])
+    def tables(self) -> dict[str, Table]:
+        return {"summary": self.table(), **self.evidence}
 
     def __repr__(self) -> str:
         passed = sum(each.verdict == "pass" for each in self.checks)
@@ -107,7 +125,7 @@ def triangle_checks(triangle: Triangle) -> tuple[Check, ...]:
     if triangle.interim is not None:
         triangle = triangle.full_periods.keeping(triangle.observed)
     triangle = opposite(triangle) if is_negative(triangle) else triangle
-    return tuple(attempt(*each, triangle) for each in _OF_A_TRIANGLE)
+    return tuple(attempt(triangle, *each) for each in _OF_A_TRIANGLE)
 
 
 def diagnosis_of(subject: Subject, others: Mapping[str, Subject] | None = None) -> Diagnosis:
@@ -117,9 +135,9 @@ def diagnosis_of(subject: Subject, others: Mapping[str, Subject] | None = None) 
         rivals = {name: each.of_full_periods for name, each in (others or {}).items()}
         return goodness.goodness_of_fit(own, others=rivals)
 
-    checks = [attempt(*each, subject) for each in _OF_THE_RESERVES]
-    for name, criteria, check in (*_OF_THE_FIT, ("Goodness of fit", "17", compared)):
-        checks.append(attempt(name, criteria, partial(_on_full_periods, check), subject))
+    checks = [attempt(subject, *each) for each in _OF_THE_RESERVES]
+    for name, criteria, check, *key in (*_OF_THE_FIT, ("Goodness of fit", "17", compared, "fit")):
+        checks.append(attempt(subject, name, criteria, partial(_on_full_periods, check), *key))
     checks.sort(key=lambda check: int(check.criteria))
     residuals = None
     with suppress(ModelError, ValueError):  # the checks of the residuals have said why

@@ -9,7 +9,7 @@ import numpy as np
 
 from reservar_xl.core.arrays import Bools
 from reservar_xl.core.errors import ModelError, listing
-from reservar_xl.validation.diagnostics.check import Check, Evidence, judged
+from reservar_xl.validation.diagnostics.check import Check, evidence_table, judged
 from reservar_xl.validation.diagnostics.subject import Subject
 
 CELLS_PER_PARAMETER = 2
@@ -42,7 +42,7 @@ def goodness_of_fit(subject: Subject, others: Mapping[str, Subject]) -> Check:
         if not _like_variances(subject, each):
             table[name] |= {"aic": np.nan, "bic": np.nan}
     columns = {key: np.array([own[key], *(row[key] for row in table.values())]) for key in own}
-    evidence = Evidence("fit", "Model", ("This model", *table), columns)
+    evidence = evidence_table("Model", ("This model", *table), columns)
     gaps = {name: own["bic"] - row["bic"] for name, row in table.items()}
     better, compared = [], []
     for name, row in table.items():

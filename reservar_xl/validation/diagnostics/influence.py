@@ -12,7 +12,7 @@ from reservar_xl.estimation.awkward.sign import is_negative, opposite
 from reservar_xl.estimation.development.factors import Development, develop, step_label
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.models.registry import find_model
-from reservar_xl.validation.diagnostics.check import Check, Evidence, judged
+from reservar_xl.validation.diagnostics.check import Check, evidence_table, judged
 from reservar_xl.validation.diagnostics.subject import Subject
 
 SHORTLIST = 5
@@ -49,7 +49,7 @@ def influence(subject: Subject) -> Check:
         f"No one link ratio decides the reserve. Leaving out that of origin {labels[0]} {effect}.",
         f"Leaving out the one link ratio of origin {labels[0]} {effect}.",
         "Check the two amounts behind it, and consider selecting that age's factor with 'factors'.",
-        Evidence("influence", "Link ratio left out", tuple(labels), columns),
+        evidence_table("Link ratio left out", labels, columns),
     )
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from reservar_xl.core.arrays import Floats, Ints
 from reservar_xl.core.errors import ModelError
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.validation.diagnostics.check import Check, Evidence, tested
+from reservar_xl.validation.diagnostics.check import Check, evidence_table, tested
 from reservar_xl.validation.diagnostics.statistics import correlation, ranks
 from reservar_xl.validation.periods import calendar_periods
 
@@ -106,7 +106,7 @@ def calendar_check(triangle: Triangle) -> Check:
         f"High and low link ratios {pattern} diagonals. {figure}",
         "Ask about inflation and changes in claims handling. Try a model with calendar terms, or "
         "average the recent link ratios with 'latest_n'.",
-        Evidence("calendar", "Calendar period", tuple(test.periods.tolist()), counts),
+        evidence_table("Calendar period", test.periods.tolist(), counts),
     )
 
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from reservar_xl.core.arrays import TOTAL
 from reservar_xl.core.errors import ModelError
-from reservar_xl.validation.diagnostics.check import Check, Evidence, judged, tested
+from reservar_xl.core.table import Table
+from reservar_xl.validation.diagnostics.check import Check, evidence_table, judged, tested
 from reservar_xl.validation.diagnostics.subject import Subject
 from reservar_xl.validation.forecasts import prediction_variance
 from reservar_xl.validation.holdout import Score
@@ -35,7 +36,7 @@ def next_diagonal(subject: Subject) -> Check:
         f"A held-out diagonal is far {side} what the model expected. {figure}",
         "The range may be too narrow, or development may have changed. Find the cause, and give "
         "weight to the models that forecast it better.",
-        _scores("holdout", "Diagonal held out", scores),
+        _scores("Diagonal held out", scores),
     )
 
 
@@ -57,7 +58,7 @@ def latest_cells(subject: Subject) -> Check:
         f"{figure}.",
         f"{figure}: more than chance allows.",
         "Look at those cells. If the data are right, the model's errors by origin are too small.",
-        _scores("holdout_cells", "Cell held out", scores | {TOTAL: holdout.score()}),
+        _scores("Cell held out", scores | {TOTAL: holdout.score()}),
     )
 
 
@@ -85,7 +86,7 @@ def stability(subject: Subject) -> Check:
         f"The projection is not stable: an earlier reserve has since {figure}.",
         "The future may be less sure than the model says. Try fewer parameters, and blend it with "
         "models of another kind.",
-        Evidence("stability", "Diagonals removed", tuple(rows), columns),
+        evidence_table("Diagonals removed", rows, columns),
     )
 
 
@@ -93,6 +94,6 @@ def _diagonal(count: int) -> str:
     return "Latest" if count == 1 else f"{count - 1} before the latest"
 
 
-def _scores(key: str, corner: str, scores: dict[str, Score]) -> Evidence:
+def _scores(corner: str, scores: dict[str, Score]) -> Table:
     columns = dict(zip(Score._fields, np.array(list(scores.values())).T, strict=True))
-    return Evidence(key, corner, tuple(scores), columns)
+    return evidence_table(corner, scores, columns)

@@ -11,7 +11,7 @@ from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import ModelError
 from reservar_xl.core.streams import stream
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.validation.diagnostics.check import Check, Evidence, tested
+from reservar_xl.validation.diagnostics.check import Check, evidence_table, tested
 from reservar_xl.validation.diagnostics.subject import Subject
 from reservar_xl.validation.forecasts import carry_over, fitted_cells
 from reservar_xl.validation.periods import calendar_periods
@@ -50,7 +50,7 @@ def simulated_against_actual(subject: Subject) -> Check:
         f"The actual triangle differs from those that the model simulates: '{FEATURES[worst]}' is "
         f"{'higher' if below[worst] > above[worst] else 'lower'} than in nearly all of them.",
         "Read the residual charts for the cause, and give weight to a model of another kind.",
-        Evidence("simulated", "Feature", FEATURES, columns),
+        evidence_table("Feature", FEATURES, columns),
     )
 
 

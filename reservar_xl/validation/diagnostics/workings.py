@@ -1,13 +1,15 @@
 """What a reviewer wants beside a model's reserves: its parameters, and how firm they are."""
 
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from reservar_xl.core.arrays import Floats, ratio
+from reservar_xl.core.arrays import Floats, Label, ratio
 from reservar_xl.core.errors import ReservarError
 from reservar_xl.core.simulations import Simulations
+from reservar_xl.core.table import Table, amount_unit, keyed, origin_table, to_json
 from reservar_xl.estimation.bootstrap.rereserving import Bootstrapped
 from reservar_xl.estimation.development.tail import Tail
 from reservar_xl.estimation.fit import Fit
@@ -33,23 +35,35 @@ class Workings:
     def key(self) -> str:
         return "\n".join(text for name, text in _MEANINGS.items() if name in self.checks)
 
+    def tables(self) -> dict[str, Table]:
+        """``checks``, rounded as the reserves are, and ``by_age``: those that there are."""
+        result = self.result
+        checks = origin_table(self.checks, result.origins)
+        found = {
+            "checks": replace(checks, scale=result.columns()["reserve"]),
+            "by_age": age_table(result.age_labels, result.by_age),
+        }
+        return {key: table for key, table in found.items() if table.fields}
+
     def age_rows(self) -> list[list[str]]:
         """Each age's label and parameters, as text."""
         columns = [_texts(values) for values in self.result.by_age.values()]
         return [list(row) for row in zip(self.result.age_labels, *columns, strict=False)]
 
     def as_json(self) -> dict[str, object]:
-        found: dict[str, object] = {}
-        for name, values in self.checks.items():
-            found |= {name: values[:-1].tolist(), f"total_{name}": float(values[-1])}
-        if self.result.by_age:
-            found["by_age"] = {"ages": list(self.result.age_labels)} | {
-                name: [float(each) if np.isfinite(each) else None for each in values]
-                for name, values in self.result.by_age.items()
-            }
+        tables = self.tables()
+        found = to_json(tables["checks"]) if "checks" in tables else {}
+        if "by_age" in tables:
+            found["by_age"] = to_json(tables["by_age"])
         if self.tail is not None:
             found["tail"] = {name: getattr(self.tail, name) for name in ("factor", "sigma", "se")}
         return found
+
+
+def age_table(labels: Sequence[Label], parameters: Mapping[str, Floats]) -> Table:
+    """Parameters by age, each with decimals of its own."""
+    columns = [replace(each, unit=amount_unit(each.values)) for each in keyed(parameters)]
+    return Table("Age", labels, columns)
 
 
 def workings(run: ModelRun, result: Fit | Simulations) -> Workings:

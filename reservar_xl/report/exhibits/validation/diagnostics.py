@@ -4,12 +4,12 @@ import textwrap
 from collections.abc import Mapping, Sequence
 
 from reservar_xl.report.document import styles
-from reservar_xl.report.document.layout import Layout, SheetColumn
+from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import Block, Chart, Colouring, Report, Value
 from reservar_xl.report.document.styles import Style
 from reservar_xl.report.exhibits.validation.residuals import heat_map, residual_charts
 from reservar_xl.study.result import StudyResult
-from reservar_xl.validation.diagnostics.check import LEVEL, Check, Evidence
+from reservar_xl.validation.diagnostics.check import LEVEL, Check
 
 DIAGNOSTICS_SHEET = "RV Diagnostics"
 RESIDUALS_SHEET = "RV Residuals"
@@ -25,22 +25,6 @@ _VERDICTS = {
     "not made": _CENTRE | Style(colour=styles.GREY, italic=True),
 }
 _THREE = Style(number_format="0.000")
-_FORMATS = {
-    **dict.fromkeys(("count", "small", "large", "cells"), styles.COUNT),
-    **dict.fromkeys(("percentile", "parameters", "aic", "bic"), Style(number_format="#,##0.0")),
-    **dict.fromkeys(("slope", "link_ratio", "in_the_data", "simulated_median"), _THREE),
-    **dict.fromkeys(("intercept_p", "slope_p", "trend_p"), _THREE),
-    "in_errors": Style(number_format="0.00"),
-    "adjusted_sse": Style(number_format="0.000E+00"),
-}
-_HEADINGS = {
-    "se": "Prediction error",
-    "adjusted_sse": "Adjusted SSE",
-    "aic": "AIC",
-    "bic": "BIC",
-    "change": "Change in reserve",
-    "in_errors": "Change, in errors",
-}
 
 
 def diagnostics(result: StudyResult) -> tuple[Report, Report]:
@@ -99,18 +83,4 @@ def _findings(layout: Layout, caption: str, checks: Sequence[Check]) -> None:
     for check in checks:
         if check.evidence:
             layout.section(f"{caption}: figures for '{check.name}'")
-            _figures(layout, check.evidence)
-
-
-def _figures(layout: Layout, evidence: Evidence) -> None:
-    plain = [values for key, values in evidence.columns.items() if key not in _FORMATS]
-    amount = styles.amount_style(plain, digits=4)
-    columns = [
-        SheetColumn(
-            _HEADINGS.get(key, key.replace("_", " ").capitalize()),
-            values,
-            _FORMATS.get(key, amount),
-        )
-        for key, values in evidence.columns.items()
-    ]
-    layout.table(evidence.corner, evidence.labels, columns)
+            layout.add(check.evidence)
