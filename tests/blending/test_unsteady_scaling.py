@@ -42,6 +42,7 @@ def test_outcomes_that_are_never_negative_are_not_shifted_below_zero():
     assert rx.scale(skewed, 0.5).values.min() > 0
 
 
+@pytest.mark.data
 def test_a_thin_book_scaled_to_the_chain_ladder_keeps_its_error():
     data = schedule_p("othliab", 18686)
     mix = run_study(settlement_study(data)).final
@@ -49,6 +50,7 @@ def test_a_thin_book_scaled_to_the_chain_ladder_keeps_its_error():
     assert scaled.total.std() == pytest.approx(mix.total.std(), rel=0.15)
 
 
+@pytest.mark.data
 def test_a_shifted_origins_payments_are_not_multiplied_either():
     paid = schedule_p("othliab", 18686)["paid"]
     run = rx.odp_bootstrap(paid, sims=1000, cash_flows=True)

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 
 import reservar_xl as rx
 from tests.support.awkward import FALLING, FLAT, NAN, changed, decaying
+from tests.support.published.triangles import published
 from tests.support.shared import shared_triangle
 from tests.support.soundness import assert_sound
 from tests.support.triangles import TAYLOR_ASHE, padded
@@ -172,6 +173,7 @@ def test_the_residue_of_a_subtraction_is_questioned():
     assert "under a thousandth" in rx.mack(changed(((2, 0), 1e-9))).warnings[0]
 
 
+@pytest.mark.data
 def test_annual_origins_with_quarterly_ages():
     paid = shared_triangle("qpaid", earned=1)  # whole years, as the peer projects them
     fit = rx.mack(paid)
@@ -184,7 +186,7 @@ def test_annual_origins_with_quarterly_ages():
 
 @pytest.mark.parametrize("name", ["taylor_ashe", "raa", "abc", "uk_motor", "mw2008", "mcl_paid"])
 def test_clean_triangles_draw_no_warning(name):
-    assert rx.recommended(shared_triangle(name)).warnings == ()
+    assert rx.recommended(published(name)).warnings == ()
 
 
 def test_a_part_year_taken_for_a_whole_one_is_questioned():
@@ -194,9 +196,18 @@ def test_a_part_year_taken_for_a_whole_one_is_questioned():
     assert "only part of a period" in rx.mack(values).warnings[0]
 
 
-@pytest.mark.parametrize("name", ["taylor_ashe", "raa", "uk_motor", "mcl_incurred", "qpaid"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "taylor_ashe",
+        "raa",
+        "uk_motor",
+        "mcl_incurred",
+        pytest.param("qpaid", marks=pytest.mark.data),
+    ],
+)
 def test_transposed_and_incremental_triangles_are_never_run_without_a_word(name):
-    triangle = shared_triangle(name)
+    triangle = shared_triangle(name) if name == "qpaid" else published(name)
     assert not triangle.looks_incremental
     for values, words in ((triangle.values.T, "transposed"), (triangle.increments, "incremental")):
         try:

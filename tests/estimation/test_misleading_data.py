@@ -14,7 +14,7 @@ from reservar_xl.estimation.lasso.synthetic import synthetic_triangle
 from tests.support.books import EXAMPLES
 from tests.support.cases import fitted
 from tests.support.models import FITTED, run
-from tests.support.shared import shared_triangle
+from tests.support.published.triangles import published
 from tests.support.triangles import TAYLOR_ASHE, triangles
 
 
@@ -53,6 +53,7 @@ def test_a_tiny_sigma_does_not_wipe_out_the_tails_error():
     assert tail(1).se == pytest.approx(tail(0).se, rel=1e-4)
 
 
+@pytest.mark.data
 def test_fit_shows_the_factors_and_the_tail():
     arguments = ("tail_last_step_of_one", "--set", "tail=fitted")
     found = fitted(*arguments, "--json")
@@ -64,6 +65,7 @@ def test_fit_shows_the_factors_and_the_tail():
     assert_allclose(shown, list(found["tail"].values()), rtol=1e-3)
 
 
+@pytest.mark.data
 def test_fit_shows_a_bootstraps_monte_carlo_error_and_macks_figure():
     arguments = ("mature_years", "--model", "odp_bootstrap", "--set", "sims=2000")
     runs = [fitted(*arguments, "--set", f"seed={seed}", "--json") for seed in range(20)]
@@ -74,6 +76,7 @@ def test_fit_shows_a_bootstraps_monte_carlo_error_and_macks_figure():
     assert "mack_se" in fitted(*arguments)
 
 
+@pytest.mark.data
 def test_pennies_give_the_figures_of_true_zeros():
     found = fitted("penny_for_zero", "--json")
     assert found["total_reserve"] == pytest.approx(32942.4799, rel=1e-5)
@@ -114,7 +117,7 @@ def test_a_stand_in_on_the_latest_diagonal_is_named():
 
 
 def test_the_floor_warns_whenever_it_cuts_the_highest_percentile():
-    raa, cut = shared_triangle("raa"), 0
+    raa, cut = published("raa"), 0
     for floor in (0.05, 0.25, 0.5, 0.7):
         held, free = (rx.odp_bootstrap(raa, 4000, floor=each) for each in (floor, 0))
         if np.percentile(held.total, 99.5) < 0.99 * np.percentile(free.total, 99.5):

@@ -12,6 +12,7 @@ from tests.support.schedule_p import books
 from tests.support.triangles import TAYLOR_ASHE
 
 
+@pytest.mark.data
 @pytest.mark.parametrize("model", FITTED)
 def test_200_real_books_give_finite_results_or_a_refusal(model):
     answered = 0

@@ -35,6 +35,7 @@ def answer(model, triangle, **options):
     return result
 
 
+@pytest.mark.data
 def test_each_gets_finite_figures_or_a_refusal_that_names_the_cause(triangles):
     answered = 0
     for triangle in triangles:
@@ -50,6 +51,7 @@ def test_each_gets_finite_figures_or_a_refusal_that_names_the_cause(triangles):
     assert answered >= 620
 
 
+@pytest.mark.data
 def test_increments_are_told_from_cumulative_amounts(triangles):
     assert sum(each.looks_incremental for each in triangles) <= 3
     positive = [each for each in triangles if not (each.values <= 0).any()]

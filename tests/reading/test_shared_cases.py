@@ -10,6 +10,8 @@ import reservar_xl as rx
 from tests.support.books import reservar
 from tests.support.shared import SHARED, shared_file
 
+pytestmark = pytest.mark.data
+
 QUICK = "--set", "sims=100", "--set", "diagnostics=no", "--set", "rows_shown=1"
 
 

@@ -233,6 +233,7 @@ def test_a_prior_row_by_valuation_date_gives_only_its_latest_amount():
     assert_array_equal(triangle.values, [[*[np.nan] * 9, 1000], *CLEAN])
 
 
+@pytest.mark.data
 @pytest.mark.parametrize("name", ["raa", "abc", "mortgage", "uk_motor", "qpaid", "mcl_incurred"])
 def test_the_public_triangles_read_however_their_future_is_filled(name):
     expected = shared_triangle(name)

@@ -13,6 +13,7 @@ from reservar_xl.study.backtest.squares import read_squares
 from reservar_xl.study.defaults import default_plan, default_runs
 from reservar_xl.study.run import run_study
 from reservar_xl.study.sheet.load import load_study
+from tests.support.published.triangles import published
 from tests.support.shared import shared_file, shared_triangle
 from tests.support.triangles import TAYLOR_ASHE, padded
 from workbooks.build import default_study
@@ -139,11 +140,10 @@ def test_data_that_no_model_fits_is_refused():
 
 @pytest.mark.parametrize(("name", "chain_ladder"), [("taylor_ashe", 18_680_856), ("raa", 52_135)])
 def test_the_mean_is_near_macks_printed_reserve(name, chain_ladder):
-    assert rx.recommended(shared_triangle(name)).total.mean() == pytest.approx(
-        chain_ladder, rel=0.2
-    )
+    assert rx.recommended(published(name)).total.mean() == pytest.approx(chain_ladder, rel=0.2)
 
 
+@pytest.mark.data
 def test_the_quarterly_pair_is_near_its_chain_ladders():
     paid, incurred = (shared_triangle(name, earned=1) for name in ("qpaid", "qincurred"))
     assert rx.recommended(paid, incurred, sims=2000).total.mean() == pytest.approx(3527, rel=0.2)
@@ -155,6 +155,7 @@ def test_taylor_ashes_second_origin_is_near_the_chain_ladders():
     assert (mix.values[:, 1] < 0).mean() < 0.1
 
 
+@pytest.mark.data
 def test_real_books_whose_origins_were_hard_to_believe():
     assert (on_book("ppauto, 388").mean[1:] > 0).all()
     assert on_book("wkcomp, 7080").mean[0] == pytest.approx(18_972, rel=0.1)  # its case reserves

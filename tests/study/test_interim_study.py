@@ -36,6 +36,7 @@ def test_a_study_names_the_model_that_cannot_take_a_short_period(tmp_path, capsy
     assert "'murphy' needs full periods" in " ".join(error.split())
 
 
+@pytest.mark.data
 def test_a_short_period_by_age_is_projected_close_to_the_same_book_at_every_mid_year(capsys):
     by_age, mid_years = (
         json.loads(reservar(capsys, "fit", shared_file(f"cases/numbers/{name}.csv"), "--json")[1])

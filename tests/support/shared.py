@@ -1,9 +1,10 @@
-"""The public data and peer results that are kept beside the project, in ../shared."""
+"""The public data and peer results kept apart from the project, in ../shared or RESERVAR_SHARED."""
 
 import csv
 import json
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,23 +12,34 @@ import pytest
 from reservar_xl.core.triangle import Triangle
 
 SHARED = Path(os.environ.get("RESERVAR_SHARED") or Path(__file__).resolve().parents[3] / "shared")
+_running = SimpleNamespace(unmarked=False)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    _running.unmarked = item.get_closest_marker("data") is None
 
 
 def shared_file(name):
+    if _running.unmarked:
+        pytest.fail("A test that reads the shared data needs @pytest.mark.data.")
     path = SHARED / name
     if not path.exists():
-        pytest.skip(f"../shared/{name} is not beside this checkout")
+        pytest.skip(_absent(path))
     return path
+
+
+def _absent(path):
+    return f"There is no {path}. Name the folder of shared data in RESERVAR_SHARED."
 
 
 def reference_cases(name):
     """(id, case) parameters from a reference file, or one skipped parameter without it."""
     path = SHARED / "reference" / f"{name}.json"
     if not path.exists():
-        reason = f"../shared/reference/{name}.json is not beside this checkout"
-        return [pytest.param(None, None, marks=pytest.mark.skip(reason=reason))]
+        return [pytest.param(None, None, marks=[pytest.mark.data, pytest.mark.skip(_absent(path))])]
     cases = json.loads(path.read_text(encoding="utf-8"))["cases"]
-    return [pytest.param(key, case, id=key) for key, case in cases.items()]
+    return [pytest.param(key, case, id=key, marks=pytest.mark.data) for key, case in cases.items()]
 
 
 def shared_triangle(name, **keywords):

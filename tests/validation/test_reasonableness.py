@@ -8,8 +8,9 @@ from reservar_xl.measures.peaks import two_peaks
 from reservar_xl.study.portfolio.run import run_portfolio
 from reservar_xl.study.run import run_study
 from reservar_xl.validation.reasonableness import unreasonable
+from tests.support.published.triangles import published
 from tests.support.schedule_p import schedule_p
-from tests.support.shared import shared_file, shared_triangle
+from tests.support.shared import shared_file
 from tests.support.studies import portfolio, settlement_study, study
 from tests.support.triangles import TAYLOR_ASHE
 
@@ -24,11 +25,12 @@ def quarterly():
     }
 
 
+@pytest.mark.data
 @pytest.mark.parametrize(
     ("data", "texts"),
     [
         (lambda: {"paid": PAID}, ["of the simulations of origin 2,"]),
-        (lambda: {"paid": shared_triangle("raa")}, ["times the highest conventional one"]),
+        (lambda: {"paid": published("raa")}, ["times the highest conventional one"]),
         (lambda: schedule_p("ppauto", 388), ["mean is negative in origin 1989, 1990, 1991"]),
         (lambda: schedule_p("wkcomp", 7080), ["1988 has case reserves of 18,972", "two peaks"]),
         (
@@ -45,7 +47,7 @@ def test_a_study_led_by_the_settlement_rate_model(data, texts):
 
 @pytest.mark.parametrize("name", ["taylor_ashe", "abc", "mcl_paid", "mw2008", "uk_motor"])
 def test_sound_studies_draw_none(name):
-    paid = shared_triangle(name)
+    paid = published(name)
     final = run_study(study({"paid": paid}, CLASSICAL)).final
     for result in (final, *final.models.values()):
         assert unreasonable(result, paid) == []

@@ -24,12 +24,14 @@ def mean_value(fit, **terms):
     return rx.value(np.tile(fit.reserve, (2, 1)), pattern=fit, **terms)
 
 
+@pytest.mark.data
 def test_clark_on_years_from_july_to_june():
     fit = rx.clark_ldf(case("fiscal_years"), curve="weibull")
     assert fit.total_reserve == pytest.approx(34063.3848, abs=0.01)
     assert rx.mack(fit.triangle, exclude="2019/20:12").total_reserve > 0
 
 
+@pytest.mark.data
 def test_cape_cod_counts_the_missing_years():
     rows = np.loadtxt(
         shared_file("cases/numbers/skipped_years_premium.csv"), delimiter=",", skiprows=1
@@ -38,11 +40,13 @@ def test_cape_cod_counts_the_missing_years():
     assert fit.total_reserve == pytest.approx(35435.5842, abs=1e-3)
 
 
+@pytest.mark.data
 def test_an_interim_close_by_age_is_refused_by_name_where_it_cannot_be_used():
     with pytest.raises(rx.ModelError, match=r"glm.*6 months to 30 June 2025"):
         rx.glm(case("stub_by_age"))
 
 
+@pytest.mark.data
 def test_one_origin_develops_by_the_factors_for_its_headed_ages():
     fit = rx.mack(case("one_origin"), factors=[1.5, 1.2, 1.1], sigma=[1, 1, 1])
     assert fit.total_reserve == pytest.approx(48)

@@ -149,6 +149,7 @@ def test_simulated_books_have_no_bias_and_the_right_error(months):
         assert_allclose(found["miss_over_error"], 1, atol=3 * np.sqrt(1 / 120))
 
 
+@pytest.mark.data
 def test_quarterly_payments_are_interpolated_from_their_year_ends():
     quarterly = shared_triangle("qpaid", earned=1)
     values = quarterly.values[:11, 3::4].copy()

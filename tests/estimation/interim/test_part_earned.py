@@ -23,6 +23,7 @@ def at_june(values=TAYLOR_ASHE, **options):
     )
 
 
+@pytest.mark.data
 def test_fit_reports_claims_that_have_happened_and_the_rest_apart():
     found = fitted("half_year_ages", "--json")
     assert found["total_reserve"] == pytest.approx(26260.3125)
@@ -133,12 +134,14 @@ def test_a_hold_out_is_set_against_the_whole_origin():
     )
 
 
+@pytest.mark.data
 def test_a_quarter_of_a_year_by_quarters_is_a_quarter_earned():
     part, whole = (rx.mack(shared_triangle("qpaid", earned=each)) for each in (None, 1))
     assert part.ultimate[-1] == pytest.approx(whole.ultimate[-1] / 4)
     assert np.linalg.eigvalsh(part.covariance)[0] > -1e-6
 
 
+@pytest.mark.data
 def test_cape_cods_trend_counts_missing_years():
     premium = str(shared_file("cases/numbers/skipped_years_premium.csv"))
     arguments = ("--model", "cape_cod", "--premium", premium, "--set", "trend=8%", "--json")

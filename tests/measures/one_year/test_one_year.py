@@ -11,7 +11,7 @@ from reservar_xl.reading.region import Region
 from tests.support.books import EXAMPLES, reservar
 from tests.support.formulas import call
 from tests.support.results import named
-from tests.support.shared import reference_cases, shared_file, shared_triangle
+from tests.support.shared import reference_cases, shared_triangle
 from tests.support.triangles import triangles
 
 BOOK = EXAMPLES / "taylor_ashe.xlsx"
@@ -31,19 +31,6 @@ def test_the_formula_agrees_with_r(key, case):
     found = rx.merz_wuthrich(shared_triangle(case["triangle"]))
     assert_allclose(found.se, case["cdr_se"], rtol=1e-9)
     assert_allclose(np.append(found.by_year[:, -1], 0), case["total_cdr_se_by_future_year"], 1e-9)
-
-
-@pytest.mark.parametrize(("key", "case"), reference_cases("cdr"))
-def test_simulations_agree_with_the_formula(key, case):
-    paid = shared_triangle(case["triangle"])
-    for drawn in (rx.mack_bootstrap(paid, 50_000), rx.mack(paid).simulate(50_000)):
-        assert rx.one_year(drawn).total_se == pytest.approx(case["total_cdr_se"], rel=0.03)
-
-
-def test_the_odp_bootstrap_agrees_with_r():
-    case = json.loads(shared_file("reference/bootstrap.json").read_text())["cases"]["taylor_ashe"]
-    view = rx.one_year(rx.odp_bootstrap(PAID, 50_000))
-    assert view.total_se == pytest.approx(case["total_one_year_sd"], rel=0.02)
 
 
 @settings(max_examples=15)

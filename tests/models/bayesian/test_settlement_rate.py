@@ -24,6 +24,7 @@ def simulated(gamma, origins=10, ages=10, noise=0.01, seed=0):
     return values, np.exp(levels)
 
 
+@pytest.mark.data
 def test_meyers_figures_for_company_353():
     paid, _, premium = books()[0]
     drawn = rx.settlement_rate(paid, 40_000, premium=premium, steps=1000)
@@ -78,6 +79,7 @@ def test_results_scale_with_the_currency_unit():
     assert_allclose(one.values * 1e-3, other.values, rtol=1e-5)
 
 
+@pytest.mark.data
 def test_a_reserve_far_from_the_chain_ladders_is_questioned():
     drawn = rx.settlement_rate(shared_triangle("qpaid"), **QUICK)
     assert "against the chain ladder's 3,182" in drawn.warnings[0]

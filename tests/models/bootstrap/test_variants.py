@@ -152,6 +152,7 @@ def test_negative_pseudo_data_is_counted_and_may_be_floored():
     assert kept.values.min() < 0 == floored.values.min()
 
 
+@pytest.mark.data
 def test_the_floor_steadies_a_triangle_that_starts_near_zero():
     quarterly = shared_triangle("qpaid")
     errors = [rx.odp_bootstrap(quarterly, seed=seed).total.std() for seed in range(3)]

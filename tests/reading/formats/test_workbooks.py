@@ -36,18 +36,31 @@ VALUES = [
 FORMATS = ["xlsx", "calc/book.xlsx", "xls", "ods", "xlsb"]
 
 
+class Books(dict):
+    """The workbook by format. Calc converts it to those that we cannot write, when first asked."""
+
+    def __missing__(self, kind):
+        if not shutil.which("soffice"):
+            pytest.skip("LibreOffice is not installed (libreoffice-calc)")
+        folder = self["xlsx"].parent
+        path = folder / (kind if "/" in kind else f"book.{kind}")
+        profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+        command = ["soffice", profile, "--headless", "--convert-to", path.suffix[1:], "--outdir"]
+        subprocess.run([*command, path.parent, uncached(folder)], check=True, capture_output=True)
+        return self.setdefault(kind, path)
+
+
 @pytest.fixture(scope="module")
 def books(tmp_path_factory):
-    if not shutil.which("soffice"):
-        pytest.skip("LibreOffice is not installed (libreoffice-calc)")
     folder = tmp_path_factory.mktemp("books")
     write_xlsx(folder / "book.xlsx")
     write_xlsb(folder / "book.xlsb")
-    for kind, place in [("xlsx", folder / "calc"), ("xls", folder), ("ods", folder)]:
-        profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-        command = ["soffice", profile, "--headless", "--convert-to", kind, "--outdir", place]
-        subprocess.run([*command, uncached(folder)], check=True, capture_output=True)
-    return {kind: folder / (kind if "/" in kind else f"book.{kind}") for kind in FORMATS}
+    return Books(xlsx=folder / "book.xlsx", xlsb=folder / "book.xlsb")
+
+
+def each_format(kinds):
+    marks = {kind: () if kind in ("xlsx", "xlsb") else pytest.mark.calc for kind in kinds}
+    return pytest.mark.parametrize("kind", [pytest.param(k, marks=m) for k, m in marks.items()])
 
 
 def uncached(folder):
@@ -59,19 +72,20 @@ def uncached(folder):
     return zipped(folder / "source" / "book.xlsx", parts)
 
 
-@pytest.mark.parametrize("kind", FORMATS[1:])
+@each_format(FORMATS[1:])
 def test_values_whatever_the_extension(books, tmp_path, kind):
     (tmp_path / "book.csv").write_bytes(books[kind].read_bytes())
     assert open_book(tmp_path / "book.csv").region("'Motor TPL'!B2:K2").row(0) == VALUES
 
 
+@pytest.mark.slow
 def test_another_reader_agrees_on_the_xlsb(books):
     calamine = pytest.importorskip("python_calamine")
     peer = calamine.CalamineWorkbook.from_path(books["xlsb"]).get_sheet_by_index(0).to_python()
     assert peer[0][:6] == ["Année", 1234.5, -7, 0.25, DAY.date(), True]
 
 
-@pytest.mark.parametrize("kind", FORMATS)
+@each_format(FORMATS)
 def test_names_hidden_sheets_and_far_cells(books, kind):
     book = open_book(books[kind])
     assert (book.sheets, book.hidden) == (("Motor TPL", "Far"), {"Far"})
@@ -83,7 +97,7 @@ def test_names_hidden_sheets_and_far_cells(books, kind):
         book.region("Growing")
 
 
-@pytest.mark.parametrize("kind", ["xlsx", "ods", "xlsb"])
+@each_format(["xlsx", "ods", "xlsb"])
 def test_tables(books, kind):
     book = open_book(books[kind])
     assert str(book.region("Claims")) == str(book.region("Claims[#All]")) == "'Motor TPL'!B5:C7"
@@ -139,7 +153,7 @@ def test_repeated_cells(tmp_path):
             open_book(ods(tmp_path, ones(columns), rows)).sheet("S")
 
 
-@pytest.mark.parametrize("kind", FORMATS)
+@each_format(FORMATS)
 def test_too_many_cells(books, monkeypatch, kind):
     monkeypatch.setattr(grid, "MOST_CELLS", 12)
     with pytest.raises(FileError, match=r"sheet 'Motor TPL' .* more than 12 cells by [BC]5"):
@@ -154,6 +168,7 @@ def test_files_that_swell(books, tmp_path):
         open_book(ods(tmp_path, ones(1), start='<!DOCTYPE a [<!ENTITY b "c">]>'))
 
 
+@pytest.mark.calc
 def test_passwords_and_other_documents(books, tmp_path):
     def renamed(stream):
         """The compound file with its one stream under another name."""
@@ -194,7 +209,7 @@ def test_paths(books, tmp_path, monkeypatch):
         open_book(books["xlsx"])
 
 
-@pytest.mark.parametrize("kind", ["xlsx", "xlsb"])
+@each_format(["xlsx", "xlsb"])
 def test_a_damaged_sheet_spoils_only_itself(books, tmp_path, kind):
     parts = parts_of(books[kind])
     parts = {name: each[:-3] if "sheet2" in name else each for name, each in parts.items()}
@@ -204,7 +219,7 @@ def test_a_damaged_sheet_spoils_only_itself(books, tmp_path, kind):
         book.sheet("Far")
 
 
-@pytest.mark.parametrize("kind", FORMATS)
+@each_format(FORMATS)
 def test_a_file_cut_short(books, tmp_path, capsys, kind):
     content = books[kind].read_bytes()
     for tenths in range(1, 10):

@@ -76,6 +76,7 @@ def test_no_option_is_needed_and_no_doubt_is_raised(form):
     same(result.segments["Motor"].paid, expected([c for c in CLAIMS if c.line == "Motor"], "paid"))
 
 
+@pytest.mark.data
 @pytest.mark.parametrize("line", ["all", "Auto", "Home"])
 def test_prism(line):
     case = json.loads(shared_file("reference/review/prism.json").read_text())["cases"][line]["own"]

@@ -237,6 +237,7 @@ def cas_file(path, edition):
     }
 
 
+@pytest.mark.data
 @pytest.mark.parametrize("edition", EDITIONS)
 def test_the_cas_files_as_published(edition, tmp_path):
     squares = cas_file(path := tmp_path / "comauto_pos.csv", edition)
@@ -251,6 +252,7 @@ def test_the_cas_files_as_published(edition, tmp_path):
     assert_allclose(by_origin(cells, triangle.origins, segment="353"), squares["premium"][:, 0])
 
 
+@pytest.mark.data
 @pytest.mark.parametrize(
     ("name", "reserve"),
     [

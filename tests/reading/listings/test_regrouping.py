@@ -39,6 +39,7 @@ def test_any_change_of_period(months, period, start, valuation):
     assert result.calendar.valuation_date == valuation
 
 
+@pytest.mark.data
 def test_years_by_quarters_become_years_by_years():
     quarterly = shared_triangle("qpaid")
     annual = change_period(quarterly, "year")

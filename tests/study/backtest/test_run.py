@@ -149,6 +149,7 @@ def test_the_command_on_a_workbooks_study(table, saved, tmp_path, capsys):
         assert reservar(capsys, *shared, *wrong)[0] == 2
 
 
+@pytest.mark.data
 def test_mack_on_schedule_p_is_near_chainladder_python():
     result = run(shared_file("data/schedule_p_1988.csv"), models="mack", sims=1000)
     found = result.scores("mack")
