@@ -149,6 +149,7 @@ def test_a_folder_holds_the_checkpoint_until_the_run_is_complete(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_result(tmp_path):
     task = Fatal(tmp_path / "died")
     with local_cluster(2) as cluster:
@@ -156,6 +157,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_result(tmp_path):
     assert task.mark.exists()
 
 
+@pytest.mark.slow
 def test_a_cluster_without_workers_and_a_lost_scheduler_are_named(monkeypatch):
     monkeypatch.setattr(pools, "CONNECTING", 1.0)
     monkeypatch.setattr(pools, "UNSTAFFED", 0.2)
@@ -168,6 +170,7 @@ def test_a_cluster_without_workers_and_a_lost_scheduler_are_named(monkeypatch):
         runner.run(draw, 400, RUN)
 
 
+@pytest.mark.slow
 def test_a_silent_scheduler_and_a_missing_extra_are_named(monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr(pools, "CONNECTING", 0.3)

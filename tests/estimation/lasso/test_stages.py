@@ -100,6 +100,7 @@ def test_the_path_is_optimal_at_full_size():
     assert_optimal(terms, amounts, largest_penalty(terms, amounts) * np.logspace(0, -5, 30))
 
 
+@pytest.mark.slow
 def test_the_path_is_glums():
     design = PAST.rows(np.arange(len(PAST))).T
     peer = (

@@ -35,6 +35,7 @@ def modules(addin):
     return found
 
 
+@pytest.mark.slow
 def test_oletools_reads_back_each_module(modules):
     own = build.own_modules(INTERPRETER)
     assert set(modules) == {*own, "xlwings", "Sheet2"}
@@ -43,6 +44,7 @@ def test_oletools_reads_back_each_module(modules):
     assert "BSD 3-clause" in modules["xlwings"]
 
 
+@pytest.mark.slow
 def test_the_package_is_sound_and_its_project_has_our_name(addin):
     olefile, olevba = pytest.importorskip("olefile"), pytest.importorskip("oletools.olevba")
     assert check_file(addin).ok
@@ -54,6 +56,7 @@ def test_the_package_is_sound_and_its_project_has_our_name(addin):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("mac", "win64"), [(False, True), (False, False), (True, True)])
 def test_the_analyser_finds_no_error(addin, mac, win64):
     analyser = pytest.importorskip("pyvbaanalysis")
@@ -77,6 +80,7 @@ def test_our_source_is_ascii_and_within_the_line_limit():
         assert max(map(len, source.splitlines())) <= 1023
 
 
+@pytest.mark.slow
 def test_cells_see_the_catalogue_and_nothing_else(modules):
     public = {
         name
@@ -89,6 +93,7 @@ def test_cells_see_the_catalogue_and_nothing_else(modules):
     assert "Volatile" not in "".join(modules.values())
 
 
+@pytest.mark.slow
 def test_every_button_resolves_to_a_procedure_and_an_action(addin, modules):
     with zipfile.ZipFile(addin) as package:
         ribbon = ElementTree.fromstring(package.read(build.RIBBON))
@@ -106,6 +111,7 @@ def test_every_button_resolves_to_a_procedure_and_an_action(addin, modules):
         assert 0 < len(button.get("supertip")) <= 1024
 
 
+@pytest.mark.slow
 def test_none_of_xlwings_look_ups_is_left(modules):
     code = "".join(modules.values())
     for word in ("GetConfig", ".conf", "prepare_sys_path", "RunPython", "PYTHONPATH", "cmd.exe"):

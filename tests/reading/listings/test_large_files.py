@@ -92,6 +92,7 @@ def test_hashes_that_start_alike_are_told_apart():
     assert (np.equal.outer(codes, codes) == np.equal.outer(keys, keys)).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_large", [False, True])
 def test_parquet_and_data_frames(is_large, tmp_path, request):
     pytest.importorskip("pyarrow")
@@ -106,6 +107,7 @@ def test_parquet_and_data_frames(is_large, tmp_path, request):
         assert_allclose(triangles(source).incurred.values, INCURRED)
 
 
+@pytest.mark.slow
 def test_parquet_without_pyarrow_says_what_to_install(tmp_path, monkeypatch):
     pytest.importorskip("pyarrow")
     pd.DataFrame(ROWS, columns=HEAD).to_parquet(path := tmp_path / "claims.parquet")

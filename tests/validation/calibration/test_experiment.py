@@ -53,6 +53,7 @@ def test_a_model_that_is_too_narrow_is_found_out():
     assert result.summary().loc[99, "above"] == np.mean(result.percentiles > 99)
 
 
+@pytest.mark.slow
 def test_processes_and_a_cluster_give_the_serial_result_and_a_seed_another():
     def percentiles(**how):
         return rx.calibrate(TAYLOR_ASHE, "mack", **SMALL, **how).percentiles
@@ -129,6 +130,7 @@ def test_bad_input_gets_one_message(capsys, arguments, message):
     assert message in err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
 def test_a_stopped_command_resumes_to_the_same_result(capsys, tmp_path, stop):
     arguments = ["calibrate", "--datasets", "1000", "--sims", "100", "--json", "--workers"]
