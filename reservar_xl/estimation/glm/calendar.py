@@ -42,6 +42,11 @@ class CalendarDesign:
     ahead: Floats
     trended: bool
 
+    @property
+    def names(self) -> list[str]:
+        contrasts = range(1, self.terms.shape[2] + 1 - self.trended)
+        return [f"calendar contrast {at}" for at in contrasts] + ["calendar trend"] * self.trended
+
 
 @dataclass(frozen=True)
 class CalendarEffects:

@@ -63,6 +63,21 @@ def origin_terms(triangle: Triangle, curve: str | int) -> Floats:
     return _natural_spline(triangle.calendar.positions, count)
 
 
+def term_names(triangle: Triangle, origin_count: int, age_count: int) -> list[str]:
+    """The names of so many origin terms, and then of so many age terms."""
+    origins = ["level", *_curve_names("origin", origin_count - 1)]
+    if origin_count == triangle.shape[0]:
+        origins = [f"origin {origin}" for origin in triangle.origins]
+    ages = ["age trend", *_curve_names("log age", age_count - 1)]
+    if age_count == triangle.shape[1] - 1:
+        ages = [f"age {age:g}" for age in triangle.ages[1:]]
+    return origins + ages
+
+
+def _curve_names(name: str, count: int) -> list[str]:
+    return [f"{name} trend"] if count == 1 else [f"{name} spline {at + 1}" for at in range(count)]
+
+
 def _count(curve: str | int, named: dict[str, int]) -> int | None:
     return named.get(curve) if isinstance(curve, str) else curve
 

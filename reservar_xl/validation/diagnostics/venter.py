@@ -12,15 +12,16 @@ import numpy as np
 
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.errors import ModelError
+from reservar_xl.core.table import Table
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.development.factors import step_label
-from reservar_xl.validation.diagnostics.check import LEVEL, Check, Evidence, judged, tested
+from reservar_xl.validation.diagnostics.check import LEVEL, Check, evidence_table, judged, tested
 from reservar_xl.validation.diagnostics.statistics import combined, t_p_value
 
 _TERMS = ("intercept", "slope", "trend")
 
 
-def regressions(triangle: Triangle) -> Evidence:
+def regressions(triangle: Triangle) -> Table:
     """Each term and its p-value, at every age with four link ratios; the trend needs five."""
     rows = {}
     for age in range(triangle.shape[1] - 1):
@@ -38,7 +39,7 @@ def regressions(triangle: Triangle) -> Evidence:
         raise ModelError("No age has four link ratios that vary, from amounts that differ.")
     names = ["count", *(name for term in _TERMS for name in (term, f"{term}_p"))]
     columns = dict(zip(names, np.array(list(rows.values())).T, strict=True))
-    return Evidence("regressions", "Ages", tuple(rows), columns)
+    return evidence_table("Ages", rows, columns)
 
 
 def slope_check(triangle: Triangle) -> Check:
@@ -76,7 +77,7 @@ def trend_check(triangle: Triangle) -> Check:
     )
 
 
-def _across_ages(table: Evidence, term: str) -> tuple[float, str]:
+def _across_ages(table: Table, term: str) -> tuple[float, str]:
     p_values = table.columns[f"{term}_p"]
     if np.isnan(p_values).all():
         raise ModelError("No age has five link ratios that vary.")
