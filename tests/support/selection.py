@@ -19,7 +19,7 @@ def pytest_cmdline_main(config):
             option.numprocesses = "auto"
             option.maxprocesses = option.maxprocesses or MOST_WORKERS
             if option.dist == "no":
-                option.dist = "loadfile"  # a file's tests share its costly fixtures
+                option.dist = "worksteal"  # neighbours stay together, and share their fixtures
     return (yield)
 
 
