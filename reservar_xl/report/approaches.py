@@ -1,5 +1,6 @@
 """What the exhibits share: the distributions set side by side, and how they are described."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,11 @@ import numpy as np
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import TOTAL, Label
 from reservar_xl.core.simulations import Simulations
+from reservar_xl.core.table import SHARE, Column, across
+from reservar_xl.measures.percentiles import percentile_columns
 from reservar_xl.report.document import styles
+from reservar_xl.report.document.placed import PlacedTable
+from reservar_xl.report.document.sheets import Reference
 from reservar_xl.report.document.styles import Style
 from reservar_xl.study.result import StudyResult
 
@@ -67,6 +72,32 @@ def amounts(result: StudyResult) -> Style:
 def basis(result: StudyResult) -> str:
     """What the final distribution is, in a line."""
     return f"{result.final_title}; {result.final.sims:,} simulations; seed {result.seed}"
+
+
+def headline_columns(drawn: Simulations, error: str = "Error", prefix: str = "") -> list[Column]:
+    """The mean, error, CV and headline percentiles, each with the total last."""
+    figures = drawn.columns()
+    return [
+        Column("Mean", figures["reserve"]),
+        Column(error, figures["se"]),
+        Column("CV", figures["cv"], SHARE),
+        *at_percentiles(drawn, HEADLINE_PERCENTILES, prefix),
+    ]
+
+
+def at_percentiles(drawn: Simulations, levels: Sequence[float], prefix: str = "") -> list[Column]:
+    """A column for each percentile, with the total last."""
+    headings = [prefix + percent_label(level) for level in levels]
+    return across(headings, percentile_columns(drawn, levels).T)
+
+
+def total_names(
+    table: PlacedTable, prefix: str, levels: Sequence[float], first: int = 0
+) -> dict[str, Reference]:
+    """A defined name for the total at each percentile, whose columns start at ``first``."""
+    return {
+        prefix + percentile_name(level): table.cell(at) for at, level in enumerate(levels, first)
+    }
 
 
 def percent_label(percentile: float) -> str:

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from rich.console import Console
 
+from reservar_xl.report.headline import headline_table
 from reservar_xl.report.results import results_report
-from reservar_xl.report.writers.terminal import headline_table
 from tests.support.results import cells, named, study_result, table, workbook
 
 LONG_NAMES = [f"Bornhuetter-Ferguson on incurred claims, variant {at}" for at in range(8)]

@@ -3,24 +3,28 @@
 import math
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise, zip_longest
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reservar_xl.core.arrays import TOTAL, Label
+from reservar_xl.core.arrays import Label
 from reservar_xl.core.table import Table
 from reservar_xl.report.document import styles
+from reservar_xl.report.document.placed import PlacedTable
 from reservar_xl.report.document.sheets import (
     DEFAULT_HEIGHT,
     Area,
     Block,
     Chart,
+    ChartAxis,
     Colouring,
     Page,
     Reference,
+    Report,
     Sheet,
     Value,
     points,
@@ -34,25 +38,24 @@ PORTRAIT = (520, 690)
 LANDSCAPE = (720, 495)
 SMALLEST_SCALE = 0.6
 TALLEST_ROW = 409.0
-
-
-@dataclass(frozen=True, eq=False)
-class SheetColumn:
-    """A column of figures under its heading."""
-
-    heading: Label
-    values: ArrayLike
-    style: Style
+CHART_ROWS = 18
 
 
 class Layout:
     """A sheet under construction, from the top down.
 
-    A note takes one row whatever it says, so that wording never moves a figure.
+    A note takes one row whatever it says, so that wording never moves a figure. ``amount``
+    is the format of every table's amounts; without it, each table has its own. ``names`` and
+    ``charts`` gather the sheet's defined names and its charts.
     """
 
-    def __init__(self, name: str, title: str, subtitle: str, width: float = 14) -> None:
+    def __init__(
+        self, name: str, title: str, subtitle: str, width: float = 14, amount: Style | None = None
+    ) -> None:
         self.name = name
+        self.amount = amount
+        self.names: dict[str, Reference] = {}
+        self.charts: list[Chart] = []
         self.row = 0
         self._blocks: list[Block] = []
         self._headings: list[Block] = []
@@ -96,26 +99,46 @@ class Layout:
         self.row = max(self.row, area.row + area.rows)
         self._columns = max(self._columns, area.column + area.columns)
 
-    def add(self, table: Table, amount: Style | None = None) -> Area:
-        """A table, with its amounts in the format ``amount`` if given. Gives the figures' area."""
-        amount = amount or styles.table_amounts(table)
-        columns = [
-            SheetColumn(each.heading, each.values, styles.unit_style(each.unit, amount))
-            for each in table.fields
-        ]
-        return self.table(table.corner, table.labels, columns)
+    def add(self, table: Table, looks: Mapping[int, Style] | None = None) -> PlacedTable:
+        """A table, with its total set off. ``looks`` lie over its columns, which count from 0."""
+        amount, formats = self.amount or styles.table_amounts(table), {0: styles.LABEL}
+        for at, column in enumerate(table.fields):
+            look = (looks or {}).get(at, styles.PLAIN)
+            formats[at + 1] = styles.unit_style(column.unit, amount) | look
+            self.fit(styles.numbers(column), formats[at + 1])
+        self.head(table.corner, table.labels, [column.heading for column in table.fields])
+        rows = list(zip_longest(table.labels, *(column.cells() for column in table.fields)))
+        last = styles.TOTAL_ROW if table.has_total else Style(bottom=styles.NAVY)
+        area = self.place(Block(self.row, 0, rows, column_styles=formats, row_styles={-1: last}))
+        figures = Area(area.row, 1, area.rows, len(table.fields))
+        return PlacedTable(self.name, table, figures, slice(area.rows - table.has_total))
 
-    def table(self, corner: str, labels: Sequence[Label], columns: Sequence[SheetColumn]) -> Area:
-        """Labelled rows of figures, with the row "Total" set off. Gives the figures' area."""
-        figures = [np.asarray(column.values, dtype=float) for column in columns]
-        for column, values in zip(columns, figures, strict=True):
-            self.fit(values, column.style)
-        self.head(corner, labels, [column.heading for column in columns])
-        rows = list(zip_longest(labels, *(values.tolist() for values in figures)))
-        looks = dict(enumerate([styles.LABEL, *(column.style for column in columns)]))
-        last = styles.TOTAL_ROW if labels[-1] == TOTAL else Style(bottom=styles.NAVY)
-        area = self.place(Block(self.row, 0, rows, column_styles=looks, row_styles={-1: last}))
-        return Area(area.row, 1, area.rows, len(columns))
+    def frame(
+        self, rows: int = CHART_ROWS, columns: int = 0, *, gap: int = 0, beside: Area | None = None
+    ) -> Area:
+        """Room for a chart: across the sheet, unless it has so many ``columns``.
+
+        It starts ``gap`` rows down, or to the right of another frame.
+        """
+        corner = (beside.row, beside.column + beside.columns) if beside else (self.row + gap, 0)
+        area = Area(*corner, rows, columns or self.columns_across())
+        self.skip_past(area)
+        return area
+
+    def chart(
+        self,
+        table: PlacedTable,
+        columns: Mapping[Any, str],
+        kind: Literal["scatter", "column"],
+        title: str,
+        axes: tuple[ChartAxis, ChartAxis],
+        frame: Area | None = None,
+        **look: Any,
+    ) -> None:
+        """Plot ``columns``, each in its colour: against the labels or, if scattered, the first."""
+        x = 0 if kind == "scatter" else None
+        series = (table.series(key, x, colour=colour, **look) for key, colour in columns.items())
+        self.charts.append(Chart(title, frame or self.frame(gap=1), tuple(series), *axes, kind))
 
     def grid(self, headings: Sequence[Label], values: ArrayLike, style: Style) -> Area:
         """A numbered row for each simulation. Gives the values' area."""
@@ -140,11 +163,18 @@ class Layout:
         needed = 1 + math.ceil((width - points(self._label_width)) / points(self._width))
         return max(self._columns, needed)
 
+    def report(
+        self, frozen: tuple[int, int] = (2, 0), colourings: Sequence[Colouring] = ()
+    ) -> Report:
+        """The finished sheet with its defined names."""
+        return Report((self.sheet(frozen, colourings),), self.names)
+
+    def unprinted(self, columns: int) -> Sheet:
+        """A finished sheet of chart data, of which only the title prints."""
+        return replace(self.sheet(), page=Page(area=Area(0, 0, 2, columns)))
+
     def sheet(
-        self,
-        frozen: tuple[int, int] = (2, 0),
-        charts: Sequence[Chart] = (),
-        colourings: Sequence[Colouring] = (),
+        self, frozen: tuple[int, int] = (2, 0), colourings: Sequence[Colouring] = ()
     ) -> Sheet:
         """The finished sheet. Frozen rows and columns repeat on every printed page."""
         widths = (self._label_width, *[self._width] * (self.columns_across() - 1))
@@ -157,7 +187,7 @@ class Layout:
             widths,
             heights,
             frozen,
-            tuple(charts),
+            tuple(self.charts),
             tuple(colourings),
             page=self._page(widths, heights, frozen),
             tab_colour=styles.NAVY,

@@ -244,6 +244,18 @@ class Report:
     sheets: tuple[Sheet, ...]
     names: Mapping[str, Reference] = field(default_factory=dict)
 
+    def join(self, *others: "Report") -> "Report":
+        """Every sheet and name. Of two with one name the first is kept, and a sheet that is
+        dropped takes its defined names with it."""
+        sheets, names = list(self.sheets), dict(self.names)
+        for other in others:
+            taken = {sheet.name for sheet in sheets}
+            sheets += [sheet for sheet in other.sheets if sheet.name not in taken]
+            names |= {
+                k: at for k, at in other.names.items() if k not in names and at.sheet not in taken
+            }
+        return Report(tuple(sheets), names)
+
 
 def points(width: float) -> float:
     """A column width in points. In Calibri 11 a digit is 7 pixels wide, and the padding 5.

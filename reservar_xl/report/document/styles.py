@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
-import numpy as np
 from numpy.typing import ArrayLike
 
+from reservar_xl.core import table as units
 from reservar_xl.core.table import AMOUNT, SIZED, TEXT, Column, Table, amount_unit
 
 
@@ -67,8 +67,8 @@ LABEL = Style(number_format="General", align="left")
 PROSE = Style(align="left", valign="top", wrap=True)
 TOTAL_ROW = Style(bold=True, fill="#E9EDF4", top=NAVY)
 INPUT = Style(colour="#0000FF", fill="#FFFBEB", box=RULE)
-COUNT = Style(number_format="#,##0")
-PERCENT = Style(number_format="0.0%")
+COUNT = Style(units.COUNT)
+PERCENT = Style(units.SHARE)
 
 
 def model_colour(position: int) -> str:
@@ -94,15 +94,20 @@ def table_amounts(table: Table) -> Style:
     """The one format of a table's amounts."""
     if table.scale is not None:
         return amount_style(table.scale)
-    amounts = (each for column in table.fields if column.unit == AMOUNT for each in column.cells())
-    return amount_style([each for each in amounts if isinstance(each, int | float)])
+    amounts = (column for column in table.fields if column.unit == AMOUNT)
+    return amount_style([each for column in amounts for each in numbers(column)])
+
+
+def numbers(column: Column) -> list[float]:
+    """A column without its blanks and words."""
+    return [each for each in column.cells() if isinstance(each, int | float)]
 
 
 def unit_style(unit: str, amount: Style, value: object = None) -> Style:
     """The format of a column's figures or, where each is sized on its own, of this ``value``."""
     if unit == SIZED:
-        fits = isinstance(value, int | float) and abs(value) < 1e11
-        return amount_style(np.array([value])) if fits else Style("0.000E+00")
+        size = value if isinstance(value, int | float) else 0 if value is None else math.inf
+        return amount_style([size]) if abs(size) < 1e11 else Style("0.000E+00")
     return amount if unit == AMOUNT else PLAIN if unit == TEXT else Style(unit)
 
 

@@ -1,14 +1,20 @@
 """RV Change: from the old reserve to the new, and what became of the range."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from reservar_xl.core.arrays import TOTAL
+from reservar_xl.core.errors import InputError
+from reservar_xl.core.table import (
+    Column,
+    Table,
+    across,
+)
 from reservar_xl.report.document import styles
-from reservar_xl.report.document.layout import Layout, SheetColumn, shortened
-from reservar_xl.report.document.sheets import Area, Block, Chart, ChartAxis, Report, Series
+from reservar_xl.report.document.layout import Layout, shortened
+from reservar_xl.report.document.sheets import Area, Block, ChartAxis, Report
 from reservar_xl.report.document.styles import Style
-from reservar_xl.report.exhibits.study.record import RECORD_SHEET
-from reservar_xl.report.input_sheets.study import as_cells
+from reservar_xl.report.exhibits.study.record import RecordSheet
 from reservar_xl.study.change.compare import (
     STANDARD_ERRORS,
     WALK,
@@ -18,82 +24,82 @@ from reservar_xl.study.change.compare import (
     steps_of,
     worded,
 )
-from reservar_xl.study.change.previous import record_in
 from reservar_xl.study.change.record import RANGE, Record
 
 CHANGE_SHEET = "RV Change"
-CHART_ROWS = 16
 SIGNS = "Movements add up. A negative change in ultimate is a run-off gain; a positive one, a loss."
 WITHIN = "Within MC error"
+_SPREAD = {"old_{}": "Old", "new_{}": "New", "change_in_{}": "Change", "{}_within_mc": WITHIN}
 
 
 def with_change(results: Report, previous: Record | None) -> tuple[Report, tuple[str, ...]]:
     """The results, with RV Change second if there is a previous run; and that sheet's warnings."""
     if previous is None:
         return results, ()
-    sheet = next(each for each in results.sheets if each.name == RECORD_SHEET)
-    change = compare_records(previous, record_in(as_cells(sheet), "this run"))
-    more, (first, *rest) = change_report(change), results.sheets
-    joined = Report((first, *more.sheets, *rest), {**results.names, **more.names})
+    current = next(each for each in results.sheets if isinstance(each, RecordSheet))
+    if current.basis == "ibnr":
+        raise InputError(
+            "These results are of IBNR alone, and a comparison needs unpaid claims. Add the "
+            "paid amounts to their study, and run it again."
+        )
+    change = compare_records(previous, current.record)
+    first, *rest = results.sheets
+    joined = replace(results, sheets=(first,)).join(change_report(change), Report(tuple(rest)))
     return joined, tuple(change.warnings)
 
 
 def change_report(change: Change) -> Report:
     """The sheet, with the defined names of its totals and of its table of movements."""
     subtitle = f"From {shortened(change.old, 45)} to {shortened(change.new, 45)}."
-    layout = Layout(CHANGE_SHEET, "Change since last time", subtitle)
+    rows, amount = change.rows(), change_style(change)
+    layout = Layout(CHANGE_SHEET, "Change since last time", subtitle, amount=amount)
     layout.paragraphs(change.warnings, Style(bold=True, colour=styles.WARNING.colour))
-    total, rows, amount = change.total, change.rows(), change_style(change)
     steps = [key for key in WALK if any(key in steps_of(each.mean) for each in change.movements)]
     layout.section("From the old reserve to the new", SIGNS)
-    walks = {"Mean": total.mean, "Selected": total.selected}
-    columns = [
-        SheetColumn(name, [walk[key] for key in steps], amount) for name, walk in walks.items()
-    ]
-    figures = layout.table("Movement", [WALK[key] for key in steps], columns)
-    layout.row += 1
-    chart = _chart(layout, figures, amount)
+    walk = layout.add(_walk(change, "Movement", steps))
+    axes = ChartAxis(), ChartAxis("Unpaid claims", amount.number_format)
+    colours = {"Mean": styles.NAVY, "Selected": styles.model_colour(1)}
+    frame = layout.frame(16, 7, gap=1)
+    layout.chart(walk, colours, "column", "From the old reserve to the new", axes, frame)
     layout.section(
         "The mean by origin",
         f"{WITHIN}: no more than {STANDARD_ERRORS} standard errors of the simulations' own noise.",
     )
     headings = {key: WALK[key] for key in steps}
     tested = {"ultimate_within_mc": "Ultimate within MC error"}
-    table = _table(layout, rows, headings | tested, amount)
+    layout.names["RV_Change"] = layout.reference(_table(layout, rows, headings | tested, amount))
+    layout.names["RV_Change_In_Ultimate"] = walk.cell("Mean", steps.index("change_in_ultimate"))
     layout.section("The selected reserve by origin")
     _table(layout, rows, {f"selected_{key}": text for key, text in headings.items()}, amount)
     for key, caption in RANGE.items():
         layout.section(
             f"{caption} of unpaid claims", "The change includes run-off and any new origins."
         )
-        headings = {f"old_{key}": "Old", f"new_{key}": "New", f"change_in_{key}": "Change"}
-        _table(layout, rows, headings | {f"{key}_within_mc": WITHIN}, amount)
-    ultimate = figures.column_at(0).row_at(steps.index("change_in_ultimate"))
-    names = {"RV_Change": table, "RV_Change_In_Ultimate": ultimate}
-    references = {name: layout.reference(area) for name, area in names.items()}
-    return Report((layout.sheet(charts=[chart]),), references)
+        _table(layout, rows, {each.format(key): text for each, text in _SPREAD.items()}, amount)
+    return layout.report()
+
+
+def total_tables(change: Change) -> tuple[Table, Table]:
+    """The total's walk from the old reserve to the new, and what became of its range."""
+    total, steps = change.total.figures(), steps_of(change.total.mean)
+    verdicts = [
+        worded(total["ultimate_within_mc"]) if key == "change_in_ultimate" else None
+        for key in steps
+    ]
+    walk = _walk(change, TOTAL, steps).plus(Column(WITHIN, verdicts))
+    spread = [[worded(total[each.format(key)]) for key in RANGE] for each in _SPREAD]
+    return walk, replace(walk, labels=list(RANGE.values()), fields=across(_SPREAD.values(), spread))
+
+
+def _walk(change: Change, corner: str, steps: Sequence[str]) -> Table:
+    walks = {"Mean": change.total.mean, "Selected": change.total.selected}
+    columns = [Column(name, [walk[key] for key in steps]) for name, walk in walks.items()]
+    return Table(corner, [WALK[key] for key in steps], columns, scale=list(walks["Mean"].values()))
 
 
 def change_style(change: Change) -> Style:
     """The one format of a comparison's amounts."""
     return styles.amount_style(list(change.total.mean.values()))
-
-
-def _chart(layout: Layout, figures: Area, amount: Style) -> Chart:
-    area = Area(layout.row, 0, CHART_ROWS, 7)
-    layout.skip_past(area)
-    labels = layout.reference(Area(figures.row, 0, figures.rows))
-    series = tuple(
-        Series(
-            layout.reference(Area(figures.row - 1, figures.column + at)),
-            labels,
-            layout.reference(figures.column_at(at)),
-            colour,
-        )
-        for at, colour in enumerate((styles.NAVY, styles.model_colour(1)))
-    )
-    axis = ChartAxis("Unpaid claims", amount.number_format)
-    return Chart("From the old reserve to the new", area, series, y_axis=axis, kind="column")
 
 
 def _table(

@@ -3,11 +3,12 @@
 import re
 
 from reservar_xl.core.cell import column_letters
-from reservar_xl.core.triangle import Triangle
-from reservar_xl.reading.listings.dating.grid import PERIOD_NAMES
-from reservar_xl.reading.listings.result import TITLES, Item, ListingTriangles
+from reservar_xl.core.table import (
+    Table,
+)
+from reservar_xl.reading.listings.result import MONEY, ListingTriangles
 from reservar_xl.report.document import styles
-from reservar_xl.report.document.layout import Layout, SheetColumn
+from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import Block, Formula, Report, Sheet, Value
 from reservar_xl.report.document.styles import Style
 
@@ -15,7 +16,6 @@ SHEET = "Triangles from listing"
 # A run passes over the sheets whose names start with RV, and so counts no line twice.
 ALL_LINES = "RV All Lines"
 RECONCILIATION = "RV Reconciliation"
-MONEY = Style("#,##0.00")
 _LONGEST_NAME = 18
 
 
@@ -34,30 +34,15 @@ def listing_report(made: ListingTriangles) -> Report:
     return Report((*sheets, _reconciliation(made)))
 
 
-def corner_of(triangle: Triangle) -> str:
-    """Such as "Accident year"."""
-    calendar = triangle.calendar
-    period = PERIOD_NAMES.get(round(calendar.origin_months)) if calendar.dated else None
-    return f"{calendar.basis.capitalize()} {(period or 'period').replace('_', '-')}"
-
-
-def style_of(name: str, triangle: Triangle) -> Style:
-    return styles.amount_style(triangle.values) if name in ("paid", "incurred") else styles.COUNT
-
-
 def _triangles(name: str, title: str, made: ListingTriangles) -> Sheet:
     day = made.valuation
     valued = f"Valued at {day.day} {day:%B %Y}. Ages are in months." if day else "Ages are periods."
     capped = "" if made.cap is None else f" Each claim is capped at {made.cap:,.12g}."
     page = Layout(name, title, valued + capped, width=11)
-    for kind, triangle in made.triangles.items():
-        page.section(TITLES[kind] + ", cumulative" * (kind != "open"))
-        values, ages = triangle.by_age()
-        style = style_of(kind, triangle)
-        columns = [
-            SheetColumn(int(age), each, style) for age, each in zip(ages, values.T, strict=True)
-        ]
-        page.table(corner_of(triangle), triangle.origins, columns)
+    tables = made.tables()
+    for kind in made.triangles:
+        page.section(tables[kind].title + ", cumulative" * (kind != "open"))
+        page.add(tables[kind])
     return page.sheet(frozen=(2, 1))
 
 
@@ -68,7 +53,7 @@ def _reconciliation(made: ListingTriangles) -> Sheet:
     for line, each in {"All lines" if made.segments else "Totals": made, **made.segments}.items():
         if each.reconciliation:
             page.section(line)
-            _items(page, each.reconciliation)
+            _items(page, each.table())
     faulty = [each for each in made.reconciliation if each.named]
     if faulty:
         page.section("The rows left out, by their numbers in the listing")
@@ -79,19 +64,18 @@ def _reconciliation(made: ListingTriangles) -> Sheet:
     return page.sheet()
 
 
-def _items(page: Layout, items: tuple[Item, ...]) -> None:
+def _items(page: Layout, table: Table) -> None:
     """The sum and the difference are formulas, so that a reviewer can follow them."""
-    keys = ["rows", *(k for k in ("paid", "incurred") if getattr(items[0], k) is not None)]
-    page.head("", [each.item for each in items], [each.capitalize() for each in keys])
-    rows: list[list[Value]] = [[each.item, *(getattr(each, k) for k in keys)] for each in items]
-    first, due = page.row + 1, page.row + len(items) - 2
-    for at, key in enumerate(keys, 1):
+    page.head("", table.labels, [column.heading for column in table.fields])
+    rows: list[list[Value]] = [
+        [item, *row] for item, row in zip(table.labels, table.body(), strict=True)
+    ]
+    first, due, money = page.row + 1, page.row + len(rows) - 2, Style(MONEY)
+    for at, (key, values) in enumerate(table.columns.items(), 1):
         letter = column_letters(at)
-        total = getattr(items[-3], key)
-        page.fit([getattr(items[0], key), total], MONEY)
-        rows[-3][at] = Formula(f"=SUM({letter}{first}:{letter}{due - 1})", total)
+        page.fit([values[0], values[-3]], money)
+        rows[-3][at] = Formula(f"=SUM({letter}{first}:{letter}{due - 1})", values[-3])
         if key != "rows":
-            gap = f"=ROUND({letter}{due + 1}-{letter}{due},2)"
-            rows[-1][at] = Formula(gap, getattr(items[-1], key))
+            rows[-1][at] = Formula(f"=ROUND({letter}{due + 1}-{letter}{due},2)", values[-1])
     looks = {0: styles.LABEL, 1: styles.COUNT}
-    page.place(Block(page.row, 0, rows, MONEY, looks, {-3: styles.TOTAL_ROW, -1: styles.TOTAL_ROW}))
+    page.place(Block(page.row, 0, rows, money, looks, {-3: styles.TOTAL_ROW, -1: styles.TOTAL_ROW}))

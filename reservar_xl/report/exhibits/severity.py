@@ -7,8 +7,13 @@ from operator import itemgetter
 import numpy as np
 
 from reservar_xl.core.arrays import Floats
+from reservar_xl.core.table import (
+    Column,
+    Table,
+    amount_unit,
+)
 from reservar_xl.report.document import styles
-from reservar_xl.report.document.layout import Layout, SheetColumn
+from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import (
     Area,
     Block,
@@ -16,82 +21,62 @@ from reservar_xl.report.document.sheets import (
     ChartAxis,
     Reference,
     Report,
-    Series,
     Value,
 )
 from reservar_xl.report.document.styles import Style
 from reservar_xl.severity import contours
 from reservar_xl.severity.analysis import SeverityFit
-from reservar_xl.severity.exhibits import Exhibit
 
 SHEET = "RV Severity"
-CAPTIONS = {
-    "limited_average": "Limited average severity",
-    "layer_cost": "Layer cost",
-    "cdf": "Distribution function",
-    "moments": "Moments",
-}
-_HEADINGS = {"aic": "AIC", "bic": "BIC", "t": "t", "t_p_value": "t p value"}
-_FORMATS = {"parameters": "0", "t": "0.00", "likelihood_ratio": "0.00"}
-_FORMATS |= dict.fromkeys(("log_likelihood", "aic", "bic"), "#,##0.00")
-_CHART_ROWS = 21
-
-
-def figure_style(heading: str, value: float) -> Style:
-    """How a figure of any exhibit is shown."""
-    if heading in _FORMATS:
-        return Style(_FORMATS[heading])
-    if heading in ("estimate", "se", "fixed", "mixed"):
-        return Style("0.000E+00") if abs(value) >= 1e11 else styles.amount_style([value])
-    return Style("0.0000")
+_IF_NORMAL = "90% if normal"
 
 
 def severity_report(found: SeverityFit) -> Report:
     page = Layout(SHEET, "Size of loss", "Maximum likelihood, with parameter uncertainty.", 15)
     page.paragraphs(found.notes)
     page.paragraphs((f"Warning: {each}" for each in found.warnings), Style(colour=styles.RED))
+    tables = found.tables()
     page.section("Families", "Lower criteria are better. A fit with a fault has none.")
-    _table(page, found.families())
+    _table(page, tables.pop("families"))
     page.section("Is the extra parameter needed?", "A small p value says that it is.")
-    _table(page, found.tests())
+    _table(page, tables.pop("tests"))
     page.section("The family used", "t is against zero. The last columns are correlations.")
-    names = {"RV_Severity_fit": _table(page, found.parameters(), as_written=True)}
+    page.names["RV_Severity_fit"] = _table(page, tables.pop("parameters"), as_written=True)
     page.section("Likelihood")
-    frame = Area(page.row, 0, _CHART_ROWS, 4)
-    page.skip_past(frame)
-    for key, exhibit in found.prices().items():
-        page.section(CAPTIONS[key])
-        names[f"RV_Severity_{key}"] = _table(page, exhibit)
+    frame = page.frame(21, 4)
+    for key, table in tables.items():
+        page.section(table.title)
+        page.names[f"RV_Severity_{key}"] = _table(page, table, key in ("limited_average", "cdf"))
     for name, fit in found.fits.items():
         if not fit.fault and fit is not found.chosen:
             page.section(f"Another fit: {name}")
             _table(page, found.parameters(name), as_written=True)
-    chart = _chart(page, found, frame)
-    return Report((page.sheet(charts=[chart]),), names)
+    page.charts.append(_chart(page, found, frame))
+    return page.report()
 
 
-def _table(page: Layout, exhibit: Exhibit, as_written: bool = False) -> Reference:
-    """A table, with its headings ``as_written`` if the formulas are to read it."""
-    keys, top = exhibit.headings, page.row
-    headings = [_HEADINGS.get(key, key.replace("_", " ").capitalize()) for key in keys]
-    page.head(exhibit.corner, list(exhibit.rows), keys if as_written else headings)
+def _table(
+    page: Layout, table: Table, by_amount: bool = False, as_written: bool = False
+) -> Reference:
+    """A table whose figures each have their own format.
+
+    Its labels are numbers if it is ``by_amount``, and its keys head it ``as_written`` if the
+    formulas are to read it.
+    """
+    top, headings = page.row, [column.heading for column in table.fields]
+    page.head(table.corner, table.labels, table.keys if as_written else headings)
     rows: list[tuple[dict[int, Style], list[Value]]] = []
-    for label, row in exhibit.cells().items():
-        figures = exhibit.rows[label]
-        looks = {
-            at: figure_style(key, figures[key]) | Style(align="right")
-            for at, key in enumerate(keys, 1)
-        }
-        shown: str | float = label
-        looks[0] = styles.LABEL
-        if exhibit.corner in ("Limit", "Amount"):
-            shown = float(label)
-            looks[0] |= styles.COUNT if shown.is_integer() else styles.PLAIN
-        rows.append((looks, [shown, *row.values()]))
+    for label, cells in zip(table.labels, table.body(), strict=True):
+        looks = {0: styles.LABEL}
+        if by_amount and (label := float(label)).is_integer():
+            looks[0] |= styles.COUNT
+        for at, (column, each) in enumerate(zip(table.fields, cells, strict=True), 1):
+            looks[at] = styles.unit_style(column.unit, styles.PLAIN, each) | Style(align="right")
+        rows.append((looks, [label, *cells]))
     # Rows that look alike share a block, since each block costs calls to a live workbook.
     for looks, alike in groupby(rows, itemgetter(0)):
         page.place(Block(page.row, 0, [values for _, values in alike], column_styles=looks))
-    return page.reference(Area(top, 0, page.row - top, len(keys) + 1))
+    return page.reference(Area(top, 0, page.row - top, len(headings) + 1))
 
 
 def _chart(page: Layout, found: SeverityFit, frame: Area) -> Chart:
@@ -101,7 +86,7 @@ def _chart(page: Layout, found: SeverityFit, frame: Area) -> Chart:
         curves = {"Log-likelihood": contours.curve(claims, fit)}
         return _drawn(page, "Likelihood", (names[0], "Log-likelihood less its peak"), curves, frame)
     curves = {f"{level:.0%}": contours.contour(claims, fit, level) for level in contours.LEVELS}
-    curves["90% if normal"] = contours.ellipse(fit, 0.9)
+    curves[_IF_NORMAL] = contours.ellipse(fit, 0.9)
     curves["Estimate"] = fit.estimates[None]
     return _drawn(page, f"Likelihood contours: {fit.family.name}", names[:2], curves, frame)
 
@@ -113,24 +98,17 @@ def _drawn(
     page.section("The chart's points", "A blank is where a contour does not close.")
     series = []
     for at, (name, points) in enumerate(curves.items()):
-        columns = [
-            SheetColumn(axes[i], points[:, i], styles.amount_style(points[:, i])) for i in (0, 1)
-        ]
-        table = page.table(name, range(1, len(points) + 1), columns)
-        dashed, alone = "normal" in name, len(points) == 1
+        columns = [Column(axes[i], points[:, i], amount_unit(points[:, i])) for i in (0, 1)]
+        table = page.add(Table(name, range(1, len(points) + 1), columns))
+        dashed, alone = name == _IF_NORMAL, len(points) == 1
+        colour = styles.GREY if dashed else styles.NAVY if alone else styles.model_colour(at)
+        line = "dashed" if dashed else "none" if alone else "solid"
         series.append(
-            Series(
-                page.reference(Area(table.row - 1, 0)),
-                page.reference(table.column_at(0)),
-                page.reference(table.column_at(1)),
-                styles.GREY if dashed else styles.NAVY if alone else styles.model_colour(at),
-                "dashed" if dashed else "none" if alone else "solid",
-                markers=alone,
-            )
+            table.series(1, 0, name=table.heading(None), colour=colour, line=line, markers=alone)
         )
     every = np.vstack([points[:, :2] for points in curves.values()])
-    across, up = (_axis(axes[i], every[:, i]) for i in (0, 1))
-    return Chart(title, frame, tuple(series), across, up)
+    x_axis, y_axis = (_axis(axes[i], every[:, i]) for i in (0, 1))
+    return Chart(title, frame, tuple(series), x_axis, y_axis)
 
 
 def _axis(title: str, values: Floats) -> ChartAxis:
@@ -139,4 +117,4 @@ def _axis(title: str, values: Floats) -> ChartAxis:
     power = 10 ** float(np.floor(np.log10((high - low) / 8)))
     step = next(power * m for m in (1, 2, 5, 10) if (high - low) / (power * m) <= 8)
     ends = float(np.floor(low / step) * step), float(np.ceil(high / step) * step)
-    return ChartAxis(title, styles.amount_style([step], digits=1).number_format, *ends, step)
+    return ChartAxis(title, amount_unit([step], digits=1), *ends, step)

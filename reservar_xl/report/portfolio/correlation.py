@@ -4,28 +4,30 @@ import numpy as np
 
 from reservar_xl.blending.aggregation.correlation import pearson
 from reservar_xl.core.arrays import Floats
-from reservar_xl.report.document import styles
-from reservar_xl.report.document.layout import Layout, SheetColumn
+from reservar_xl.core.table import (
+    COUNT,
+    Table,
+    across,
+)
+from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import Reference, Report
-from reservar_xl.report.document.styles import Style
 from reservar_xl.study.portfolio.run import PortfolioResult
-
-_FIGURE = Style(number_format="0.000")
 
 
 def correlation(result: PortfolioResult) -> Report:
     layout = Layout("RV Correlation", "Correlation between segments", f"{result.basis}.")
     drawn, estimated = result.company, result.estimated
 
-    def square(matrix: Floats, caption: str, *notes: str, style: Style = _FIGURE) -> Reference:
+    def square(matrix: Floats, caption: str, *notes: str, unit: str = "0.000") -> Reference:
         layout.section(caption, *notes)
-        columns = [SheetColumn(*pair, style) for pair in zip(drawn.names, matrix.T, strict=True)]
-        return layout.reference(layout.table("Segment", drawn.names, columns))
+        return layout.add(
+            Table("Segment", drawn.names, across(drawn.names, matrix.T, unit))
+        ).figures
 
     asked = (
         np.full(estimated.matrix.shape, np.nan) if drawn.correlation is None else drawn.correlation
     )
-    names = {
+    layout.names |= {
         "RV_Correlation_Asked": square(
             asked,
             "Asked for",
@@ -46,7 +48,7 @@ def correlation(result: PortfolioResult) -> Report:
         ),
     }
     square(estimated.p_values, "The estimates' p-values", "Above 0.05, one may well be chance.")
-    square(estimated.cells, "Residuals in common", style=styles.COUNT)
+    square(estimated.cells, "Residuals in common", unit=COUNT)
     if result.cdr:
         square(pearson(result.cdr.values), "Achieved in one year", "Of next year's deterioration.")
-    return Report((layout.sheet(),), names)
+    return layout.report()

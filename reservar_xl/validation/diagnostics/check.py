@@ -90,7 +90,3 @@ def attempt(
         made = Check("not made", f"It stopped unexpectedly: {type(error).__name__}: {error}")
     evidence = made.evidence and replace(made.evidence, title=name, key=key)
     return replace(made, name=name, criteria=criteria, key=key, evidence=evidence)
-
-
-def Evidence(key: str, *table):  # type: ignore
-    return evidence_table(*table)

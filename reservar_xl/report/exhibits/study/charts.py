@@ -10,6 +10,11 @@ import numpy as np
 
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.simulations import Simulations, with_total
+from reservar_xl.core.table import (
+    SHARE,
+    Column,
+    Table,
+)
 from reservar_xl.measures.curves import curves
 from reservar_xl.report.approaches import (
     Approach,
@@ -19,18 +24,16 @@ from reservar_xl.report.approaches import (
     scaled_approach,
 )
 from reservar_xl.report.document import styles
-from reservar_xl.report.document.layout import Layout, SheetColumn, shortened
-from reservar_xl.report.document.sheets import Area, Chart, ChartAxis, Page, Report, Series
-from reservar_xl.report.document.styles import Style
+from reservar_xl.report.document.layout import CHART_ROWS, Layout, shortened
+from reservar_xl.report.document.sheets import Area, Chart, ChartAxis, Report
 from reservar_xl.report.wording import measure
 from reservar_xl.study.result import StudyResult
 
 LATEST_ORIGINS = 3
-CHART_ROWS = 18
 CHART_COLUMNS = 6
 LEGEND_CHARACTERS = 26
 TOTAL_COLUMN = -1
-DENSITY = Style(number_format="0.00E+00")
+DENSITY = "0.00E+00"
 MOST_TICKS = 8
 
 
@@ -39,7 +42,10 @@ def charts(result: StudyResult) -> Report:
     subtitle = "Dashed curves are the models on their own. Vertical lines mark the point estimates."
     layout = Layout("RV Charts", f"Distributions of {measure(result.basis)}", subtitle)
     data = Layout(
-        "RV Chart Data", "Chart data", "The points that the charts plot. They do not print."
+        "RV Chart Data",
+        "Chart data",
+        "The points that the charts plot. They do not print.",
+        amount=amounts(result),
     )
     by_origin = [
         *model_approaches(result),
@@ -50,14 +56,13 @@ def charts(result: StudyResult) -> Report:
         (f"Origin {shortened(str(origin), 30)}", column, by_origin)
         for column, origin in reversed(list(enumerate(result.origins))[-LATEST_ORIGINS:])
     ]
-    drawn = []
+    rows = CHART_ROWS + len(result.models) // 2
     for subject, column, compared in panels:
         layout.section(subject)
-        area = Area(layout.row, 0, CHART_ROWS + len(result.models) // 2, CHART_COLUMNS)
-        drawn += _pair(data, result, subject, column, compared, area)
-        layout.skip_past(drawn[-1].area)
-    title_only = Page(area=Area(0, 0, 2, CHART_COLUMNS))
-    return Report((layout.sheet(charts=drawn), replace(data.sheet(), page=title_only)))
+        left = layout.frame(rows, CHART_COLUMNS)
+        frames = left, layout.frame(rows, CHART_COLUMNS, beside=left)
+        layout.charts += _pair(data, result, subject, column, compared, frames)
+    return Report((layout.sheet(), data.unprinted(CHART_COLUMNS)))
 
 
 def _pair(
@@ -66,7 +71,7 @@ def _pair(
     subject: str,
     column: int,
     compared: list[Approach],
-    area: Area,
+    frames: tuple[Area, Area],
 ) -> list[Chart]:
     """The density and the cumulative distribution of one origin, or of the total."""
     shapes = curves(
@@ -79,67 +84,47 @@ def _pair(
     estimates.append(with_total(result.selected)[column])
     amounts_name = measure(result.basis, capital=True)
     x_axis = _amount_axis(np.append(shapes.x, estimates), amounts_name)
-    amount = amounts(result)
 
     marked = [(each.heading, each.colour) for each in models] + [
         ("Selected estimate", styles.BLACK)
     ]
     data.section(f"{subject}: point estimates")
     columns = [
-        SheetColumn("Density", [0, peak], DENSITY),
-        SheetColumn("Cumulative", [0, 1], styles.PERCENT),
+        Column("Density", [0, peak], DENSITY),
+        Column("Cumulative", [0, 1], SHARE),
     ]
     columns += [
-        SheetColumn(heading, [estimate] * 2, amount)
+        Column(heading, [estimate] * 2)
         for (heading, _), estimate in zip(marked, estimates, strict=True)
     ]
-    marks = data.table("End", ["Foot", "Top"], columns)
+    marks = data.add(Table("End", ["Foot", "Top"], columns))
 
     pair = []
-    for side, (kind, heights, style, y_axis) in enumerate(
-        [
-            ("density", densities, DENSITY, ChartAxis(low=0, labels=False)),
-            (
-                "cumulative distribution",
-                cumulatives,
-                styles.PERCENT,
-                ChartAxis("", "0%", 0, 1, 0.25),
-            ),
-        ]
-    ):
+    sides = [
+        ("density", densities, DENSITY, ChartAxis(low=0, labels=False)),
+        ("cumulative distribution", cumulatives, SHARE, ChartAxis("", "0%", 0, 1, 0.25)),
+    ]
+    for side, (kind, heights, unit, y_axis) in enumerate(sides):
         title = f"{subject}: {kind}"
         data.section(title)
-        columns = [SheetColumn(amounts_name, shapes.x, amount)] + [
-            SheetColumn(shortened(each.heading, LEGEND_CHARACTERS), values, style)
+        columns = [Column(amounts_name, shapes.x)] + [
+            Column(shortened(each.heading, LEGEND_CHARACTERS), values, unit)
             for each, values in zip(compared, heights, strict=True)
         ]
-        table = data.table("Point", range(1, len(shapes.x) + 1), columns)
-        lines = [
-            _series(
-                data, table.column_at(0), table.column_at(at + 1), each.colour, named_by_x=False
-            )
-            for at, each in enumerate(compared)
-        ]
+        table = data.add(Table("Point", range(1, len(shapes.x) + 1), columns))
+        lines = [table.series(at, 0, colour=each.colour) for at, each in enumerate(compared, 1)]
         series = [replace(line, line="dashed", weight=1.25) for line in lines[: len(models)]]
         series += [replace(line, weight=2) for line in lines[len(models) :]]
         for at, (_, colour) in enumerate(marked):
-            mark = _series(
-                data, marks.column_at(at + 2), marks.column_at(side), colour, named_by_x=True
-            )
+            mark = marks.series(side, at + 2, name=marks.heading(at + 2), colour=colour)
             is_selected = at == len(models)
             series.append(replace(mark, weight=1.5 if is_selected else 0.75, in_legend=is_selected))
-        place = replace(area, column=area.column + side * area.columns)
-        pair.append(Chart(title, place, tuple(series), x_axis, y_axis))
+        pair.append(Chart(title, frames[side], tuple(series), x_axis, y_axis))
     return pair
 
 
 def _sample(simulations: Simulations, column: int) -> Floats:
     return simulations.total if column == TOTAL_COLUMN else simulations.values[:, column]
-
-
-def _series(data: Layout, x: Area, y: Area, colour: str, named_by_x: bool) -> Series:
-    heading = Area(x.row - 1, x.column if named_by_x else y.column)
-    return Series(data.reference(heading), data.reference(x), data.reference(y), colour)
 
 
 def _amount_axis(values: Floats, title: str) -> ChartAxis:

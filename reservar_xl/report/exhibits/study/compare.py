@@ -6,6 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from reservar_xl.core.arrays import Floats, Label
+from reservar_xl.core.table import (
+    AMOUNT,
+    Table,
+    across,
+)
 from reservar_xl.measures.percentiles import percentile_columns, tvar_columns
 from reservar_xl.report.approaches import (
     Approach,
@@ -14,15 +19,13 @@ from reservar_xl.report.approaches import (
     percent_label,
     row_labels,
 )
-from reservar_xl.report.document.layout import Layout, SheetColumn, shortened
-from reservar_xl.report.document.sheets import Area, Report
-from reservar_xl.report.document.styles import Style
+from reservar_xl.report.document.layout import Layout, shortened
+from reservar_xl.report.document.sheets import Report
 from reservar_xl.report.wording import labelled, measure
 from reservar_xl.study.result import StudyResult
 
 COMPARE_SHEET = "RV Compare"
-CHART_ROWS = 18
-CHANGE = Style(number_format="+0.0%;-0.0%;0.0%")
+CHANGE = "+0.0%;-0.0%;0.0%"
 
 
 def compare_report(result: StudyResult, results: Report) -> Report:
@@ -31,7 +34,7 @@ def compare_report(result: StudyResult, results: Report) -> Report:
         f"Scaled is {shortened(result.scaled_from, 28)}, scaled to the selected estimate; "
         f"{result.final.sims:,} simulations; seed {result.seed}."
     )
-    layout = Layout(COMPARE_SHEET, "The approaches compared", subtitle)
+    layout = Layout(COMPARE_SHEET, "The approaches compared", subtitle, amount=amounts(result))
     everything, count = approaches(result), len(result.models)
     compared = [*everything[count:], *everything[:count]]
     levels = [percent_label(level) for level in result.percentiles]
@@ -40,25 +43,21 @@ def compare_report(result: StudyResult, results: Report) -> Report:
     totals = [_totals(each, result.percentiles) for each in compared]
     errors = [each.simulations.columns()["se"] for each in compared]
 
-    def table(corner: str, rows: Sequence[Label], figures: Sequence[Floats], style: Style) -> None:
-        pairs = zip(compared, figures, strict=True)
-        layout.table(
-            corner, rows, [SheetColumn(each.heading, values, style) for each, values in pairs]
-        )
+    def table(corner: str, rows: Sequence[Label], figures: Sequence[Floats], unit: str) -> None:
+        layout.add(Table(corner, rows, across([each.heading for each in compared], figures, unit)))
 
     layout.section(f"Total {measure(result.basis)}")
-    table("Figure", labels, totals, amounts(result))
+    table("Figure", labels, totals, AMOUNT)
     layout.section("Density of the total")
-    area = Area(layout.row, 0, CHART_ROWS, min(len(compared) + 1, 8))
-    layout.skip_past(area)
+    density = next(chart for sheet in results.sheets for chart in sheet.charts)
+    layout.charts.append(replace(density, area=layout.frame(columns=min(len(compared) + 1, 8))))
     layout.section("Difference from scaling")
-    table("Figure", labels, [each - totals[0] for each in totals], amounts(result))
+    table("Figure", labels, [each - totals[0] for each in totals], AMOUNT)
     layout.section("Difference from scaling, in percent")
     table("Figure", labels, [_change(each, totals[0]) for each in totals], CHANGE)
     layout.section("Prediction error by origin: difference from scaling, in percent")
     table("Origin", row_labels(result), [_change(each, errors[0]) for each in errors], CHANGE)
-    density = next(chart for sheet in results.sheets for chart in sheet.charts)
-    return labelled(Report((layout.sheet(charts=[replace(density, area=area)]),)), result.basis)
+    return labelled(layout.report(), result.basis)
 
 
 def _totals(approach: Approach, levels: Sequence[float]) -> Floats:

@@ -2,11 +2,10 @@
 
 from reservar_xl.blending.smoothing import smoothing_changes
 from reservar_xl.core.arrays import ratio
+from reservar_xl.core.table import COUNT, FINE_SHARE, SHARE, Column, Table, across
 from reservar_xl.report.approaches import basis, is_smoothed, row_labels, unsmoothed
-from reservar_xl.report.document import styles
-from reservar_xl.report.document.layout import Layout, SheetColumn
+from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import Report
-from reservar_xl.report.document.styles import Style
 from reservar_xl.study.result import StudyResult
 
 
@@ -16,25 +15,22 @@ def model_error(result: StudyResult) -> Report:
     _estimates(layout, result)
     _strings(layout, result)
     _smoothing(layout, result)
-    return Report((layout.sheet(),))
+    return layout.report()
 
 
 def _variance(layout: Layout, result: StudyResult) -> None:
     split = unsmoothed(result).variance_split()
-    style = styles.amount_style(split["total"])
     layout.section(
         "Variance within and between models",
         "Process and parameter error, then model error, before any scaling or smoothing.",
     )
     columns = [
-        SheetColumn("Within models", split["within"], style),
-        SheetColumn("Between models", split["between"], style),
-        SheetColumn("Variance", split["total"], style),
-        SheetColumn(
-            "Share between models", ratio(split["between"], split["total"]), styles.PERCENT
-        ),
+        Column("Within models", split["within"]),
+        Column("Between models", split["between"]),
+        Column("Variance", split["total"]),
+        Column("Share between models", ratio(split["between"], split["total"]), SHARE),
     ]
-    layout.table("Origin", result.origins, columns)
+    layout.add(Table("Origin", result.origins, columns, scale=split["total"]))
 
 
 def _estimates(layout: Layout, result: StudyResult) -> None:
@@ -43,10 +39,7 @@ def _estimates(layout: Layout, result: StudyResult) -> None:
         "Its percentile in the final distribution. Near 0 or 100, it is all but ruled out.",
     )
     places = result.final.estimate_percentiles()
-    columns = [
-        SheetColumn(name, values, Style(number_format="0.0")) for name, values in places.items()
-    ]
-    layout.table("Origin", row_labels(result), columns)
+    layout.add(Table("Origin", row_labels(result), across(places, places.values(), "0.0")))
 
 
 def _strings(layout: Layout, result: StudyResult) -> None:
@@ -56,10 +49,10 @@ def _strings(layout: Layout, result: StudyResult) -> None:
     )
     tied = {"Rank Tying": result.rank_tied, "Model Tying": result.model_tied}
     columns = [
-        SheetColumn(heading, [mix.perfect_strings, mix.broken_strings, mix.sims], styles.COUNT)
+        Column(heading, [mix.perfect_strings, mix.broken_strings, mix.sims], COUNT)
         for heading, mix in tied.items()
     ]
-    layout.table("Strings", ["Perfect", "Broken", "Total"], columns)
+    layout.add(Table("Strings", ["Perfect", "Broken", "Total"], columns))
 
 
 def _smoothing(layout: Layout, result: StudyResult) -> None:
@@ -68,9 +61,8 @@ def _smoothing(layout: Layout, result: StudyResult) -> None:
         return
     layout.section("Smoothing", "How far smoothing moved the mean and the CV.")
     changes = smoothing_changes(unsmoothed(result), result.final)
-    style = Style(number_format="0.00%")
     columns = [
-        SheetColumn("Change in mean", changes["mean"], style),
-        SheetColumn("Change in CV", changes["cv"], style),
+        Column("Change in mean", changes["mean"], FINE_SHARE),
+        Column("Change in CV", changes["cv"], FINE_SHARE),
     ]
-    layout.table("Origin", row_labels(result), columns)
+    layout.add(Table("Origin", row_labels(result), columns))

@@ -1,6 +1,11 @@
 """RV Percentiles: percentiles and TVaR, their Monte Carlo error, and the approaches compared."""
 
 from reservar_xl.core.arrays import Floats
+from reservar_xl.core.table import (
+    Column,
+    Table,
+    across,
+)
 from reservar_xl.measures.percentiles import (
     mean_errors,
     percentile_columns,
@@ -13,51 +18,51 @@ from reservar_xl.report.approaches import (
     approaches,
     basis,
     percent_label,
-    percentile_name,
     row_labels,
+    total_names,
 )
-from reservar_xl.report.document.layout import Layout, SheetColumn
-from reservar_xl.report.document.sheets import Area, Report
+from reservar_xl.report.document.layout import Layout
+from reservar_xl.report.document.placed import PlacedTable
+from reservar_xl.report.document.sheets import Report
 from reservar_xl.report.wording import measure
 from reservar_xl.study.result import StudyResult
 
 
 def percentiles(result: StudyResult) -> Report:
     layout = Layout(
-        "RV Percentiles", f"Percentiles of {measure(result.basis)}", f"{basis(result)}."
+        "RV Percentiles",
+        f"Percentiles of {measure(result.basis)}",
+        f"{basis(result)}.",
+        amount=amounts(result),
     )
-    final, levels, amount = result.final, result.percentiles, amounts(result)
+    final, levels = result.final, result.percentiles
     headings = [percent_label(level) for level in levels]
 
-    def by_origin(table: Floats, *more: SheetColumn) -> Area:
-        columns = [SheetColumn(*pair, amount) for pair in zip(headings, table.T, strict=True)]
-        return layout.table("Origin", row_labels(result), [*columns, *more])
+    def by_origin(figures: Floats, *more: Column) -> PlacedTable:
+        return layout.add(
+            Table("Origin", row_labels(result), [*across(headings, figures.T), *more])
+        )
 
     layout.section("Percentiles", "The total is simulated: it is not the sum of the rows above it.")
     values = by_origin(
-        percentile_columns(final, levels), SheetColumn("Mean", final.columns()["reserve"], amount)
+        percentile_columns(final, levels), Column("Mean", final.columns()["reserve"])
     )
     layout.section("Tail value at risk (TVaR)", "The mean of the outcomes beyond each percentile.")
     tails = by_origin(tvar_columns(final, levels))
     layout.section("Percentiles of the total by approach")
     compared = [
-        SheetColumn(each.heading, percentile_columns(each.simulations, levels)[-1], amount)
+        Column(each.heading, percentile_columns(each.simulations, levels)[-1])
         for each in approaches(result)
     ]
-    layout.table("Percentile", headings, compared)
+    layout.add(Table("Percentile", headings, compared))
     layout.section(
         "Monte Carlo error of the percentiles",
         "The standard error due to the number of simulations. Four times as many halve it.",
     )
-    by_origin(percentile_errors(final, levels), SheetColumn("Mean", mean_errors(final), amount))
+    by_origin(percentile_errors(final, levels), Column("Mean", mean_errors(final)))
     layout.section("Monte Carlo error of the TVaR")
     by_origin(tvar_errors(final, levels))
 
-    names = {
-        "RV_Percentiles": Area(values.row - 1, 0, values.rows + 1, len(levels) + 1),
-        "RV_TVaR": Area(tails.row - 1, 0, tails.rows + 1, len(levels) + 1),
-    }
-    for at, level in enumerate(levels):
-        names[f"RV_P{percentile_name(level)}"] = values.row_at(-1).column_at(at)
-        names[f"RV_TVaR{percentile_name(level)}"] = tails.row_at(-1).column_at(at)
-    return Report((layout.sheet(),), {name: layout.reference(area) for name, area in names.items()})
+    layout.names |= {"RV_Percentiles": values.whole(len(levels)), "RV_TVaR": tails.whole()}
+    layout.names |= total_names(values, "RV_P", levels) | total_names(tails, "RV_TVaR", levels)
+    return layout.report()

@@ -4,19 +4,23 @@ import textwrap
 from collections.abc import Iterable
 
 from reservar_xl.core.options import shown
+from reservar_xl.core.table import (
+    Column,
+    Table,
+)
 from reservar_xl.report.approaches import amounts
 from reservar_xl.report.document import styles
-from reservar_xl.report.document.layout import Layout, SheetColumn, shortened
-from reservar_xl.report.document.sheets import Block, Reference
+from reservar_xl.report.document.layout import Layout, shortened
+from reservar_xl.report.document.sheets import Block
 from reservar_xl.report.document.styles import Style
 from reservar_xl.study.result import StudyResult
 
 LONG_LINE = 140
 
 
-def point_estimates(layout: Layout, result: StudyResult) -> dict[str, Reference]:
+def point_estimates(layout: Layout, result: StudyResult) -> None:
     """Each model's total before and after simulation."""
-    outcomes, amount = result.models.values(), amounts(result)
+    outcomes = result.models.values()
     points = [each.point_estimate.sum() for each in outcomes]
     means = [each.simulations.mean.sum() for each in outcomes]
     gaps = [mean - point for mean, point in zip(means, points, strict=True)]
@@ -27,11 +31,11 @@ def point_estimates(layout: Layout, result: StudyResult) -> dict[str, Reference]
     )
     # The models stand across the sheet, since their names would widen its first column.
     columns = [
-        SheetColumn(shortened(name, 40), figures, amount)
+        Column(shortened(name, 40), figures)
         for name, *figures in zip(result.models, points, means, gaps, strict=True)
     ]
-    area = layout.table("Total", ["Point estimate", "Simulated mean", "Difference"], columns)
-    return {"RV_Point_Estimates": layout.reference(area.row_at(0))}
+    table = layout.add(Table("Total", ["Point estimate", "Simulated mean", "Difference"], columns))
+    layout.names["RV_Point_Estimates"] = layout.reference(table.area.row_at(0))
 
 
 def tails_given(result: StudyResult) -> list[str]:

@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import Layout
-from reservar_xl.report.document.sheets import Block, Chart, Colouring, Report, Value
+from reservar_xl.report.document.sheets import Block, Colouring, Report, Value
 from reservar_xl.report.document.styles import Style
 from reservar_xl.report.exhibits.validation.residuals import heat_map, residual_charts
 from reservar_xl.study.result import StudyResult
 from reservar_xl.validation.diagnostics.check import LEVEL, Check
+from reservar_xl.validation.diagnostics.diagnosis import Diagnosis
 
 DIAGNOSTICS_SHEET = "RV Diagnostics"
 RESIDUALS_SHEET = "RV Residuals"
@@ -32,13 +33,21 @@ def diagnostics(result: StudyResult) -> tuple[Report, Report]:
     found = result.diagnoses
     if not found:
         return Report(()), Report(())
-    layout = Layout(DIAGNOSTICS_SHEET, "Diagnostics", result.title, WIDTH)
+    return _sheets(found, {name: result.models[name].data for name in found}, result.title)
+
+
+def diagnosis_report(found: Diagnosis, source: str, model: str = "Model") -> Report:
+    """Both sheets for one model with no study. ``source`` is their subtitle."""
+    return Report.join(*_sheets({model: found}, {model: "Claims"}, source))
+
+
+def _sheets(
+    found: Mapping[str, Diagnosis], data: Mapping[str, str], subtitle: str
+) -> tuple[Report, Report]:
+    """``data`` names each model's triangle."""
+    layout = Layout(DIAGNOSTICS_SHEET, "Diagnostics", subtitle, WIDTH)
     points = Layout(RESIDUALS_SHEET, "Residuals", f"The points that {DIAGNOSTICS_SHEET} plots.")
-    triangles = {
-        result.models[name].data: each.of_triangle
-        for name, each in found.items()
-        if each.of_triangle
-    }
+    triangles = {data[name]: each.of_triangle for name, each in found.items() if each.of_triangle}
     chance = f"A sound model fails a test about once in {1 / LEVEL:.0f}, so expect a few by chance."
     layout.section("The models at a glance", f"Review: read the finding below. {chance}")
     _overview(layout, {name: each.of_model for name, each in found.items()})
@@ -48,16 +57,14 @@ def diagnostics(result: StudyResult) -> tuple[Report, Report]:
     for name, checks in triangles.items():
         _findings(layout, f"{name} triangle", checks)
 
-    charts: list[Chart] = []
     colourings: list[Colouring] = []
     for at, (name, each) in enumerate(found.items()):
         _findings(layout, name, each.of_model)
         if each.residuals is not None:
             colourings += heat_map(layout, name, each.residuals)
             colour = styles.model_colour(at)
-            charts += residual_charts(layout, points, name, each.residuals, colour, COLUMNS)
-    sheet = layout.sheet(charts=charts, colourings=colourings)
-    return Report((sheet,)), Report((points.sheet(),) if charts else ())
+            residual_charts(layout, points, name, each.residuals, colour, COLUMNS)
+    return layout.report(colourings=colourings), points.report() if layout.charts else Report(())
 
 
 def _overview(layout: Layout, checks: Mapping[str, Sequence[Check]]) -> None:

@@ -5,13 +5,16 @@ from collections.abc import Mapping
 import numpy as np
 
 from reservar_xl.core.arrays import Floats
+from reservar_xl.core.table import (
+    FINE_SHARE,
+    Table,
+    across,
+)
 from reservar_xl.report.document import styles
-from reservar_xl.report.document.layout import Layout, SheetColumn
-from reservar_xl.report.document.sheets import Area, Chart, ChartAxis, Series
-from reservar_xl.report.document.styles import Style
+from reservar_xl.report.document.layout import Layout
+from reservar_xl.report.document.sheets import Area, Chart, ChartAxis
 from reservar_xl.validation.uniformity import share_above
 
-SHARE = Style(number_format="0.00%")
 _POINTS = 101
 
 
@@ -24,21 +27,15 @@ def pp_chart(
     """
     levels = np.linspace(start, 100, _POINTS).round(9)
     data.section(title)
-    columns = [SheetColumn("Calibrated", levels / 100, SHARE)] + [
-        SheetColumn(name, 1 - share_above(values, levels), SHARE)
-        for name, values in percentiles.items()
-    ]
-    table = data.table("Percentile", [f"{level:g}" for level in levels], columns)
-    series = tuple(
-        Series(
-            data.reference(Area(table.row - 1, table.column + at)),
-            data.reference(table.column_at(0)),
-            data.reference(table.column_at(at)),
-            styles.model_colour(at - 1) if at else styles.GREY,
-            line="solid" if at else "dashed",
-            weight=2 if at else 1,
-        )
-        for at in range(len(columns))
+    curves = [1 - share_above(values, levels) for values in percentiles.values()]
+    columns = across(["Calibrated", *percentiles], [levels / 100, *curves], FINE_SHARE)
+    table = data.add(Table("Percentile", [f"{level:g}" for level in levels], columns))
+    series = (
+        table.series(0, 0, colour=styles.GREY, line="dashed", weight=1),
+        *(
+            table.series(at + 1, 0, colour=styles.model_colour(at), weight=2)
+            for at in range(len(curves))
+        ),
     )
     lowest = min(float(np.min(column.values)) for column in columns)
     return Chart(

@@ -5,15 +5,19 @@ from itertools import groupby
 import numpy as np
 
 from reservar_xl.core.arrays import Floats, Ints
+from reservar_xl.core.table import (
+    Column,
+    Table,
+    amount_unit,
+)
 from reservar_xl.report.document import styles
-from reservar_xl.report.document.layout import Layout, SheetColumn
+from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import (
     Area,
     Block,
     Chart,
     ChartAxis,
     Colouring,
-    Series,
     Value,
 )
 from reservar_xl.report.document.styles import Style
@@ -21,10 +25,9 @@ from reservar_xl.validation.diagnostics.patterns import group_means
 from reservar_xl.validation.diagnostics.residuals import Residuals
 from reservar_xl.validation.diagnostics.statistics import normal_scores
 
-CHART_ROWS = 13
-RESIDUAL = Style(number_format="0.00")
+RESIDUAL = "0.00"
 OUTLIER = Style(bold=True, colour=styles.RED, box=styles.RED)
-_GENERAL = Style(number_format="General")
+_GENERAL = "General"
 # The least size of a residual for each shade, and the shade's lightness.
 _SHADES = ((2, 10**9, 0.5), (1, 2, 0.8))
 
@@ -44,7 +47,7 @@ def heat_map(layout: Layout, name: str, residuals: Residuals) -> list[Colouring]
     for marked, rows in groupby(range(len(grid)), outliers):
         values: list[list[Value]] = [[triangle.origins[row], *grid[row]] for row in rows]
         looks = {0: styles.LABEL} | {column + 1: OUTLIER for column in marked}
-        layout.place(Block(layout.row, 0, values, RESIDUAL, looks))
+        layout.place(Block(layout.row, 0, values, Style(RESIDUAL), looks))
     blue, orange = styles.MODEL_COLOURS[:2]
     return [
         Colouring(area, *limits, styles.tint(colour, lightness))
@@ -54,8 +57,8 @@ def heat_map(layout: Layout, name: str, residuals: Residuals) -> list[Colouring]
 
 
 def residual_charts(
-    layout: Layout, points: Layout, name: str, residuals: Residuals, colour: str, across: int
-) -> list[Chart]:
+    layout: Layout, points: Layout, name: str, residuals: Residuals, colour: str, width: int
+) -> None:
     """The residuals against age, origin, calendar period and fitted value, and the Q-Q plot."""
     triangle, values = residuals.triangle, residuals.values
     numbered = all(isinstance(origin, int) for origin in triangle.origins)
@@ -65,45 +68,37 @@ def residual_charts(
         "Origin" if numbered else "Origin number": origins[residuals.rows],
         "Calendar period (0 is the latest)": residuals.calendar,
     }
-    amount = styles.amount_style(residuals.fitted)
-    columns = [SheetColumn(heading, each, _GENERAL) for heading, each in periods.items()]
+    columns = [Column(heading, each, _GENERAL) for heading, each in periods.items()]
     columns += [
-        SheetColumn("Fitted value", residuals.fitted, amount),
-        SheetColumn("Normal score", normal_scores(values), RESIDUAL),
-        SheetColumn("Residual", values, RESIDUAL),
+        Column("Fitted value", residuals.fitted),
+        Column("Normal score", normal_scores(values), RESIDUAL),
+        Column("Residual", values, RESIDUAL),
     ]
     points.section(name)
-    table = points.table("Origin", [triangle.origins[row] for row in residuals.rows], columns)
-
-    def series(area: Area, x: int, y: int, dots: bool) -> Series:
-        heading = Area(area.row - 1, area.column + y)
-        cells = map(points.reference, (heading, area.column_at(x), area.column_at(y)))
-        look = {"colour": colour, "line": "none", "markers": True} if dots else {}
-        return Series(*cells, **look, in_legend=False)  # type: ignore[arg-type, misc]
+    table = points.add(Table("Origin", [triangle.origins[row] for row in residuals.rows], columns))
 
     plots = []
+    titles = ("age", "origin" if numbered else "origin number", "calendar period")
     for at, (heading, groups) in enumerate(periods.items()):
         labels, means, _ = group_means(groups, values)
         points.section(f"{name}: mean by {heading.lower()}")
-        line = [SheetColumn(heading, labels, _GENERAL), SheetColumn("Mean", means, RESIDUAL)]
-        area = points.table("Point", range(1, len(labels) + 1), line)
+        line = [Column(heading, labels, _GENERAL), Column("Mean", means, RESIDUAL)]
+        joined = points.add(Table("Point", range(1, len(labels) + 1), line))
         axis = ChartAxis(heading, "0", float(labels[0]), float(labels[-1]), _step(labels))
-        plots.append(
-            (f"By {heading.lower().split(' (')[0]}", at, axis, [series(area, 0, 1, False)])
-        )
-    plots.append(("By fitted value", 3, ChartAxis("Fitted value", amount.number_format), []))
-    plots.append(("Q-Q plot", 4, ChartAxis("Normal score", "0"), [series(table, 4, 4, False)]))
+        plots.append((f"By {titles[at]}", at, axis, [joined.series(1, 0, in_legend=False)]))
+    plots.append(
+        ("By fitted value", 3, ChartAxis("Fitted value", amount_unit(residuals.fitted)), [])
+    )
+    plots.append(
+        ("Q-Q plot", 4, ChartAxis("Normal score", "0"), [table.series(4, 4, in_legend=False)])
+    )
 
     layout.section(f"{name}: charts of the residuals", "A line joins the means of the periods.")
-    top, split = layout.row, across // 2 - 1
-    charts = []
+    split, area = width // 2 - 1, None
     for title, at, axis, lines in plots:
-        left, width = (split, across - split) if at % 2 else (0, split)
-        area = Area(top + at // 2 * CHART_ROWS, left, CHART_ROWS, width)
-        layout.skip_past(area)
-        drawn = (series(table, at, 5, True), *lines)
-        charts.append(Chart(title, area, drawn, axis, ChartAxis("Residual", "0.0")))
-    return charts
+        area = layout.frame(13, width - split, beside=area) if at % 2 else layout.frame(13, split)
+        dots = table.series(5, at, colour=colour, line="none", markers=True, in_legend=False)
+        layout.charts.append(Chart(title, area, (dots, *lines), axis, ChartAxis("Residual", "0.0")))
 
 
 def _step(labels: Floats) -> float | None:

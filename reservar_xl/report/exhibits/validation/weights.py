@@ -2,25 +2,19 @@
 
 import textwrap
 
-import numpy as np
-
+from reservar_xl.core.table import (
+    SHARE,
+    Table,
+    across,
+)
 from reservar_xl.report.document import styles
-from reservar_xl.report.document.layout import LINE, Layout, SheetColumn
+from reservar_xl.report.document.layout import LINE, Layout
 from reservar_xl.report.document.sheets import Report
 from reservar_xl.report.document.styles import Style
 from reservar_xl.validation.suggestion import Suggestion
 
 WEIGHTS_SHEET = "RV Weights"
 SCORE_NOTE = "The score is the mean error (CRPS) of a held-out cell: lower is better."
-
-
-def model_columns(found: Suggestion) -> list[SheetColumn]:
-    """Each model's present weight, score and suggested weight, as they are shown."""
-    amount = styles.amount_style(np.nan_to_num(found.scores))
-    return [
-        SheetColumn(name.capitalize(), values, amount if name == "score" else styles.PERCENT)
-        for name, values in found.columns().items()
-    ]
 
 
 def weights_report(found: Suggestion) -> Report:
@@ -34,7 +28,7 @@ def weights_report(found: Suggestion) -> Report:
         SCORE_NOTE,
         "Compare scores only among models of one triangle. Weights are means over the origins.",
     )
-    layout.table("Model", found.names, model_columns(found))
+    layout.add(found.table().pick(*found.columns()))
     layout.section(
         "Why", "A few diagonals say little, and nothing of the tail or of changes to come."
     )
@@ -51,8 +45,5 @@ def weights_report(found: Suggestion) -> Report:
         ("Present weights by origin", [], found.present),
     ):
         layout.section(caption, *notes)
-        pairs = zip(found.names, grid.T, strict=True)
-        layout.table(
-            "Origin", found.origins, [SheetColumn(*pair, styles.PERCENT) for pair in pairs]
-        )
-    return Report((layout.sheet(),))
+        layout.add(Table("Origin", found.origins, across(found.names, grid.T, SHARE)))
+    return layout.report()
