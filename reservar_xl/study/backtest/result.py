@@ -135,7 +135,8 @@ class Backtest(Tabulated):
 
     def by_origin(self, name: str | None = None, line: str | None = None) -> pd.DataFrame:
         """``origin_rows`` as a table; by default those of the study's own blend."""
-        return to_frame(self.origin_table(name or self.main, line)).rename_axis(None)
+        table = self.origin_table(name or self.main, line)
+        return to_frame(table).set_axis(list(table.labels))
 
     def failures(self) -> list[tuple[str, str, str]]:
         """The book, the models that failed on it, and their cause."""
