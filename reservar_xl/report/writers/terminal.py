@@ -33,7 +33,7 @@ def to_terminal(
     amount = amount or styles.table_amounts(table)
     look = {"box": box.SIMPLE_HEAD, "show_edge": False, "pad_edge": False, **look}
     drawn = RichTable(**look)
-    drawn.add_column(table.corner.lower() if keys else table.corner, overflow="fold")
+    drawn.add_column(Text(table.corner.lower() if keys else table.corner), overflow="fold")
     for column in table.fields:
         heading = column.key if keys else str(column.heading)
         heading, is_text = heading.replace(" ", "\n" if stacked else " "), column.unit == TEXT
