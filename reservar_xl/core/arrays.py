@@ -1,11 +1,11 @@
 """Array types, and the checks that turn a caller's input into them."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from reservar_xl.core.errors import InputError, listing
 
@@ -13,6 +13,10 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Label = int | str
+# Numbers in an array, a Series or a DataFrame, or in lists that may have None for a blank.
+Numbers: TypeAlias = ArrayLike | Sequence[object]
+# One number for all origins, one for each in order, or a mapping or Series by origin.
+ByOrigin: TypeAlias = Numbers | Mapping[Any, object]
 
 TOTAL = "Total"
 # A share of an amount that is no more than the residue of floating-point sums.

@@ -1,17 +1,18 @@
 """Options: declared once on a function's signature, then checked alike at every door.
 
 A keyword argument annotated as ``Annotated[int, whole("What it does.", 1)]`` is an option. Its
-parser takes what Python, a cell or a command line would give: a value, a float or text.
+parser takes what Python, a cell or a command line would give: a value, a float or text. Options
+that several functions share are the keys of a TypedDict, taken as ``**shared: Unpack[Group]``.
 """
 
 import inspect
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache
-from typing import Any, Literal, get_type_hints
+from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints, is_typeddict
 
 import numpy as np
 
@@ -23,6 +24,7 @@ Form = Literal["value", "list", "by origin", "some origins", "table", "pairs", "
 
 REQUIRED = inspect.Parameter.empty
 _LARGEST = 1e30
+_Word = TypeVar("_Word")
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,9 @@ class Option:
     form: Form = "value"
     choices: tuple[str | int, ...] = ()
     default: object = None
+
+    def __repr__(self) -> str:
+        return f"<option: {self.accepts}>"
 
     def read(self, name: str, value: object) -> Any:
         """The checked value; the default for a blank."""
@@ -77,15 +82,39 @@ def to_numbers(value: Any) -> Any:
 
 
 def choice(help: str, *choices: str | int) -> Option:
-    """One of a few words or whole numbers; case, spaces and hyphens do not matter."""
-    by_key = {_key(each): each for each in choices}
+    """One of a few words or whole numbers: these, or those of the Literal that it annotates."""
 
     def parse(value: object) -> str | int:
-        if _key(value) not in by_key:
-            raise ValueError(value)
-        return by_key[_key(value)]
+        try:
+            return chosen(value, choices, "choice")
+        except InputError:
+            raise ValueError(value) from None
 
     return Option(help, " or ".join(map(str, choices)), parse, choices=choices)
+
+
+def chosen(value: object, choices: Collection[_Word], what: str, *, exactly: bool = False) -> _Word:
+    """The choice that is meant. Case, spaces and hyphens do not matter, unless ``exactly``.
+
+    >>> chosen("Log linear", ["mack", "log-linear"], "rule")
+    'log-linear'
+    """
+    key = None if exactly else _key(value)
+    for each in choices:
+        if (isinstance(value, str) and value == each) if exactly else _key(each) == key:
+            return each
+    raise InputError(f"Unknown {what} '{value}'. {suggestion(value, choices)}")
+
+
+def words(annotation: object) -> tuple[Any, ...]:
+    """The values of a Literal, or of the Literals in a union.
+
+    >>> words(Literal["model", "rank"] | None)
+    ('model', 'rank')
+    """
+    if get_origin(annotation) is Literal:
+        return get_args(annotation)
+    return tuple(word for part in get_args(annotation) for word in words(part))
 
 
 def flag(help: str) -> Option:
@@ -127,14 +156,27 @@ def text(help: str) -> Option:
 
 @cache
 def options_of(function: Callable[..., object]) -> dict[str, Option]:
-    """The options that a function or a dataclass declares, with their defaults."""
+    """The options that a function, a dataclass or a TypedDict declares, with their defaults.
+
+    Those of a TypedDict are blank by default.
+    """
     hints = get_type_hints(function, include_extras=True)
-    return {
-        name: replace(mark, default=parameter.default)
-        for name, parameter in inspect.signature(function).parameters.items()
-        for mark in getattr(hints.get(name), "__metadata__", ())
-        if isinstance(mark, Option)
-    }
+    defaults = dict.fromkeys(hints)
+    if not is_typeddict(function):
+        parameters = inspect.signature(function).parameters
+        defaults = {name: parameter.default for name, parameter in parameters.items()}
+        for name, parameter in parameters.items():  # shared options that have been spelt out
+            hints.setdefault(name, parameter.annotation)
+    found = {name: declared_option(hints.get(name)) for name in defaults}
+    return {name: replace(each, default=defaults[name]) for name, each in found.items() if each}
+
+
+def declared_option(annotation: object) -> Option | None:
+    """The option that an annotation declares, if any."""
+    for mark in getattr(annotation, "__metadata__", ()):
+        if isinstance(mark, Option):
+            return mark if mark.accepts else choice(mark.help, *words(annotation))
+    return None
 
 
 def option_name(name: object, known: Mapping[str, Option]) -> str:

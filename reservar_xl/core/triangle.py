@@ -6,7 +6,7 @@ import copy
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,7 @@ from reservar_xl.core.arrays import (
     Floats,
     Ints,
     Label,
+    Numbers,
     floats,
     frame_labels,
     origin_labels,
@@ -28,13 +29,14 @@ from reservar_xl.core.calendar.labels import marks
 from reservar_xl.core.calendar.settling import settle
 from reservar_xl.core.cell import Cell
 from reservar_xl.core.errors import InputError, ModelError, suggestion
+from reservar_xl.core.options import words
 from reservar_xl.core.source import Source as Source
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Kind = Literal["paid", "incurred"]
-KINDS = ("paid", "incurred")
+KINDS = words(Kind)
 MAX_PERIODS = 600
 MAX_AMOUNT = 1e30
 SHARP_FALL = 0.85
@@ -72,7 +74,7 @@ class Triangle:
 
     def __init__(
         self,
-        values: ArrayLike,
+        values: Numbers,
         origins: Iterable[object] | None = None,
         ages: Iterable[float] | None = None,
         *,
@@ -366,9 +368,16 @@ class Triangle:
         )
 
 
-def as_triangle(data: Triangle | ArrayLike) -> Triangle:
+TriangleLike: TypeAlias = Triangle | Numbers
+
+
+def as_triangle(data: TriangleLike) -> Triangle:
     """``data`` itself if it is a Triangle, or else a Triangle of its values."""
     return data if isinstance(data, Triangle) else Triangle(data)
+
+
+def optional_triangle(data: TriangleLike | None) -> Triangle | None:
+    return None if data is None else as_triangle(data)
 
 
 def positive_steps(values: Floats) -> tuple[Floats, Floats]:

@@ -1,15 +1,14 @@
 """Bringing every model's result to the one basis on which models meet: unpaid claims."""
 
-from typing import Annotated, TypeVar, cast
+from typing import Annotated, Any, TypeVar, cast
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from reservar_xl.core.arrays import Floats, per_origin
+from reservar_xl.core.arrays import ByOrigin, Floats, per_origin
 from reservar_xl.core.errors import InputError, listing
 from reservar_xl.core.options import choice
-from reservar_xl.core.simulations import BASES, Basis, Simulations
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.simulations import Basis, Simulations
+from reservar_xl.core.triangle import Triangle, TriangleLike
 from reservar_xl.estimation.awkward.sign import is_negative
 from reservar_xl.estimation.declare import basis_of
 from reservar_xl.estimation.fit import Fit
@@ -18,7 +17,7 @@ Result = TypeVar("Result", bound=Fit | Simulations)
 
 StatedBasis = Annotated[
     Basis | None,
-    choice("What the figures are; by default unpaid on paid data, IBNR on incurred.", *BASES),
+    choice("What the figures are; by default unpaid on paid data, IBNR on incurred."),
 ]
 
 
@@ -36,7 +35,7 @@ def stated(drawn: Simulations, basis: Basis | None, triangle: Triangle | None) -
     return drawn
 
 
-def to_unpaid(result: Result, paid: Triangle | ArrayLike) -> Result:
+def to_unpaid(result: Result, paid: TriangleLike | ByOrigin) -> Result:
     """Restate a result from incurred data as unpaid claims, by adding the case reserves.
 
     ``paid`` is the paid triangle, or the paid to date of each origin.
@@ -45,8 +44,9 @@ def to_unpaid(result: Result, paid: Triangle | ArrayLike) -> Result:
     >>> to_unpaid(ibnr, [70]).total
     array([35., 45.])
     """
-    if not isinstance(paid, Triangle) and np.ndim(paid) == 2 and min(np.shape(paid)) > 1:
-        paid = Triangle(paid)
+    data: Any = paid
+    if not isinstance(data, Triangle) and np.ndim(data) == 2 and min(np.shape(data)) > 1:
+        paid = Triangle(data)
     to_date = _paid_to_date(paid, result)
     if isinstance(paid, Triangle) and result.triangle is not None:
         _check_same_date(result.triangle, paid)
@@ -79,7 +79,7 @@ def to_unpaid(result: Result, paid: Triangle | ArrayLike) -> Result:
     return cast(Result, restated)
 
 
-def _paid_to_date(paid: Triangle | ArrayLike, result: Fit | Simulations) -> Floats:
+def _paid_to_date(paid: Triangle | ByOrigin, result: Fit | Simulations) -> Floats:
     """The latest paid amounts, in the order of a result's origins."""
     if not isinstance(paid, Triangle):
         return per_origin(paid, result.origins, "the paid to date")

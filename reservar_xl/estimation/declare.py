@@ -3,12 +3,13 @@
 import functools
 import inspect
 from collections.abc import Callable, Iterable, Mapping
-from typing import Annotated, Any, TypeVar, overload
+from typing import Annotated, Any, Literal, TypeVar, overload
 
 import numpy as np
 
 from reservar_xl.core.errors import InputError, ModelError
 from reservar_xl.core.options import checked_options, choice, options_of
+from reservar_xl.core.signatures import spelt_out
 from reservar_xl.core.simulations import Basis
 from reservar_xl.core.triangle import Triangle, as_triangle
 from reservar_xl.estimation.awkward.sign import (
@@ -30,25 +31,37 @@ TRIANGLE_ARGUMENTS = ("triangle", "paid", "incurred")
 _OWN_FIGURES = ("mean", "values")
 
 Distribution = Annotated[
-    str, choice("The distribution that each origin is drawn from.", "lognormal", "gamma", "normal")
+    Literal["lognormal", "gamma", "normal"],
+    choice("The distribution that each origin is drawn from."),
 ]
 
 
 @overload
 def model(function: Function, /) -> Function: ...
 @overload
-def model(*, interim: bool) -> Callable[[Function], Function]: ...
-def model(function: Callable[..., Any] | None = None, /, *, interim: bool = False) -> Any:
+def model(
+    *, interim: bool = False, before: Mapping[str, type] | None = None
+) -> Callable[[Function], Function]: ...
+def model(
+    function: Callable[..., Any] | None = None,
+    /,
+    *,
+    interim: bool = False,
+    before: Mapping[str, type] | None = None,
+) -> Any:
     """Check a model's options, and let its result carry them and the data's own warnings.
 
     The function projects whole origins of positive amounts. A negative book has its sign changed
     here, and a part-earned origin is cut to the accidents that have happened. An interim close is
     refused unless the model says that it handles one. The first line of the function's docstring
     is the model's title.
+
+    Shared options are listed last, unless ``before`` names the keyword that a group precedes.
     """
     if function is None:
-        return functools.partial(model, interim=interim)
-    signature = inspect.signature(function)
+        return functools.partial(model, interim=interim, before=before)
+    signature = spelt_out(function, before)
+    vars(function)["__signature__"] = signature
 
     @functools.wraps(function)
     def checked(*args: Any, **kwargs: Any) -> Any:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
@@ -24,16 +24,11 @@ NOTABLE, TOO_LIKELY = 1e-6, 1e-3
 @dataclass(frozen=True, eq=False)
 class Mixing:
     uncertainty: Annotated[
-        str, choice("The distribution of the parameters.", "lognormal", "normal", "conjugate")
+        Literal["lognormal", "normal", "conjugate"], choice("The distribution of the parameters.")
     ] = "lognormal"
     mixing: Annotated[
-        str | None,
-        choice(
-            "How to mix; exact if conjugate, or else quadrature.",
-            "quadrature",
-            "simulation",
-            "exact",
-        ),
+        Literal["quadrature", "simulation", "exact"] | None,
+        choice("How to mix; exact if conjugate, or else quadrature."),
     ] = None
     points: Annotated[int, whole("Quadrature points for each parameter.", 2, 20)] = 7
     sims: Annotated[int, whole("Simulated sets of parameters.", 2, 1_000_000)] = DEFAULT_SIMS

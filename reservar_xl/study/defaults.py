@@ -11,18 +11,17 @@ from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from reservar_xl.blending.blend import blend
 from reservar_xl.blending.result import Blend
-from reservar_xl.core.arrays import per_origin
+from reservar_xl.core.arrays import ByOrigin, per_origin
 from reservar_xl.core.errors import InputError, ModelError, located
 from reservar_xl.core.options import checked_options, number, options_of, shown
 from reservar_xl.core.own_check import FAILED, failed_check
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_sims
-from reservar_xl.core.triangle import Triangle, as_triangle
-from reservar_xl.estimation.development.factors import Exclude
+from reservar_xl.core.triangle import Triangle, TriangleLike, as_triangle, optional_triangle
+from reservar_xl.estimation.development.options import Exclude
 from reservar_xl.estimation.evolving.default_tails import Tails, chosen_tails
 from reservar_xl.estimation.evolving.pairing import on_one_calendar
 from reservar_xl.estimation.evolving.reserves import Horizon, check_horizon
@@ -32,6 +31,8 @@ from reservar_xl.study.sheet.plan import StudyPlan
 from reservar_xl.validation.reasonableness import unreasonable
 
 WEIGHTS = {"Paid trend": 0.3, "Incurred trend": 0.5, "Joint trend": 0.2}
+
+ChosenTail = Annotated[float | None, number("The tail factor; by default chosen.", 0.5, 100)]
 
 
 class Weighted(dict[str, tuple[ModelRun, float]]):
@@ -43,18 +44,18 @@ class Weighted(dict[str, tuple[ModelRun, float]]):
 @dataclass(frozen=True)
 class _Choices:
     horizon: Horizon = "ultimate"
-    tail: Annotated[float | None, number("The tail factor; by default chosen.", 0.5, 100)] = None
+    tail: ChosenTail = None
     exclude: Exclude = None
 
 
 def default_runs(
-    paid: Triangle | ArrayLike | None,
-    incurred: Triangle | ArrayLike | None = None,
-    premium: ArrayLike | None = None,
+    paid: TriangleLike | None,
+    incurred: TriangleLike | None = None,
+    premium: ByOrigin | None = None,
     sims: int = DEFAULT_SIMS,
     seed: int = DEFAULT_SEED,
     *,
-    paid_to_date: ArrayLike | None = None,
+    paid_to_date: ByOrigin | None = None,
     **choices: Any,
 ) -> Weighted:
     """The default models for these data. The ``choices`` are as in ``recommended``."""
@@ -98,12 +99,12 @@ def _asked(choices: Mapping[str, object]) -> _Choices:
 
 
 def _data(
-    paid: Triangle | ArrayLike | None,
-    incurred: Triangle | ArrayLike | None,
-    premium: ArrayLike | None,
-    paid_to_date: ArrayLike | None,
+    paid: TriangleLike | None,
+    incurred: TriangleLike | None,
+    premium: ByOrigin | None,
+    paid_to_date: ByOrigin | None,
 ) -> ModelData:
-    payments = None if paid is None else as_triangle(paid)
+    payments = optional_triangle(paid)
     reports = None if incurred is None else as_triangle(incurred).but(kind="incurred")
     if payments is not None and payments.kind == "incurred":
         if reports is not None:
@@ -166,16 +167,16 @@ def supported(runs: Mapping[str, tuple[ModelRun, float]]) -> Supported:
 
 
 def recommended(
-    paid: Triangle | ArrayLike | None = None,
-    incurred: Triangle | ArrayLike | None = None,
-    premium: ArrayLike | None = None,
+    paid: TriangleLike | None = None,
+    incurred: TriangleLike | None = None,
+    premium: ByOrigin | None = None,
     sims: int = DEFAULT_SIMS,
     seed: int = DEFAULT_SEED,
     *,
-    paid_to_date: ArrayLike | None = None,
-    horizon: str = "ultimate",
-    tail: float | None = None,
-    exclude: Any = None,
+    paid_to_date: ByOrigin | None = None,
+    horizon: Horizon = "ultimate",
+    tail: ChosenTail = None,
+    exclude: Exclude = None,
 ) -> Blend:
     """The default study's distribution of unpaid claims, as New study would set it up.
 

@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-from numpy.typing import ArrayLike
-
+from reservar_xl.core.arrays import ByOrigin
 from reservar_xl.core.streams import DEFAULT_SEED, check_seed
-from reservar_xl.core.triangle import Triangle, as_triangle
+from reservar_xl.core.triangle import TriangleLike, as_triangle
 from reservar_xl.models.registry import ModelRun
 from reservar_xl.study.defaults import default_runs, supported
 from reservar_xl.study.definition import ModelEntry, Study
@@ -16,9 +15,9 @@ from reservar_xl.validation.suggestion import Suggestion, suggestion_for
 
 
 def suggest_weights(
-    paid: Triangle | ArrayLike,
-    incurred: Triangle | ArrayLike | None = None,
-    premium: ArrayLike | None = None,
+    paid: TriangleLike,
+    incurred: TriangleLike | None = None,
+    premium: ByOrigin | None = None,
     seed: int = DEFAULT_SEED,
 ) -> Suggestion:
     """The default study's weights, moved toward the models that forecast these data best.

@@ -10,9 +10,10 @@ from typing import Literal
 import numpy as np
 
 from reservar_xl.core.arrays import Floats, Ints, Label, sealed
+from reservar_xl.core.options import words
 
 OriginBasis = Literal["accident", "underwriting", "report"]
-ORIGIN_BASES = ("accident", "underwriting", "report")
+ORIGIN_BASES = words(OriginBasis)
 MONTH_NAMES = (
     *("January", "February", "March", "April", "May", "June", "July"),
     *("August", "September", "October", "November", "December"),

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from datetime import date
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from reservar_xl.core.calendar.calendar import ORIGIN_BASES, OriginBasis
-from reservar_xl.core.options import checked_options, choice, number, options_of, text, whole
+from reservar_xl.core.calendar.calendar import OriginBasis
+from reservar_xl.core.options import checked_options, choice, number, options_of, text, whole, words
 
-LENGTHS = (1, 3, 6, 12)
+Length = Literal[1, 3, 6, 12]
+LENGTHS = words(Length)
 
 PeriodMonths = Annotated[
     int | None, choice("The months in a development period. Blank: from the headings.", *LENGTHS)
@@ -33,19 +34,15 @@ class Dating:
         int | None, whole("The months before the latest diagonal, if that period is short.", 1, 12)
     ] = None
     origin_basis: Annotated[
-        OriginBasis | None, choice("What an origin period groups claims by.", *ORIGIN_BASES)
+        OriginBasis | None, choice("What an origin period groups claims by.")
     ] = None
     earned: Annotated[
         float | None,
         number("The earned share of the newest origin. Blank: the share of it elapsed.", 0.001, 1),
     ] = None
     newest_premium: Annotated[
-        str | None,
-        choice(
-            "A part-earned origin's premium: earned to date, or the whole period's.",
-            "earned",
-            "whole",
-        ),
+        Literal["earned", "whole"] | None,
+        choice("A part-earned origin's premium: earned to date, or the whole period's."),
     ] = None
 
     @classmethod

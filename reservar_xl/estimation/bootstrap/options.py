@@ -1,6 +1,6 @@
 """The options of the bootstraps."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
@@ -25,14 +25,15 @@ Scale = Annotated[
     ),
 ]
 PseudoData = Annotated[
-    str, choice("Resample residuals, or draw from a distribution.", "residuals", "parametric")
+    Literal["residuals", "parametric"], choice("Resample residuals, or draw from a distribution.")
 ]
 Adjustment = Annotated[
-    str, choice("Correct the residuals by degrees of freedom or leverage.", "freedom", "hat")
+    Literal["freedom", "hat"], choice("Correct the residuals by degrees of freedom or leverage.")
 ]
 Centre = Annotated[bool, flag("Subtract the residuals' mean before resampling them.")]
 Negatives = Annotated[
-    str, choice("Keep a simulated amount that turns negative, or floor it at 0.", "keep", "floor")
+    Literal["keep", "floor"],
+    choice("Keep a simulated amount that turns negative, or floor it at 0."),
 ]
 Floor = Annotated[
     float,

@@ -5,47 +5,18 @@ The rules for zeros, gaps and negative amounts are set out in docs/awkward-data.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from reservar_xl.core.arrays import ROUNDING, Bools, Floats, floats, ratio
 from reservar_xl.core.errors import InputError, ModelError, listing, suggestion
-from reservar_xl.core.options import Option, choice, numbers, whole
-from reservar_xl.core.triangle import MAX_AMOUNT, Triangle
+from reservar_xl.core.triangle import MAX_AMOUNT, Triangle, TriangleLike, as_triangle
 from reservar_xl.estimation.awkward.exclusions import Exclusions as Exclusions
-from reservar_xl.estimation.awkward.exclusions import excluded, read_exclusions
+from reservar_xl.estimation.awkward.exclusions import excluded
 from reservar_xl.estimation.awkward.placeholders import placeholders
 from reservar_xl.estimation.development.cell_warnings import cell_warnings
-
-Alpha = Annotated[
-    int,
-    choice("Weights of the link ratios: 0 simple average, 1 by volume, 2 regression.", 0, 1, 2),
-]
-Exclude = Annotated[
-    Any,
-    Option(
-        "Link ratios to leave out, each as origin:age it starts from; an origin alone for its row.",
-        "a list such as 2019:12, 2020:24",
-        read_exclusions,
-        "pairs",
-    ),
-]
-LatestN = Annotated[int | None, whole("Average only the latest n link ratios at each age.", 1)]
-Factors = Annotated[
-    Any,
-    numbers("Selected age-to-age factors; a blank keeps the average, and one more is the tail."),
-]
-Zeros = Annotated[
-    str,
-    choice(
-        "Whether development from zero or less counts in a volume-weighted factor. 'exact' counts "
-        "it, and takes no tiny amount for a zero.",
-        "count",
-        "skip",
-        "exact",
-    ),
-]
+from reservar_xl.estimation.development.options import MackChainOptions
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +40,7 @@ class Development:
     selected_tail: float | None
     warnings: tuple[str, ...]
     given: Triangle
+    options: MackChainOptions
     notes: tuple[str, ...] = ()
 
     @property
@@ -108,22 +80,21 @@ class Development:
 
 
 def develop(
-    triangle: Triangle,
+    triangle: TriangleLike,
     *,
     alpha: int = 1,
-    exclude: Exclusions | None = None,
-    latest_n: int | None = None,
-    factors: Any = None,
     zeros: str = "count",
     with_prior: bool = False,
     link_ratios: Any = None,
+    **options: Unpack[MackChainOptions],
 ) -> Development:
     """Average the link ratios, weighting each by its starting amount to the power ``alpha``.
 
     ``with_prior`` says that the projection will not rest on the latest amounts alone.
     ``link_ratios`` replace the triangle's own.
     """
-    close, triangle = triangle, triangle.full_periods
+    close = as_triangle(triangle)
+    triangle = close.full_periods
     if not np.nan_to_num(triangle.values).any():
         raise ModelError(
             "The triangle holds only zeros, so there is nothing to project. Check the range.",
@@ -141,10 +112,10 @@ def develop(
         positive &= ~placeholders(triangle)
     link_ratios = np.divide(after, before, out=np.full(before.shape, np.nan), where=positive)
 
-    chosen = chosen_links(triangle, paired, exclude, latest_n)
+    chosen = chosen_links(triangle, paired, options.get("exclude"), options.get("latest_n"))
     usable = chosen & positive
     averages, counted = averaged(before, after, chosen, alpha, zeros, usable)
-    picks, tail = _selections(triangle, factors)
+    picks, tail = _selections(triangle, options.get("factors"))
     selected = ~np.isnan(picks)
     final = np.where(selected, picks, averages)
     warnings = [
@@ -156,7 +127,7 @@ def develop(
     _check_growth(triangle, final)
     return Development(
         triangle, alpha, link_ratios, counted, usable, averages, selected, final, tail,
-        tuple(warnings), close,
+        tuple(warnings), close, options,
     )  # fmt: skip
 
 

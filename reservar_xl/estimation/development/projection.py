@@ -6,7 +6,7 @@ from which level to run. Arrays are origins x simulations.
 """
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Final, Literal
 
 import numpy as np
 
@@ -15,10 +15,12 @@ from reservar_xl.core.errors import InputError, ModelError
 from reservar_xl.core.options import choice, number, numbers, whole
 from reservar_xl.estimation.development.factors import Development, step_label
 
-CHAIN_LADDER = "chain_ladder"
-METHODS = (CHAIN_LADDER, "bornhuetter_ferguson", "benktander", "cape_cod")
+CHAIN_LADDER: Final = "chain_ladder"
 
-Method = Annotated[str, choice("How each set of factors is turned into reserves.", *METHODS)]
+Method = Annotated[
+    Literal["chain_ladder", "bornhuetter_ferguson", "benktander", "cape_cod"],
+    choice("How each set of factors is turned into reserves."),
+]
 LossRatio = Annotated[
     Any, numbers("The prior loss ratio on premium: one figure, or one per origin.", "by origin")
 ]

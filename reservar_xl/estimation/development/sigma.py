@@ -5,7 +5,7 @@ estimates, ASTIN Bulletin 23; Mack (1999), ASTIN Bulletin 29, for the weights C^
 """
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from reservar_xl.estimation.development.factors import Development, steps_in_use
 from reservar_xl.estimation.development.log_line import fit_line
 
 LastSigma = Annotated[
-    str, choice("How sigma is found at an age with one link ratio.", "mack", "log-linear")
+    Literal["mack", "log-linear"], choice("How sigma is found at an age with one link ratio.")
 ]
 Sigma = Annotated[Any, numbers("Selected sigmas, one per step; a blank keeps the estimate.")]
 

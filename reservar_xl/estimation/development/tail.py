@@ -5,14 +5,12 @@ inclusion of a tail factor, ASTIN Bulletin 29.
 """
 
 from dataclasses import dataclass, field, replace
-from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from reservar_xl.core.arrays import Bools, Floats, ratio
 from reservar_xl.core.errors import InputError, ModelError, listing
-from reservar_xl.core.options import Option, number, to_number
 from reservar_xl.estimation.development.factors import Development
 from reservar_xl.estimation.development.log_line import LogLine, collapsed, fit_line
 from reservar_xl.estimation.development.sigma import Variability, variability
@@ -22,31 +20,6 @@ _LARGEST_FITTED = 2.0
 _FINISHED = 1.0001
 # One factor drives a fitted tail if, without it, the development changes threefold and by 1%.
 _DRIVEN_TIMES, _DRIVEN_BY = 3, 0.01
-
-
-def _tail(value: object) -> float | str:
-    if value is True or str(value).strip().lower() in ("fitted", "fit"):
-        return "fitted"
-    factor = to_number(value)
-    if not 0 < factor <= 100:
-        raise ValueError(value)
-    return factor
-
-
-TailFactor = Annotated[
-    float | str | None,
-    Option(
-        "The factor from the last age to ultimate, or 'fitted' to extend the factors' decay.",
-        "a factor such as 1.05, or fitted",
-        _tail,
-    ),
-]
-TailSigma = Annotated[
-    float | None, number("Sigma of the tail; by default read off the trend by age.", 0)
-]
-TailSe = Annotated[
-    float | None, number("Standard error of the tail factor; by default read off the trend.", 0)
-]
 
 
 @dataclass(frozen=True)
@@ -95,14 +68,12 @@ def tail_factor(development: Development, tail: float | str | None) -> Tail:
 
 
 def uncertain_tail(
-    development: Development,
-    spread: Variability,
-    tail: float | str | None,
-    sigma: float | None,
-    se: float | None,
+    development: Development, spread: Variability, sigma: float | None = None
 ) -> Tail:
     """The tail, with a sigma and standard error like those of an age with as much development."""
-    point = tail_factor(development, tail)
+    options = development.options
+    point = tail_factor(development, options.get("tail"))
+    sigma, se = options.get("tail_sigma", sigma), options.get("tail_se")
     warnings = list(point.warnings)
     decay, _ = _decay(development)
 
@@ -124,12 +95,13 @@ def uncertain_tail(
     return Tail(point.factor, sigma, se, tuple(warnings))
 
 
-def tail_with_error(development: Development, tail: float | str | None, se: float | None) -> Tail:
+def tail_with_error(development: Development) -> Tail:
     """The tail and its standard error, for a model that has its own process error."""
-    point = tail_factor(development, tail)
+    point = tail_factor(development, development.options.get("tail"))
+    se = development.options.get("tail_se")
     if se is not None or point.factor == 1:
         return replace(point, se=se or 0.0)
-    return uncertain_tail(development, variability(development), tail, 0.0, None)
+    return uncertain_tail(development, variability(development), sigma=0.0)
 
 
 def tail_decay(factors: Floats, ages: ArrayLike) -> float | None:

@@ -6,9 +6,8 @@ from functools import cached_property, lru_cache
 from typing import Annotated
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from reservar_xl.core.arrays import Floats, per_origin
+from reservar_xl.core.arrays import ByOrigin, Floats, per_origin
 from reservar_xl.core.errors import listing
 from reservar_xl.core.options import number
 from reservar_xl.core.triangle import Triangle
@@ -98,7 +97,7 @@ class Chain:
 
 def chain_of(
     triangle: Triangle,
-    premium: ArrayLike | None,
+    premium: ByOrigin | None,
     exclude: Exclusions | None,
     drift: float,
     interpolation: object = None,

@@ -1,9 +1,8 @@
 """An incurred triangle beside what is known of the payments."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from reservar_xl.core.arrays import Floats
+from reservar_xl.core.arrays import ByOrigin, Floats
 from reservar_xl.core.errors import ModelError
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.triangle import Triangle
@@ -11,7 +10,7 @@ from reservar_xl.estimation.basis import to_unpaid
 from reservar_xl.estimation.interim.exposure import on_one_exposure
 
 
-def case_reserves(incurred: Triangle, paid: Triangle | ArrayLike) -> tuple[Floats, tuple[str, ...]]:
+def case_reserves(incurred: Triangle, paid: Triangle | ByOrigin) -> tuple[Floats, tuple[str, ...]]:
     """The paid to date in the order of the incurred origins, and any doubt of the case reserves."""
     nothing = np.zeros((2, len(incurred.origins)))
     ibnr = Simulations(nothing, incurred.origins, basis="ibnr", latest=incurred.latest)

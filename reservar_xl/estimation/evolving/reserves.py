@@ -1,7 +1,7 @@
 """From ultimates to reserves: the tail's error, the horizon, the floor and the model's check."""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -18,9 +18,9 @@ from reservar_xl.estimation.evolving.result import TrendFit
 from reservar_xl.estimation.evolving.ultimates import Ultimates
 from reservar_xl.estimation.fit import errors_of
 
-HORIZONS = ("ultimate", "last_age")
 Horizon = Annotated[
-    str, choice("All unpaid claims, or only the payments up to the last age.", *HORIZONS)
+    Literal["ultimate", "last_age"],
+    choice("All unpaid claims, or only the payments up to the last age."),
 ]
 TailSe = Annotated[
     float | None,

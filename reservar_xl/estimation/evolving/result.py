@@ -42,7 +42,7 @@ class TrendFit(Fit):
         seed: int = DEFAULT_SEED,
         *,
         name: str | None = None,
-        distribution: Distribution = "",
+        distribution: Distribution = "",  # type: ignore[assignment]
     ) -> Simulations:
         """Draws with this fit's means and covariances, in its own shape unless another is named."""
         if distribution:

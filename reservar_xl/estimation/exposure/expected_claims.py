@@ -20,17 +20,12 @@ from reservar_xl.estimation.interim.earning import occurred_cells
 
 
 def expected_claims_fit(
-    development: Development,
-    projection: Projection,
-    tail: float | str | None,
-    tail_se: float | None,
-    seed: int,
-    interpolation: Any = None,
+    development: Development, projection: Projection, seed: int, interpolation: Any = None
 ) -> Fit:
     """Process variance is the scale times the future amounts; parameter error is bootstrapped."""
     fit = odp_fit(development)
     sampler = OdpSampler(development, fit, centre=True, floor=DEFAULT_FLOOR)
-    beyond = tail_with_error(development, tail, tail_se)
+    beyond = tail_with_error(development)
     bootstrap = Bootstrap(development, sampler, projection, beyond, DEFAULT_FLOOR)
     bootstrap, cells, _ = odp_from_valuation(bootstrap, sampler, interpolation)
     development, triangle = bootstrap.development, bootstrap.development.triangle

@@ -41,6 +41,7 @@ def moved_development(
         selected_tail=None,
         warnings=(*development.warnings, *shift_warnings(shift, whole)),
         given=triangle,
+        options=development.options,
         notes=(*tail.notes, *shift.notes, *movement_notes(shift, whole)),
     )
     left = ratio(factors[-1:] - 1, whole[-1:] - 1, otherwise=1.0)[0]

@@ -11,16 +11,18 @@ searched for, and there may be none that makes a given model the mode.
 """
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from reservar_xl.core.arrays import Bools, Floats
+from reservar_xl.core.options import words
 from reservar_xl.estimation.lasso.basis import LassoTerms
 from reservar_xl.estimation.lasso.gates import passing
 from reservar_xl.estimation.lasso.solver import Path
 
-PRIORS = ("simple", "1se", "lambda.min", "complex")
-LIKELIHOODS = ("poisson", "gamma")
+PriorName = Literal["simple", "1se", "lambda.min", "complex"]
+PRIORS = words(PriorName)
 DELTA = 0.0005
 _INTERCEPT_SCALE = 2.0
 _SCALES = np.exp(np.linspace(-10, 6, 801))

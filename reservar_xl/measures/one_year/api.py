@@ -5,14 +5,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from reservar_xl.blending.aggregation.aggregate import Aggregate
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import checked_options, options_of
 from reservar_xl.core.simulations import Simulations
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import TriangleLike
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.measures.one_year.company import company_year, pairing_note
 from reservar_xl.measures.one_year.merz_wuthrich import MerzWuthrich, claims_development
@@ -37,7 +36,7 @@ class _Borrowing:
 
 
 def merz_wuthrich(
-    triangle: Triangle | ArrayLike | Fit, *, period_months: int | None = None, **options: Any
+    triangle: TriangleLike | Fit, *, period_months: int | None = None, **options: Any
 ) -> MerzWuthrich:
     """The one-year error and its run-off, from a triangle and Mack's options, or from his fit.
 

@@ -1,7 +1,7 @@
 """Present values on a flat rate or a yield curve, with a stated timing of payments."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
@@ -31,7 +31,9 @@ Discount = Annotated[
         "list",
     ),
 ]
-Timing = Annotated[str, choice("When in each period its payments are made.", *TIMINGS)]
+Timing = Annotated[
+    Literal["middle", "start", "end"], choice("When in each period its payments are made.")
+]
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ insurance, Annals of Actuarial Science 1. Sigma is fixed at its estimate.
 """
 
 from collections.abc import Iterator
+from typing import Unpack
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from reservar_xl.core.arrays import Floats
 from reservar_xl.core.errors import listing
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, stream
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import TriangleLike
 from reservar_xl.estimation.bootstrap.mack_sampler import MackSampler
 from reservar_xl.estimation.bootstrap.options import CashFlows
 from reservar_xl.estimation.bootstrap.posterior import (
@@ -25,20 +26,12 @@ from reservar_xl.estimation.bootstrap.posterior import (
 )
 from reservar_xl.estimation.convergence import Chains, Steps, Warmup
 from reservar_xl.estimation.declare import model
-from reservar_xl.estimation.development.factors import (
-    Alpha,
-    Development,
-    Exclude,
-    Factors,
-    LatestN,
-    Zeros,
-    develop,
-    steps_in_use,
-)
+from reservar_xl.estimation.development.factors import Development, develop, steps_in_use
 from reservar_xl.estimation.development.link_cells import link_cells
+from reservar_xl.estimation.development.options import Alpha, FactorOptions, MackChainOptions, Zeros
 from reservar_xl.estimation.development.projection import Projection
 from reservar_xl.estimation.development.sigma import LastSigma, Sigma, variability
-from reservar_xl.estimation.development.tail import TailFactor, TailSe, TailSigma, uncertain_tail
+from reservar_xl.estimation.development.tail import uncertain_tail
 from reservar_xl.models.bootstrap.mack_bootstrap import Forecast
 
 # The best stride of a random walk in one dimension, in standard errors (Gelman et al. 1996).
@@ -46,9 +39,9 @@ _STRIDE = 2.4
 _MOVES_PER_DRAW = 5
 
 
-@model
+@model(before={"zeros": FactorOptions, "chains": MackChainOptions})
 def mack_mcmc(
-    triangle: Triangle,
+    triangle: TriangleLike,
     sims: int = DEFAULT_SIMS,
     seed: int = DEFAULT_SEED,
     *,
@@ -57,28 +50,21 @@ def mack_mcmc(
     alpha: Alpha = 1,
     last_sigma: LastSigma = "mack",
     sigma: Sigma = None,
-    exclude: Exclude = None,
-    latest_n: LatestN = None,
-    factors: Factors = None,
     zeros: Zeros = "count",
-    tail: TailFactor = None,
-    tail_sigma: TailSigma = None,
-    tail_se: TailSe = None,
     chains: Chains = DEFAULT_CHAINS,
     steps: Steps = None,
     warmup: Warmup = DEFAULT_WARMUP,
     cash_flows: CashFlows = False,
+    **shared: Unpack[MackChainOptions],
 ) -> Simulations:
     """Bayesian Mack model.
 
     >>> mack_mcmc([[100, 150, 165], [200, 320, None], [300, None, None]], 100).estimate.round()
     array([  0.,  32., 217.])
     """
-    development = develop(
-        triangle, alpha=alpha, exclude=exclude, latest_n=latest_n, factors=factors, zeros=zeros
-    )
+    development = develop(triangle, alpha=alpha, zeros=zeros, **shared)
     spread = variability(development, last_sigma, sigma)
-    beyond = uncertain_tail(development, spread, tail, tail_sigma, tail_se)
+    beyond = uncertain_tail(development, spread)
     process = MackSampler(
         development, spread, beyond,
         parametric=True, distribution=distribution, centre=False, floor_negatives=False,

@@ -9,15 +9,15 @@ reserving, North American Actuarial Journal 8, for gamma priors on the ultimates
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from reservar_xl.core.arrays import ROUNDING, Bools, Floats, ratio
+from reservar_xl.core.arrays import ROUNDING, Bools, ByOrigin, Floats, ratio
 from reservar_xl.core.errors import InputError, ModelError
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, stream
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import Triangle, TriangleLike, as_triangle
 from reservar_xl.estimation.bootstrap.odp_residuals import odp_fit
 from reservar_xl.estimation.bootstrap.odp_sampler import OdpSampler
 from reservar_xl.estimation.bootstrap.options import CashFlows
@@ -30,45 +30,46 @@ from reservar_xl.estimation.bootstrap.posterior import (
 from reservar_xl.estimation.convergence import Chains, Steps, Warmup
 from reservar_xl.estimation.declare import model
 from reservar_xl.estimation.development.factors import Development, develop
+from reservar_xl.estimation.development.options import TailOptions
 from reservar_xl.estimation.development.projection import (
     LossRatio,
     LossRatioCv,
     Projection,
     projection_for,
 )
-from reservar_xl.estimation.development.tail import TailFactor, TailSe, tail_with_error
+from reservar_xl.estimation.development.tail import tail_with_error
 
 _SWEEPS_PER_DRAW = 2
 
 
-@model
+@model(before={"chains": TailOptions})
 def odp_mcmc(
-    triangle: Triangle,
+    triangle: TriangleLike,
     sims: int = DEFAULT_SIMS,
     seed: int = DEFAULT_SEED,
     *,
     name: str = "",
-    premium: ArrayLike | None = None,
+    premium: ByOrigin | None = None,
     loss_ratio: LossRatio = None,
     loss_ratio_cv: LossRatioCv = None,
-    tail: TailFactor = None,
-    tail_se: TailSe = None,
     chains: Chains = DEFAULT_CHAINS,
     steps: Steps = None,
     warmup: Warmup = DEFAULT_WARMUP,
     cash_flows: CashFlows = False,
+    **shared: Unpack[TailOptions],
 ) -> Simulations:
     """Bayesian ODP model.
 
     The priors are flat, unless ``loss_ratio`` and ``loss_ratio_cv`` are given.
     """
+    triangle = as_triangle(triangle)
     if (loss_ratio is None) != (loss_ratio_cv is None):
         raise InputError(
             "A prior needs both 'loss_ratio' and 'loss_ratio_cv'. Give both, or neither for flat "
             "priors."
         )
     _check_cells(triangle)
-    development = develop(triangle, with_prior=loss_ratio is not None)
+    development = develop(triangle, with_prior=loss_ratio is not None, **shared)
     fit = odp_fit(development)
     scale = float(fit.scales[0])
     projection, projected = Projection(), triangle.latest != 0
@@ -84,7 +85,7 @@ def odp_mcmc(
     states = _gibbs(development, needed, scale, chains, stream(seed, "model", name, "mcmc"))
     draws = kept_draws(states, sims, warmup, steps)
     posterior = Posterior(development, draws, OdpSampler(development, fit))
-    forecast = posterior.forecast(projection, tail_with_error(development, tail, tail_se))
+    forecast = posterior.forecast(projection, tail_with_error(development))
     drawn = forecast.run(sims, seed, name, cash_flows=cash_flows)
     return posterior.judged(drawn, *fit.warnings).but(
         cells=forecast.projected(fit.cells, fit.scales),

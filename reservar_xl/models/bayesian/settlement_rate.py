@@ -12,16 +12,15 @@ A positive gamma means that claims settle faster from one origin to the next.
 from typing import Annotated
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from reservar_xl.core.arrays import Bools, Floats, Ints, per_origin, sealed
+from reservar_xl.core.arrays import Bools, ByOrigin, Floats, Ints, per_origin, sealed
 from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import ModelError, listing
 from reservar_xl.core.options import number, whole
 from reservar_xl.core.own_check import FAILED
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_seed, check_sims, stream
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import Triangle, TriangleLike, as_triangle
 from reservar_xl.estimation.convergence import Warmup, convergence
 from reservar_xl.estimation.declare import basis_of, model
 from reservar_xl.models.bayesian._settlement_sampler import Draws, SettlementData, sample
@@ -50,12 +49,12 @@ Steps = Annotated[int | None, whole("The draws kept from each chain.", 4, 1_000_
 
 @model
 def settlement_rate(
-    triangle: Triangle,
+    triangle: TriangleLike,
     sims: int = DEFAULT_SIMS,
     seed: int = DEFAULT_SEED,
     *,
     name: str = "",
-    premium: ArrayLike | None = None,
+    premium: ByOrigin | None = None,
     gamma_sd: GammaSd = None,
     tail: GivenTail = 1.0,
     chains: Chains = None,
@@ -66,6 +65,7 @@ def settlement_rate(
 
     ``settings`` gives the posterior mean of the speed-up as ``gamma``.
     """
+    triangle = as_triangle(triangle)
     sims = check_sims(sims, triangle.shape[0])
     used, warnings = _usable(triangle)
     rows, columns = np.flatnonzero(used.any(axis=1)), np.flatnonzero(used.any(axis=0))
@@ -165,7 +165,7 @@ def _usable(triangle: Triangle) -> tuple[Bools, list[str]]:
     return used, warnings
 
 
-def _exposure(triangle: Triangle, premium: ArrayLike | None, rows: Ints) -> Floats:
+def _exposure(triangle: Triangle, premium: ByOrigin | None, rows: Ints) -> Floats:
     """Premium only centres priors that are very wide, so the size of the claims can stand in."""
     stand_in = np.nanmax(triangle.values[rows], axis=1).mean() / np.exp(LOG_LOSS_RATIO)
     if premium is None:

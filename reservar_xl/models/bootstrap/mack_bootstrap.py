@@ -5,45 +5,38 @@ insurance, Annals of Actuarial Science 1. The link ratios are resampled with the
 fixed, and each origin is then drawn forward from its actual latest amount.
 """
 
-from typing import Annotated
+from typing import Annotated, Literal, Unpack
 
-from numpy.typing import ArrayLike
-
+from reservar_xl.core.arrays import ByOrigin, Numbers
 from reservar_xl.core.options import choice
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import TriangleLike
 from reservar_xl.estimation.bootstrap import options
 from reservar_xl.estimation.bootstrap.engine import Bootstrap
 from reservar_xl.estimation.bootstrap.mack_sampler import MackSampler
 from reservar_xl.estimation.bootstrap.rereserving import Bootstrapped
 from reservar_xl.estimation.declare import model
 from reservar_xl.estimation.development import projection as by
-from reservar_xl.estimation.development.factors import (
-    Alpha,
-    Exclude,
-    Factors,
-    LatestN,
-    Zeros,
-    develop,
-)
+from reservar_xl.estimation.development.factors import develop
+from reservar_xl.estimation.development.options import Alpha, FactorOptions, MackChainOptions, Zeros
 from reservar_xl.estimation.development.sigma import LastSigma, Sigma, variability
-from reservar_xl.estimation.development.tail import TailFactor, TailSe, TailSigma, uncertain_tail
+from reservar_xl.estimation.development.tail import uncertain_tail
 from reservar_xl.estimation.interim.bootstrap import mack_from_valuation
 from reservar_xl.estimation.interim.shift import Interpolation
 
-Forecast = Annotated[str, choice("The distribution of each next amount.", "gamma", "normal")]
+Forecast = Annotated[Literal["gamma", "normal"], choice("The distribution of each next amount.")]
 
 
-@model(interim=True)
+@model(interim=True, before={"zeros": FactorOptions, "interpolation": MackChainOptions})
 def mack_bootstrap(
-    triangle: Triangle,
+    triangle: TriangleLike,
     sims: int = DEFAULT_SIMS,
     seed: int = DEFAULT_SEED,
     *,
     name: str = "",
-    premium: ArrayLike | None = None,
-    link_ratios: ArrayLike | None = None,
+    premium: ByOrigin | None = None,
+    link_ratios: Numbers | None = None,
     pseudo_data: options.PseudoData = "residuals",
     distribution: Forecast = "gamma",
     centre: options.Centre = True,
@@ -52,13 +45,7 @@ def mack_bootstrap(
     alpha: Alpha = 1,
     last_sigma: LastSigma = "mack",
     sigma: Sigma = None,
-    exclude: Exclude = None,
-    latest_n: LatestN = None,
-    factors: Factors = None,
     zeros: Zeros = "count",
-    tail: TailFactor = None,
-    tail_sigma: TailSigma = None,
-    tail_se: TailSe = None,
     interpolation: Interpolation = None,
     projection: by.Method = by.CHAIN_LADDER,
     loss_ratio: by.LossRatio = None,
@@ -69,6 +56,7 @@ def mack_bootstrap(
     decay: by.Decay = 1.0,
     synchronous: options.Synchronous = None,
     cash_flows: options.CashFlows = False,
+    **shared: Unpack[MackChainOptions],
 ) -> Simulations:
     """Bootstrap of Mack's model.
 
@@ -79,15 +67,15 @@ def mack_bootstrap(
     array([  0., -11., 154.])
     """
     development = develop(
-        triangle, alpha=alpha, exclude=exclude, latest_n=latest_n, factors=factors, zeros=zeros,
-        with_prior=projection != by.CHAIN_LADDER, link_ratios=link_ratios,
+        triangle, alpha=alpha, zeros=zeros, with_prior=projection != by.CHAIN_LADDER,
+        link_ratios=link_ratios, **shared,
     )  # fmt: skip
     method = by.projection_for(
         development, projection, premium, loss_ratio, loss_ratio_cv, loss_ratio_correlation,
         iterations, trend, decay,
     )  # fmt: skip
     spread = variability(development, last_sigma, sigma)
-    beyond = uncertain_tail(development, spread, tail, tail_sigma, tail_se)
+    beyond = uncertain_tail(development, spread)
     sampler = MackSampler(
         development,
         spread,

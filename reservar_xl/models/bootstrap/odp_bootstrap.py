@@ -7,12 +7,14 @@ The variants are those of England and Cairns (2009), GIRO conference.
     E[increment] = m        Var[increment] = scale(age) m
 """
 
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import Unpack
 
+import numpy as np
+
+from reservar_xl.core.arrays import ByOrigin
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import TriangleLike, as_triangle
 from reservar_xl.estimation.bootstrap import options
 from reservar_xl.estimation.bootstrap.engine import Bootstrap
 from reservar_xl.estimation.bootstrap.odp_residuals import odp_fit
@@ -20,32 +22,28 @@ from reservar_xl.estimation.bootstrap.odp_sampler import OdpSampler
 from reservar_xl.estimation.bootstrap.rereserving import Bootstrapped
 from reservar_xl.estimation.declare import model
 from reservar_xl.estimation.development import projection as by
-from reservar_xl.estimation.development.factors import Exclude, Factors, LatestN, Zeros, develop
-from reservar_xl.estimation.development.tail import TailFactor, TailSe, tail_with_error
+from reservar_xl.estimation.development.factors import develop
+from reservar_xl.estimation.development.options import ChainOptions, FactorOptions, Zeros
+from reservar_xl.estimation.development.tail import tail_with_error
 from reservar_xl.estimation.interim.bootstrap import odp_from_valuation
 from reservar_xl.estimation.interim.shift import Interpolation
 
 
-@model(interim=True)
+@model(interim=True, before={"zeros": FactorOptions, "interpolation": ChainOptions})
 def odp_bootstrap(
-    triangle: Triangle,
+    triangle: TriangleLike,
     sims: int = DEFAULT_SIMS,
     seed: int = DEFAULT_SEED,
     *,
     name: str = "",
-    premium: ArrayLike | None = None,
+    premium: ByOrigin | None = None,
     scale: options.Scale = "constant",
     pseudo_data: options.PseudoData = "residuals",
     adjustment: options.Adjustment = "freedom",
     centre: options.Centre = False,
     negatives: options.Negatives = "keep",
     floor: options.Floor = options.DEFAULT_FLOOR,
-    exclude: Exclude = None,
-    latest_n: LatestN = None,
-    factors: Factors = None,
     zeros: Zeros = "count",
-    tail: TailFactor = None,
-    tail_se: TailSe = None,
     interpolation: Interpolation = None,
     projection: by.Method = by.CHAIN_LADDER,
     loss_ratio: by.LossRatio = None,
@@ -56,6 +54,7 @@ def odp_bootstrap(
     decay: by.Decay = 1.0,
     synchronous: options.Synchronous = None,
     cash_flows: options.CashFlows = False,
+    **shared: Unpack[ChainOptions],
 ) -> Simulations:
     """ODP bootstrap.
 
@@ -63,10 +62,8 @@ def odp_bootstrap(
     >>> odp_bootstrap(paid, sims=1000).values.shape
     (1000, 3)
     """
-    development = develop(
-        triangle, exclude=exclude, latest_n=latest_n, factors=factors, zeros=zeros,
-        with_prior=projection != by.CHAIN_LADDER,
-    )  # fmt: skip
+    triangle = as_triangle(triangle)
+    development = develop(triangle, zeros=zeros, with_prior=projection != by.CHAIN_LADDER, **shared)
     method = by.projection_for(
         development, projection, premium, loss_ratio, loss_ratio_cv, loss_ratio_correlation,
         iterations, trend, decay,
@@ -82,12 +79,7 @@ def odp_bootstrap(
         floor=floor,
     )
     bootstrap = Bootstrap(
-        development,
-        sampler,
-        method,
-        tail_with_error(development, tail, tail_se),
-        floor,
-        synchronous,
+        development, sampler, method, tail_with_error(development), floor, synchronous
     )
     bootstrap, cells, scales = odp_from_valuation(bootstrap, sampler, interpolation)
     drawn = bootstrap.run(sims, seed, name, cash_flows=cash_flows)

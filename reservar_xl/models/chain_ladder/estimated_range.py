@@ -8,14 +8,16 @@ With f the simple average of an age's n link ratios, and F the factor to ultimat
 """
 
 from dataclasses import replace
+from typing import Unpack
 
 import numpy as np
 
 from reservar_xl.core.arrays import Floats
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import TriangleLike, as_triangle
 from reservar_xl.estimation.declare import Distribution, basis_of, model
-from reservar_xl.estimation.development.factors import Exclude, LatestN, develop, to_ultimate
+from reservar_xl.estimation.development.factors import develop, to_ultimate
 from reservar_xl.estimation.development.link_cells import link_cells
+from reservar_xl.estimation.development.options import LinkOptions
 from reservar_xl.estimation.development.sigma import variability
 from reservar_xl.estimation.fit import Fit
 
@@ -26,20 +28,20 @@ _WEAKNESS = (
 )
 
 
-@model
+@model(before={"distribution": LinkOptions})
 def estimated_range(
-    triangle: Triangle,
+    triangle: TriangleLike,
     *,
-    exclude: Exclude = None,
-    latest_n: LatestN = None,
     distribution: Distribution = "lognormal",
+    **shared: Unpack[LinkOptions],
 ) -> Fit:
     """Estimated range method.
 
     >>> estimated_range([[100, 150, 165], [200, 320, None], [300, None, None]]).se.round(1)
     array([ 0. , 32. , 57.1])
     """
-    development = develop(triangle, alpha=0, exclude=exclude, latest_n=latest_n)
+    triangle = as_triangle(triangle)
+    development = develop(triangle, alpha=0, **shared)
     spread = variability(development)
     f, n = development.factors, development.usable.sum(axis=0)
 

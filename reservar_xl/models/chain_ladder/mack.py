@@ -8,33 +8,20 @@ independence term is from Murphy (1994), Unbiased loss development factors, PCAS
 """
 
 from dataclasses import dataclass, field
-from typing import Annotated
+from typing import Annotated, Unpack
 
 import numpy as np
 
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.errors import listing
 from reservar_xl.core.options import flag
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import Triangle, TriangleLike, as_triangle
 from reservar_xl.estimation.declare import Distribution, basis_of, model
-from reservar_xl.estimation.development.factors import (
-    Alpha,
-    Exclude,
-    Factors,
-    LatestN,
-    Zeros,
-    develop,
-    to_ultimate,
-)
+from reservar_xl.estimation.development.factors import develop, to_ultimate
 from reservar_xl.estimation.development.link_cells import link_cells
+from reservar_xl.estimation.development.options import Alpha, FactorOptions, MackChainOptions, Zeros
 from reservar_xl.estimation.development.sigma import LastSigma, Sigma, variability
-from reservar_xl.estimation.development.tail import (
-    Tail,
-    TailFactor,
-    TailSe,
-    TailSigma,
-    uncertain_tail,
-)
+from reservar_xl.estimation.development.tail import Tail, uncertain_tail
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.interim.chain_ladder import moved_chain_ladder
 from reservar_xl.estimation.interim.shift import Interpolation, shift_for
@@ -61,23 +48,18 @@ class MackFit(Fit):
     curve_variance: Floats
 
 
-@model(interim=True)
+@model(interim=True, before={"sigma": FactorOptions, "interpolation": MackChainOptions})
 def mack(
-    triangle: Triangle,
+    triangle: TriangleLike,
     *,
     alpha: Alpha = 1,
     last_sigma: LastSigma = "mack",
-    exclude: Exclude = None,
-    latest_n: LatestN = None,
-    factors: Factors = None,
     sigma: Sigma = None,
     zeros: Zeros = "count",
-    tail: TailFactor = None,
-    tail_sigma: TailSigma = None,
-    tail_se: TailSe = None,
     interpolation: Interpolation = None,
     independence: Independence = False,
     distribution: Distribution = "lognormal",
+    **shared: Unpack[MackChainOptions],
 ) -> MackFit:
     """Mack chain ladder.
 
@@ -85,11 +67,10 @@ def mack(
     >>> fit.reserve.round()
     array([  0.,  32., 217.])
     """
-    development = develop(
-        triangle, alpha=alpha, exclude=exclude, latest_n=latest_n, factors=factors, zeros=zeros
-    )
+    triangle = as_triangle(triangle)
+    development = develop(triangle, alpha=alpha, zeros=zeros, **shared)
     spread = variability(development, last_sigma, sigma)
-    beyond = uncertain_tail(development, spread, tail, tail_sigma, tail_se)
+    beyond = uncertain_tail(development, spread)
     link_ratios = development.link_ratios
     whole = np.append(development.factors, beyond.factor)
     if shift := shift_for(triangle, whole, interpolation):
@@ -115,9 +96,9 @@ def mack(
         carried = f[age] ** 2 + (f_se[age] ** 2 if independence else 0.0)
         product_variance[age] = (f_se[age] * growth[age + 1]) ** 2
         product_variance[age] += carried * product_variance[age + 1]
-    shared = np.maximum.outer(ages, ages)
-    amount = np.take_along_axis(projected, shared, axis=1)
-    parameter = amount * amount.T * product_variance[shared]
+    older = np.maximum.outer(ages, ages)
+    amount = np.take_along_axis(projected, older, axis=1)
+    parameter = amount * amount.T * product_variance[older]
 
     # At an interim close, each origin's place in its step is only as sure as the curve.
     curve_variance = np.zeros(len(ages))

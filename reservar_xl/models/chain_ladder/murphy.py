@@ -7,15 +7,16 @@ CAS Working Party (2005). For the w-th origin:
     C(k+1) = f(k) C(k) + a(k) + b(k) w + C(k)^(1 - alpha / 2) e
 """
 
-from typing import Annotated
+from typing import Annotated, Unpack
 
 import numpy as np
 
 from reservar_xl.core.errors import listing
 from reservar_xl.core.options import flag
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import TriangleLike, as_triangle
 from reservar_xl.estimation.declare import Distribution, model
-from reservar_xl.estimation.development.factors import Alpha, Exclude, LatestN, develop
+from reservar_xl.estimation.development.factors import develop
+from reservar_xl.estimation.development.options import Alpha, LinkOptions
 from reservar_xl.estimation.development.sigma import LastSigma
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.models.chain_ladder._step_regression import project_steps, regress_steps
@@ -25,18 +26,17 @@ Intercept = Annotated[bool, flag("Add a constant amount to each step from age to
 OriginTrend = Annotated[bool, flag("Add an amount to each step that grows from origin to origin.")]
 
 
-@model
+@model(before={"independence": LinkOptions})
 def murphy(
-    triangle: Triangle,
+    triangle: TriangleLike,
     *,
     intercept: Intercept = True,
     origin_trend: OriginTrend = False,
     alpha: Alpha = 1,
     last_sigma: LastSigma = "mack",
-    exclude: Exclude = None,
-    latest_n: LatestN = None,
     independence: Independence = True,
     distribution: Distribution = "lognormal",
+    **shared: Unpack[LinkOptions],
 ) -> Fit:
     """Murphy's regressions.
 
@@ -45,7 +45,8 @@ def murphy(
     >>> murphy([[100, 170], [200, 320], [160, 260], [120, 200], [300, None]]).reserve.round()
     array([  0.,   0.,   0.,   0., 170.])
     """
-    development = develop(triangle, alpha=alpha, exclude=exclude, latest_n=latest_n, zeros="skip")
+    triangle = as_triangle(triangle)
+    development = develop(triangle, alpha=alpha, zeros="skip", **shared)
     w = triangle.calendar.positions + 1
     wanted = np.array([intercept, origin_trend])
     regression = regress_steps(development, np.column_stack([w**0, w])[:, wanted], last_sigma)

@@ -4,36 +4,33 @@ Bornhuetter-Ferguson again, with its own ultimate as the prior. More iterations 
 chain ladder.
 """
 
-from numpy.typing import ArrayLike
+from typing import Unpack
 
+from reservar_xl.core.arrays import ByOrigin
 from reservar_xl.core.streams import DEFAULT_SEED
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import TriangleLike
 from reservar_xl.estimation.declare import Distribution, model
 from reservar_xl.estimation.development import projection as by
-from reservar_xl.estimation.development.factors import Exclude, Factors, LatestN, develop
-from reservar_xl.estimation.development.tail import TailFactor, TailSe
+from reservar_xl.estimation.development.factors import develop
+from reservar_xl.estimation.development.options import ChainOptions
 from reservar_xl.estimation.exposure.expected_claims import expected_claims_fit
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.interim.shift import Interpolation
 
 
-@model(interim=True)
+@model(interim=True, before={"interpolation": ChainOptions})
 def benktander(
-    triangle: Triangle,
-    premium: ArrayLike,
+    triangle: TriangleLike,
+    premium: ByOrigin,
     seed: int = DEFAULT_SEED,
     *,
     loss_ratio: by.LossRatio,
     iterations: by.Iterations = 2,
     loss_ratio_cv: by.LossRatioCv = None,
     loss_ratio_correlation: by.LossRatioCorrelation = 1.0,
-    exclude: Exclude = None,
-    latest_n: LatestN = None,
-    factors: Factors = None,
-    tail: TailFactor = None,
-    tail_se: TailSe = None,
     interpolation: Interpolation = None,
     distribution: Distribution = "lognormal",
+    **shared: Unpack[ChainOptions],
 ) -> Fit:
     """Benktander.
 
@@ -41,9 +38,7 @@ def benktander(
     >>> benktander(paid, [400, 400, 400], loss_ratio=0.6).reserve.round(1)
     array([ 0. , 52.5, 96.9])
     """
-    development = develop(
-        triangle, exclude=exclude, latest_n=latest_n, factors=factors, with_prior=True
-    )
+    development = develop(triangle, with_prior=True, **shared)
     method = by.projection_for(
         development,
         "benktander",
@@ -53,4 +48,4 @@ def benktander(
         loss_ratio_correlation,
         iterations,
     )
-    return expected_claims_fit(development, method, tail, tail_se, seed, interpolation)
+    return expected_claims_fit(development, method, seed, interpolation)

@@ -3,35 +3,32 @@
 reserve = premium x prior loss ratio x (1 - 1 / factor to ultimate)
 """
 
-from numpy.typing import ArrayLike
+from typing import Unpack
 
+from reservar_xl.core.arrays import ByOrigin
 from reservar_xl.core.streams import DEFAULT_SEED
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import TriangleLike
 from reservar_xl.estimation.declare import Distribution, model
 from reservar_xl.estimation.development import projection as by
-from reservar_xl.estimation.development.factors import Exclude, Factors, LatestN, develop
-from reservar_xl.estimation.development.tail import TailFactor, TailSe
+from reservar_xl.estimation.development.factors import develop
+from reservar_xl.estimation.development.options import ChainOptions
 from reservar_xl.estimation.exposure.expected_claims import expected_claims_fit
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.interim.shift import Interpolation
 
 
-@model(interim=True)
+@model(interim=True, before={"interpolation": ChainOptions})
 def bornhuetter_ferguson(
-    triangle: Triangle,
-    premium: ArrayLike,
+    triangle: TriangleLike,
+    premium: ByOrigin,
     seed: int = DEFAULT_SEED,
     *,
     loss_ratio: by.LossRatio,
     loss_ratio_cv: by.LossRatioCv = None,
     loss_ratio_correlation: by.LossRatioCorrelation = 1.0,
-    exclude: Exclude = None,
-    latest_n: LatestN = None,
-    factors: Factors = None,
-    tail: TailFactor = None,
-    tail_se: TailSe = None,
     interpolation: Interpolation = None,
     distribution: Distribution = "lognormal",
+    **shared: Unpack[ChainOptions],
 ) -> Fit:
     """Bornhuetter-Ferguson.
 
@@ -39,9 +36,7 @@ def bornhuetter_ferguson(
     >>> bornhuetter_ferguson(paid, [400, 400, 400], loss_ratio=0.6).reserve.round()
     array([  0.,  60., 114.])
     """
-    development = develop(
-        triangle, exclude=exclude, latest_n=latest_n, factors=factors, with_prior=True
-    )
+    development = develop(triangle, with_prior=True, **shared)
     method = by.projection_for(
         development,
         "bornhuetter_ferguson",
@@ -50,4 +45,4 @@ def bornhuetter_ferguson(
         loss_ratio_cv,
         loss_ratio_correlation,
     )
-    return expected_claims_fit(development, method, tail, tail_se, seed, interpolation)
+    return expected_claims_fit(development, method, seed, interpolation)

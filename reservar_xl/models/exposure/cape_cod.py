@@ -3,36 +3,33 @@
 Bornhuetter-Ferguson, with the loss ratio estimated as claims to date over used-up premium.
 """
 
-from numpy.typing import ArrayLike
+from typing import Unpack
 
+from reservar_xl.core.arrays import ByOrigin
 from reservar_xl.core.streams import DEFAULT_SEED
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import TriangleLike
 from reservar_xl.estimation.declare import Distribution, model
 from reservar_xl.estimation.development import projection as by
-from reservar_xl.estimation.development.factors import Exclude, Factors, LatestN, develop
-from reservar_xl.estimation.development.tail import TailFactor, TailSe
+from reservar_xl.estimation.development.factors import develop
+from reservar_xl.estimation.development.options import ChainOptions
 from reservar_xl.estimation.exposure.expected_claims import expected_claims_fit
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.interim.shift import Interpolation
 
 
-@model(interim=True)
+@model(interim=True, before={"interpolation": ChainOptions})
 def cape_cod(
-    triangle: Triangle,
-    premium: ArrayLike,
+    triangle: TriangleLike,
+    premium: ByOrigin,
     seed: int = DEFAULT_SEED,
     *,
     trend: by.Trend = 0.0,
     decay: by.Decay = 1.0,
     loss_ratio_cv: by.LossRatioCv = None,
     loss_ratio_correlation: by.LossRatioCorrelation = 1.0,
-    exclude: Exclude = None,
-    latest_n: LatestN = None,
-    factors: Factors = None,
-    tail: TailFactor = None,
-    tail_se: TailSe = None,
     interpolation: Interpolation = None,
     distribution: Distribution = "lognormal",
+    **shared: Unpack[ChainOptions],
 ) -> Fit:
     """Cape Cod.
 
@@ -40,9 +37,7 @@ def cape_cod(
     >>> cape_cod(paid, [400, 400, 400]).reserve.round()
     array([ 0., 48., 92.])
     """
-    development = develop(
-        triangle, exclude=exclude, latest_n=latest_n, factors=factors, with_prior=True
-    )
+    development = develop(triangle, with_prior=True, **shared)
     method = by.projection_for(
         development,
         "cape_cod",
@@ -53,4 +48,4 @@ def cape_cod(
         trend=trend,
         decay=decay,
     )
-    return expected_claims_fit(development, method, tail, tail_se, seed, interpolation)
+    return expected_claims_fit(development, method, seed, interpolation)

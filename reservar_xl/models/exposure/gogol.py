@@ -8,15 +8,17 @@ with the variance of Mack (2000). The notation is that of ``credibility_structur
     U | C ~ lognormal(z (log(C / p) + tau^2 / 2) + (1 - z) mu, z tau^2)
 """
 
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import Unpack
 
-from reservar_xl.core.arrays import Floats, ratio
+import numpy as np
+
+from reservar_xl.core.arrays import ByOrigin, Floats, ratio
 from reservar_xl.core.errors import ModelError
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import TriangleLike, as_triangle
 from reservar_xl.estimation.declare import Distribution, model
 from reservar_xl.estimation.development import projection as by
-from reservar_xl.estimation.development.factors import Exclude, Factors, LatestN, develop
+from reservar_xl.estimation.development.factors import develop
+from reservar_xl.estimation.development.options import FactorOptions
 from reservar_xl.estimation.exposure.credibility_result import Estimate, credibility_fit
 from reservar_xl.estimation.exposure.credibility_structure import (
     DevelopmentShares,
@@ -27,20 +29,18 @@ from reservar_xl.estimation.exposure.credibility_structure import (
 from reservar_xl.estimation.fit import Fit
 
 
-@model
+@model(before={"distribution": FactorOptions})
 def gogol(
-    triangle: Triangle,
-    premium: ArrayLike,
+    triangle: TriangleLike,
+    premium: ByOrigin,
     *,
     loss_ratio: by.LossRatio = None,
     loss_ratio_cv: by.LossRatioCv = None,
     loss_ratio_correlation: by.LossRatioCorrelation = 1.0,
     ultimate_cv: UltimateCv = None,
     pattern_cv: PatternCv = None,
-    exclude: Exclude = None,
-    latest_n: LatestN = None,
-    factors: Factors = None,
     distribution: Distribution = "lognormal",
+    **shared: Unpack[FactorOptions],
 ) -> Fit:
     """Gogol's lognormal Bayesian estimate.
 
@@ -48,9 +48,8 @@ def gogol(
     >>> gogol(paid, [400] * 3, loss_ratio=0.6, ultimate_cv=0).ultimate.round()
     array([200., 240., 240.])
     """
-    development = develop(
-        triangle, exclude=exclude, latest_n=latest_n, factors=factors, with_prior=True
-    )
+    triangle = as_triangle(triangle)
+    development = develop(triangle, with_prior=True, **shared)
     structure = structure_of(
         development, premium, loss_ratio, loss_ratio_cv, loss_ratio_correlation, ultimate_cv,
         pattern_cv,

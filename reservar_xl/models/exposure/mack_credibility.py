@@ -7,14 +7,16 @@ Mack (2000), Credible claims reserves: the Benktander method, ASTIN Bulletin 30;
     mse = p q A (1 + q Z / p)^2 + q^2 (1 - Z)^2 (Var U0 + Var U)
 """
 
-import numpy as np
-from numpy.typing import ArrayLike
+from typing import Unpack
 
-from reservar_xl.core.arrays import Floats, ratio
-from reservar_xl.core.triangle import Triangle
+import numpy as np
+
+from reservar_xl.core.arrays import ByOrigin, Floats, ratio
+from reservar_xl.core.triangle import TriangleLike, as_triangle
 from reservar_xl.estimation.declare import Distribution, model
 from reservar_xl.estimation.development import projection as by
-from reservar_xl.estimation.development.factors import Exclude, Factors, LatestN, develop
+from reservar_xl.estimation.development.factors import develop
+from reservar_xl.estimation.development.options import FactorOptions
 from reservar_xl.estimation.exposure.credibility_result import Estimate, credibility_fit
 from reservar_xl.estimation.exposure.credibility_structure import (
     DevelopmentShares,
@@ -25,20 +27,18 @@ from reservar_xl.estimation.exposure.credibility_structure import (
 from reservar_xl.estimation.fit import Fit
 
 
-@model
+@model(before={"distribution": FactorOptions})
 def mack_credibility(
-    triangle: Triangle,
-    premium: ArrayLike,
+    triangle: TriangleLike,
+    premium: ByOrigin,
     *,
     loss_ratio: by.LossRatio = None,
     loss_ratio_cv: by.LossRatioCv = None,
     loss_ratio_correlation: by.LossRatioCorrelation = 1.0,
     ultimate_cv: UltimateCv = None,
     pattern_cv: PatternCv = None,
-    exclude: Exclude = None,
-    latest_n: LatestN = None,
-    factors: Factors = None,
     distribution: Distribution = "lognormal",
+    **shared: Unpack[FactorOptions],
 ) -> Fit:
     """Mack's credibility mix of chain ladder and Bornhuetter-Ferguson.
 
@@ -46,9 +46,8 @@ def mack_credibility(
     >>> mack_credibility(paid, [400] * 3, loss_ratio=0.6, pattern_cv=0).reserve.round()
     array([ 0., 50., 81.])
     """
-    development = develop(
-        triangle, exclude=exclude, latest_n=latest_n, factors=factors, with_prior=True
-    )
+    triangle = as_triangle(triangle)
+    development = develop(triangle, with_prior=True, **shared)
     structure = structure_of(
         development, premium, loss_ratio, loss_ratio_cv, loss_ratio_correlation, ultimate_cv,
         pattern_cv,

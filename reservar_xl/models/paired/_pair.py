@@ -8,7 +8,7 @@ import numpy as np
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.errors import InputError, ModelError, located
 from reservar_xl.core.options import choice
-from reservar_xl.core.triangle import KINDS, Kind, Triangle
+from reservar_xl.core.triangle import Kind, Triangle
 from reservar_xl.estimation.basis import to_unpaid
 from reservar_xl.estimation.development.factors import Development, Exclusions, develop, step_label
 from reservar_xl.estimation.development.sigma import Variability, variability
@@ -17,7 +17,7 @@ from reservar_xl.models.chain_ladder.mack import mack
 
 Project = Annotated[
     Kind | None,
-    choice("Whose ultimates to report; by default those of the triangle named, or paid.", *KINDS),
+    choice("Whose ultimates to report; by default those of the triangle named, or paid."),
 ]
 
 

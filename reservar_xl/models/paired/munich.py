@@ -14,10 +14,10 @@ import numpy as np
 from reservar_xl.core.arrays import ROUNDING, Floats, ratio
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import TriangleLike, optional_triangle
 from reservar_xl.estimation.bootstrap.mack_sampler import link_weights, scaled_residuals
 from reservar_xl.estimation.declare import model
-from reservar_xl.estimation.development.factors import Exclude
+from reservar_xl.estimation.development.options import Exclude
 from reservar_xl.estimation.development.sigma import LastSigma, Sigma
 from reservar_xl.models.paired._pair import Project, Side, sides_of
 from reservar_xl.models.paired._recursion import Coefficients, Recursion, paired_pool, shift
@@ -25,12 +25,12 @@ from reservar_xl.models.paired._recursion import Coefficients, Recursion, paired
 
 @model
 def munich(
-    paid: Triangle | None = None,
-    incurred: Triangle | None = None,
+    paid: TriangleLike | None = None,
+    incurred: TriangleLike | None = None,
     sims: int = DEFAULT_SIMS,
     seed: int = DEFAULT_SEED,
     *,
-    triangle: Triangle | None = None,
+    triangle: TriangleLike | None = None,
     name: str = "",
     project: Project = None,
     last_sigma: LastSigma = "mack",
@@ -41,6 +41,7 @@ def munich(
 
     ``by_age`` has the workings; its ``ratio_incurred`` is q.
     """
+    paid, incurred, triangle = map(optional_triangle, (paid, incurred, triangle))
     sides = sides_of(paid, incurred, exclude, last_sigma=last_sigma, sigma=sigma)
     factor = np.array([side.development.factors for side in sides])
     factor_se = np.array([side.spread.factor_se for side in sides])

@@ -18,10 +18,10 @@ from reservar_xl.core.errors import ModelError
 from reservar_xl.core.options import whole
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import TriangleLike, optional_triangle
 from reservar_xl.estimation.bootstrap.mack_sampler import link_weights
 from reservar_xl.estimation.declare import model
-from reservar_xl.estimation.development.factors import Exclude
+from reservar_xl.estimation.development.options import Exclude
 from reservar_xl.estimation.development.sigma import LastSigma, Sigma
 from reservar_xl.models.paired._pair import Project, Side, sides_of
 from reservar_xl.models.paired._recursion import Coefficients, Recursion, paired_pool, shift
@@ -33,12 +33,12 @@ LeastPairs = Annotated[
 
 @model
 def paid_incurred(
-    paid: Triangle | None = None,
-    incurred: Triangle | None = None,
+    paid: TriangleLike | None = None,
+    incurred: TriangleLike | None = None,
     sims: int = DEFAULT_SIMS,
     seed: int = DEFAULT_SEED,
     *,
-    triangle: Triangle | None = None,
+    triangle: TriangleLike | None = None,
     name: str = "",
     project: Project = None,
     last_sigma: LastSigma = "mack",
@@ -50,6 +50,7 @@ def paid_incurred(
 
     In ``by_age``, ``own`` and ``slope`` are the coefficients of the two amounts.
     """
+    paid, incurred, triangle = map(optional_triangle, (paid, incurred, triangle))
     sides = sides_of(paid, incurred, exclude, last_sigma=last_sigma, sigma=sigma)
     factor = np.array([side.development.factors for side in sides])
     roots = np.sqrt([link_weights(side.development) for side in sides])

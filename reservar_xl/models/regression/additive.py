@@ -8,11 +8,10 @@ It is the GLM with an identity link and a power of 0, whose estimates have a clo
 """
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from reservar_xl.core.arrays import Floats, ratio
+from reservar_xl.core.arrays import ByOrigin, Floats, ratio
 from reservar_xl.core.errors import ModelError
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import TriangleLike, as_triangle
 from reservar_xl.estimation.declare import Distribution, model
 from reservar_xl.estimation.delta_method import delta_fit
 from reservar_xl.estimation.fit import Fit
@@ -22,7 +21,7 @@ from reservar_xl.estimation.glm.quasi_likelihood import check_freedom
 
 @model
 def additive(
-    triangle: Triangle, premium: ArrayLike, *, distribution: Distribution = "lognormal"
+    triangle: TriangleLike, premium: ByOrigin, *, distribution: Distribution = "lognormal"
 ) -> Fit:
     """Additive model.
 
@@ -30,6 +29,7 @@ def additive(
     >>> additive(paid, [400, 400, 400]).reserve.round()
     array([ 0., 20., 65.])
     """
+    triangle = as_triangle(triangle)
     data.check_triangle(triangle, triangle.shape[1])
     exposure = data.exposure_of(triangle, premium)[:, None]
     known = ~np.isnan(triangle.increments) & (exposure > 0)

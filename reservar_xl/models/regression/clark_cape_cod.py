@@ -1,8 +1,7 @@
 """Clark's (2003) Cape Cod method: a growth curve, and one loss ratio for all origins."""
 
-from numpy.typing import ArrayLike
-
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.arrays import ByOrigin
+from reservar_xl.core.triangle import TriangleLike, as_triangle
 from reservar_xl.estimation.declare import Distribution, model
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.glm.data import exposure_of
@@ -11,8 +10,8 @@ from reservar_xl.estimation.glm.growth import GrowthCurve, Truncation, growth_fi
 
 @model
 def clark_cape_cod(
-    triangle: Triangle,
-    premium: ArrayLike,
+    triangle: TriangleLike,
+    premium: ByOrigin,
     *,
     curve: GrowthCurve = "loglogistic",
     truncation: Truncation = None,
@@ -24,4 +23,5 @@ def clark_cape_cod(
     >>> clark_cape_cod(paid, [400, 400, 400], truncation="last").reserve.round()
     array([  0.,  20., 100.])
     """
+    triangle = as_triangle(triangle)
     return growth_fit(triangle, curve, truncation, exposure_of(triangle, premium))

@@ -1,6 +1,6 @@
 """Clark's (2003) LDF method: a growth curve, and an ultimate for each origin."""
 
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import TriangleLike, as_triangle
 from reservar_xl.estimation.declare import Distribution, model
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.glm.growth import GrowthCurve, Truncation, growth_fit
@@ -8,7 +8,7 @@ from reservar_xl.estimation.glm.growth import GrowthCurve, Truncation, growth_fi
 
 @model
 def clark_ldf(
-    triangle: Triangle,
+    triangle: TriangleLike,
     *,
     curve: GrowthCurve = "loglogistic",
     truncation: Truncation = None,
@@ -20,4 +20,5 @@ def clark_ldf(
     >>> clark_ldf(paid, truncation="last").reserve.round()
     array([  0.,  40., 300.])
     """
+    triangle = as_triangle(triangle)
     return growth_fit(triangle, curve, truncation)

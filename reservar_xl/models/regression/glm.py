@@ -8,9 +8,8 @@ CAS Working Party (2005), equations 4.41 to 4.43, after England and Verrall (200
 With a power of 1 and free origins and ages, the reserve is the chain ladder's.
 """
 
-from numpy.typing import ArrayLike
-
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.arrays import ByOrigin
+from reservar_xl.core.triangle import TriangleLike, as_triangle
 from reservar_xl.estimation.declare import Distribution, model
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.glm import calendar
@@ -21,8 +20,8 @@ from reservar_xl.estimation.glm.terms import FREE, AgeCurve, OriginCurve, Varian
 
 @model
 def glm(
-    triangle: Triangle,
-    premium: ArrayLike | None = None,
+    triangle: TriangleLike,
+    premium: ByOrigin | None = None,
     *,
     variance_power: VariancePower = 1.0,
     age_curve: AgeCurve = FREE,
@@ -38,6 +37,7 @@ def glm(
     >>> glm([[100, 150, 165], [200, 320, None], [300, None, None]]).reserve.round()
     array([  0.,  32., 217.])
     """
+    triangle = as_triangle(triangle)
     # A free level for each origin would absorb its premium.
     exposure = None if premium is None or origin_curve == FREE else exposure_of(triangle, premium)
     index = calendar.CalendarEffects(calendar_terms, inflation, past_inflation, inflation_se)

@@ -10,7 +10,7 @@ a posterior over them. A bootstrap repeats both, and gates prune incredible fore
 """
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,19 +20,13 @@ from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import ModelError
 from reservar_xl.core.options import choice, flag, number, numbers, whole
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_seed, check_sims, stream
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import Triangle, TriangleLike, as_triangle
 from reservar_xl.estimation.declare import basis_of, model
 from reservar_xl.estimation.lasso.basis import in_order, periods_of, terms_for
 from reservar_xl.estimation.lasso.bootstrap import Matrix, Replication, pruned, replicate
 from reservar_xl.estimation.lasso.drawing import draw
 from reservar_xl.estimation.lasso.gates import calendar_gates_of, origin_gates_of
-from reservar_xl.estimation.lasso.posterior import (
-    LIKELIHOODS,
-    PRIORS,
-    LassoProblem,
-    candidates,
-    prior_scales,
-)
+from reservar_xl.estimation.lasso.posterior import LassoProblem, PriorName, candidates, prior_scales
 from reservar_xl.estimation.lasso.remarks import notes_on, warnings_on
 from reservar_xl.estimation.lasso.residuals import (
     GAMMA,
@@ -50,9 +44,10 @@ _FEWEST_CELLS = 21
 _MOST_CELLS = 5000
 _MOST_ZEROS = 0.25
 
-Prior = Annotated[str, choice("The prior on the models, from simplest to most complex.", *PRIORS)]
+Prior = Annotated[PriorName, choice("The prior on the models, from simplest to most complex.")]
 Likelihood = Annotated[
-    str, choice("What weighs the models: poisson, as they are fitted, or gamma.", *LIKELIHOODS)
+    Literal["poisson", "gamma"],
+    choice("What weighs the models: poisson, as they are fitted, or gamma."),
 ]
 Power = Annotated[
     float | None,
@@ -79,7 +74,7 @@ CalendarGates = Annotated[
 
 @model
 def lasso(
-    triangle: Triangle,
+    triangle: TriangleLike,
     sims: int = DEFAULT_SIMS,
     seed: int = DEFAULT_SEED,
     *,
@@ -101,6 +96,7 @@ def lasso(
 
     The result's ``analysis`` splits the forecast error under each prior.
     """
+    triangle = as_triangle(triangle)
     from threadpoolctl import threadpool_limits
 
     sims, seed = check_sims(sims, triangle.shape[0]), check_seed(seed)

@@ -9,15 +9,14 @@ calendar trends h, each of which changes only at a break:
 With a break at every origin and age it is the model of Kremer (1982).
 """
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from reservar_xl.core.arrays import Bools, Floats
+from reservar_xl.core.arrays import Bools, ByOrigin, Floats
 from reservar_xl.core.errors import InputError, ModelError
 from reservar_xl.core.options import choice, flag, number
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import Triangle, TriangleLike, as_triangle
 from reservar_xl.estimation.declare import Distribution, model
 from reservar_xl.estimation.delta_method import delta_fit
 from reservar_xl.estimation.fit import Fit
@@ -33,7 +32,8 @@ from reservar_xl.estimation.log_linear.regression import (
 )
 
 Eliminate = Annotated[
-    str, choice("The rule for removing breaks, weakest first.", "none", "t_value", "adjusted_sse")
+    Literal["none", "t_value", "adjusted_sse"],
+    choice("The rule for removing breaks, weakest first."),
 ]
 LevelDrift = Annotated[
     float | None,
@@ -41,7 +41,7 @@ LevelDrift = Annotated[
 ]
 PerPremium = Annotated[bool, flag("Fit the increments as shares of premium.")]
 NonPositive = Annotated[
-    str, choice("What to do with increments of zero or less.", "refuse", "skip")
+    Literal["refuse", "skip"], choice("What to do with increments of zero or less.")
 ]
 
 _MOST_PERIODS = 120
@@ -50,8 +50,8 @@ _WIDE = 1.0  # a log-variance above this puts a lognormal's mean far into its ta
 
 @model
 def log_linear(
-    triangle: Triangle,
-    premium: ArrayLike | None = None,
+    triangle: TriangleLike,
+    premium: ByOrigin | None = None,
     *,
     origin_breaks: by.OriginBreaks = by.ALL,
     age_breaks: by.AgeBreaks = by.ALL,
@@ -68,6 +68,7 @@ def log_linear(
     >>> log_linear([[400, 600, 700], [800, 1200, None], [200, None, None]]).reserve.round()
     array([  0., 200., 150.])
     """
+    triangle = as_triangle(triangle)
     if max(triangle.shape) > _MOST_PERIODS:
         raise ModelError(
             f"A trend model takes up to {_MOST_PERIODS} origins and ages. Group the triangle "
@@ -114,7 +115,7 @@ def log_linear(
     )
 
 
-def _log_premium(triangle: Triangle, premium: ArrayLike | None, cells: LogCells) -> Floats:
+def _log_premium(triangle: Triangle, premium: ByOrigin | None, cells: LogCells) -> Floats:
     if premium is None:
         raise InputError("per_premium=yes needs the premium of each origin. Supply it.")
     return np.log(np.where(cells.live, exposure_of(triangle, premium)[:, None], 1.0))

@@ -8,9 +8,8 @@ insurance claim delays, ASTIN Bulletin 9; CAS Working Party (2005), equation 4.3
 Taylor matches the column and diagonal sums of those ratios, as a GLM with a power of 1 does.
 """
 
-from numpy.typing import ArrayLike
-
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.arrays import ByOrigin
+from reservar_xl.core.triangle import TriangleLike, as_triangle
 from reservar_xl.estimation.declare import Distribution, model
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.glm.calendar import CalendarEffects, Inflation, InflationSe
@@ -21,8 +20,8 @@ from reservar_xl.estimation.glm.terms import FREE, AgeCurve, VariancePower
 
 @model
 def separation(
-    triangle: Triangle,
-    premium: ArrayLike,
+    triangle: TriangleLike,
+    premium: ByOrigin,
     *,
     inflation: Inflation = None,
     inflation_se: InflationSe = 0.0,
@@ -36,6 +35,7 @@ def separation(
     >>> separation(paid, [400, 400, 400], inflation=0).reserve.round()
     array([ 0., 24., 84.])
     """
+    triangle = as_triangle(triangle)
     index = CalendarEffects("free", inflation, inflation_se=inflation_se)
     exposure = exposure_of(triangle, premium)
     return log_link_fit(

@@ -9,7 +9,7 @@ from reservar_xl.core.arrays import Label, positions
 from reservar_xl.core.errors import InputError
 from reservar_xl.core.options import numbers
 from reservar_xl.core.simulations import Simulations
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import TriangleLike, optional_triangle
 from reservar_xl.estimation.basis import StatedBasis, stated
 from reservar_xl.estimation.declare import model
 
@@ -20,7 +20,7 @@ Values = Annotated[
 
 @model(interim=True)
 def pasted(
-    triangle: Triangle | None = None,
+    triangle: TriangleLike | None = None,
     *,
     origins: Sequence[Label] | None = None,
     values: Values,
@@ -31,6 +31,7 @@ def pasted(
     >>> pasted([[50, 90], [60, None]], values=[[90, 100], [90, 130]], basis="ultimate").total
     array([40., 70.])
     """
+    triangle = optional_triangle(triangle)
     drawn = Simulations(values)
     labels = origins if triangle is None else triangle.origins
     if labels is not None and len(labels) != len(drawn.origins):

@@ -14,7 +14,7 @@ from reservar_xl.core.errors import InputError
 from reservar_xl.core.options import numbers
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_seed, check_sims, stream
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import TriangleLike, optional_triangle
 from reservar_xl.estimation.basis import StatedBasis, stated
 from reservar_xl.estimation.copula import correlated_draws
 from reservar_xl.estimation.declare import Distribution, model
@@ -35,7 +35,7 @@ Correlation = Annotated[
 
 @model(interim=True)
 def practical(
-    triangle: Triangle | None = None,
+    triangle: TriangleLike | None = None,
     sims: int = DEFAULT_SIMS,
     seed: int = DEFAULT_SEED,
     *,
@@ -52,6 +52,7 @@ def practical(
     >>> practical(mean=[100, 400], cv=0.1, correlation=0.5).mean.round(-1)
     array([100., 400.])
     """
+    triangle = optional_triangle(triangle)
     warnings: list[str] = []
     notes: tuple[str, ...] = ()
     unexpired = None

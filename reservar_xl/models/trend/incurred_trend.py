@@ -3,13 +3,12 @@
 from contextlib import suppress
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from reservar_xl.core.arrays import ByOrigin
 from reservar_xl.core.errors import InputError, ModelError
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import TriangleLike, as_triangle, optional_triangle
 from reservar_xl.estimation.declare import model
-from reservar_xl.estimation.development.factors import Exclude
-from reservar_xl.estimation.development.tail import TailFactor
+from reservar_xl.estimation.development.options import Exclude, TailFactor
 from reservar_xl.estimation.evolving import reserves
 from reservar_xl.estimation.evolving.chain import Drift, chain_of
 from reservar_xl.estimation.evolving.pairing import case_reserves, matched, on_one_calendar
@@ -20,11 +19,11 @@ from reservar_xl.estimation.interim.shift import Interpolation
 
 @model(interim=True)
 def incurred_trend(
-    triangle: Triangle,
+    triangle: TriangleLike,
     *,
-    paid: Triangle | None = None,
-    paid_to_date: ArrayLike | None = None,
-    premium: ArrayLike | None = None,
+    paid: TriangleLike | None = None,
+    paid_to_date: ByOrigin | None = None,
+    premium: ByOrigin | None = None,
     exclude: Exclude = None,
     tail: TailFactor = None,
     tail_se: reserves.TailSe = None,
@@ -36,6 +35,7 @@ def incurred_trend(
 
     The result is unpaid claims if ``paid`` or ``paid_to_date`` is given, and otherwise IBNR.
     """
+    triangle, paid = as_triangle(triangle), optional_triangle(paid)
     reserves.check_horizon(horizon, tail)
     incurred = triangle.but(kind="incurred")
     if paid is not None:

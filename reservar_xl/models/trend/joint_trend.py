@@ -3,15 +3,13 @@
 from typing import Annotated
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from reservar_xl.core.arrays import Floats, ratio
+from reservar_xl.core.arrays import ByOrigin, Floats, ratio
 from reservar_xl.core.errors import InputError
 from reservar_xl.core.options import number
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import TriangleLike, optional_triangle
 from reservar_xl.estimation.declare import model
-from reservar_xl.estimation.development.factors import Exclude
-from reservar_xl.estimation.development.tail import TailFactor
+from reservar_xl.estimation.development.options import Exclude, TailFactor
 from reservar_xl.estimation.evolving import reserves
 from reservar_xl.estimation.evolving.chain import Drift, chain_of
 from reservar_xl.estimation.evolving.levels import with_levels
@@ -31,11 +29,11 @@ IncurredTail = Annotated[
 
 @model(interim=True)
 def joint_trend(
-    paid: Triangle | None = None,
-    incurred: Triangle | None = None,
+    paid: TriangleLike | None = None,
+    incurred: TriangleLike | None = None,
     *,
-    triangle: Triangle | None = None,
-    premium: ArrayLike | None = None,
+    triangle: TriangleLike | None = None,
+    premium: ByOrigin | None = None,
     exclude: Exclude = None,
     tail: TailFactor = None,
     incurred_tail: IncurredTail = None,
@@ -47,6 +45,7 @@ def joint_trend(
 
     ``tail`` is the paid one. By default it takes paid at the last age to the incurred ultimate.
     """
+    paid, incurred = optional_triangle(paid), optional_triangle(incurred)
     if paid is None or incurred is None:
         raise InputError(
             f"This model needs two triangles, and the {'paid' if paid is None else 'incurred'} "

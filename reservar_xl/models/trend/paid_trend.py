@@ -4,13 +4,11 @@ The idea of a trend in speed is that of Meyers (2019), Stochastic loss reserving
 MCMC models, CAS Monograph 8, section 7. Here each origin is developed from its own paid to date.
 """
 
-from numpy.typing import ArrayLike
-
+from reservar_xl.core.arrays import ByOrigin
 from reservar_xl.core.errors import InputError
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import TriangleLike, as_triangle
 from reservar_xl.estimation.declare import model
-from reservar_xl.estimation.development.factors import Exclude
-from reservar_xl.estimation.development.tail import TailFactor
+from reservar_xl.estimation.development.options import Exclude, TailFactor
 from reservar_xl.estimation.evolving import reserves
 from reservar_xl.estimation.evolving.chain import Drift, chain_of
 from reservar_xl.estimation.evolving.result import TrendFit
@@ -19,9 +17,9 @@ from reservar_xl.estimation.interim.shift import Interpolation
 
 @model(interim=True)
 def paid_trend(
-    triangle: Triangle,
+    triangle: TriangleLike,
     *,
-    premium: ArrayLike | None = None,
+    premium: ByOrigin | None = None,
     exclude: Exclude = None,
     tail: TailFactor = None,
     tail_se: reserves.TailSe = None,
@@ -34,6 +32,7 @@ def paid_trend(
     >>> paid_trend(paid).reserve.round()
     array([  0.,   0.,  45., 260.])
     """
+    triangle = as_triangle(triangle)
     if triangle.kind != "paid":
         raise InputError("This model is for paid amounts. Use 'incurred_trend' for incurred ones.")
     chain = chain_of(triangle, premium, exclude, drift, interpolation)

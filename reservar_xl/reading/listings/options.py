@@ -1,7 +1,7 @@
 """The reader's options that say how a listing, or a finer triangle, is grouped."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 from reservar_xl.core.options import Option, choice, number, text
 
@@ -43,14 +43,14 @@ class Grouping:
         str | None, text("In a listing, the oldest origin to keep; 'all' keeps every one.")
     ] = None
     case_reserves: Annotated[
-        str | None,
-        choice("In a listing, what a row's case reserve is.", "balances", "movements"),
+        Literal["balances", "movements"] | None,
+        choice("In a listing, what a row's case reserve is."),
     ] = None
     recoveries: Annotated[
-        str | None, choice("In a listing, what is done with recoveries.", "deduct", "ignore")
+        Literal["deduct", "ignore"] | None, choice("In a listing, what is done with recoveries.")
     ] = None
     dates: Annotated[
-        str | None, choice("In a listing, how to read 03/04/2025.", "day_first", "month_first")
+        Literal["day_first", "month_first"] | None, choice("In a listing, how to read 03/04/2025.")
     ] = None
     columns: Annotated[
         str | None,

@@ -7,14 +7,13 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from reservar_xl.core.calendar.dating import Dating
 from reservar_xl.core.calendar.labels import marks
 from reservar_xl.core.calendar.words import FISCAL
 from reservar_xl.core.errors import InputError, listing, located
 from reservar_xl.core.options import checked_options, options_of
-from reservar_xl.core.triangle import Triangle, as_triangle
+from reservar_xl.core.triangle import Triangle, TriangleLike, as_triangle
 from reservar_xl.reading.listings.dating.grid import PERIOD_NAMES, PeriodGrid, steps_of
 from reservar_xl.reading.listings.options import PERIOD_MONTHS, Grouping
 
@@ -25,7 +24,7 @@ _LISTINGS_ONLY = ("cap", "first_origin", "case_reserves", "recoveries", "dates",
 
 
 def change_period(
-    triangle: Triangle | ArrayLike,
+    triangle: TriangleLike,
     period: str = "year",
     *,
     age_period: str | None = None,

@@ -10,14 +10,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from reservar_xl.core.arrays import Floats, sealed
 from reservar_xl.core.errors import InputError, ModelError, ReservarError
 from reservar_xl.core.options import checked_options, choice, shown, whole
 from reservar_xl.core.parallel.runner import Progress, Runner
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_seed, check_sims, stream
-from reservar_xl.core.triangle import Triangle, as_triangle
+from reservar_xl.core.triangle import TriangleLike, as_triangle
 from reservar_xl.models.registry import ModelData, ModelRun, find_model
 from reservar_xl.validation.calibration.generators import GENERATORS, Draw, GeneratorSpec
 from reservar_xl.validation.calibration.result import Calibration
@@ -29,7 +28,7 @@ _GENERATOR = replace(choice("What makes the data sets.", *GENERATORS), default="
 
 
 def calibrate(
-    triangle: Triangle | ArrayLike | None = None,
+    triangle: TriangleLike | None = None,
     generator: str = "odp",
     model: str | None = None,
     *,

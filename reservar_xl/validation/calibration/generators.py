@@ -8,7 +8,7 @@ generators, fitted to a triangle; Algorithms A and B are the working party's, as
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.random import Generator
@@ -67,7 +67,7 @@ def mack(
     triangle: Triangle,
     *,
     distribution: Annotated[
-        str, choice("The distribution of the link ratios and of the future.", "gamma", "normal")
+        Literal["gamma", "normal"], choice("The distribution of the link ratios and of the future.")
     ] = "gamma",
     last_sigma: LastSigma = "mack",
 ) -> Draw:

@@ -2,23 +2,21 @@
 
 from collections.abc import Callable, Mapping
 
-from numpy.typing import ArrayLike
-
-from reservar_xl.core.arrays import per_origin
+from reservar_xl.core.arrays import ByOrigin, per_origin
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
-from reservar_xl.core.triangle import Triangle, as_triangle
+from reservar_xl.core.triangle import TriangleLike, as_triangle, optional_triangle
 from reservar_xl.models.registry import ModelData, ModelRun
 from reservar_xl.validation.diagnostics.diagnosis import Diagnosis, diagnosis_of
 from reservar_xl.validation.diagnostics.subject import Subject
 
 
 def diagnose(
-    triangle: Triangle | ArrayLike,
+    triangle: TriangleLike,
     model: str = "mack",
     *,
-    paid: Triangle | ArrayLike | None = None,
-    incurred: Triangle | ArrayLike | None = None,
-    premium: ArrayLike | None = None,
+    paid: TriangleLike | None = None,
+    incurred: TriangleLike | None = None,
+    premium: ByOrigin | None = None,
     sims: int = DEFAULT_SIMS,
     seed: int = DEFAULT_SEED,
     **options: object,
@@ -33,7 +31,7 @@ def diagnose(
     own = as_triangle(triangle)
     data = ModelData(
         own if paid is None else own.but(kind="incurred"),
-        paid=None if paid is None else as_triangle(paid),
+        paid=optional_triangle(paid),
         incurred=None if incurred is None else as_triangle(incurred).but(kind="incurred"),
         premium=None if premium is None else per_origin(premium, own.origins, "the premium"),
     )

@@ -1,0 +1,97 @@
+"""The options of development factors and tails, in the groups that models share.
+
+A key added to a group is an option of every model that takes the group, at every door. ``develop``
+keeps the values as ``Development.options``, where the stages read them. Each is blank by default.
+"""
+
+from typing import Annotated, Any, Literal, TypedDict
+
+from reservar_xl.core.options import Option, choice, number, numbers, to_number, whole
+from reservar_xl.estimation.awkward.exclusions import read_exclusions
+
+Alpha = Annotated[
+    Literal[0, 1, 2],
+    choice("Weights of the link ratios: 0 simple average, 1 by volume, 2 regression."),
+]
+Exclude = Annotated[
+    Any,
+    Option(
+        "Link ratios to leave out, each as origin:age it starts from; an origin alone for its row.",
+        "a list such as 2019:12, 2020:24",
+        read_exclusions,
+        "pairs",
+    ),
+]
+LatestN = Annotated[int | None, whole("Average only the latest n link ratios at each age.", 1)]
+Factors = Annotated[
+    Any,
+    numbers("Selected age-to-age factors; a blank keeps the average, and one more is the tail."),
+]
+Zeros = Annotated[
+    Literal["count", "skip", "exact"],
+    choice(
+        "Whether development from zero or less counts in a volume-weighted factor. 'exact' counts "
+        "it, and takes no tiny amount for a zero."
+    ),
+]
+
+
+def _tail(value: object) -> float | str:
+    if value is True or str(value).strip().lower() in ("fitted", "fit"):
+        return "fitted"
+    factor = to_number(value)
+    if not 0 < factor <= 100:
+        raise ValueError(value)
+    return factor
+
+
+TailFactor = Annotated[
+    float | Literal["fitted"] | None,
+    Option(
+        "The factor from the last age to ultimate, or 'fitted' to extend the factors' decay.",
+        "a factor such as 1.05, or fitted",
+        _tail,
+    ),
+]
+TailSigma = Annotated[
+    float | None, number("Sigma of the tail; by default read off the trend by age.", 0)
+]
+TailSe = Annotated[
+    float | None, number("Standard error of the tail factor; by default read off the trend.", 0)
+]
+
+
+class LinkOptions(TypedDict, total=False):
+    """Which link ratios count."""
+
+    exclude: Exclude
+    latest_n: LatestN
+
+
+class FactorOptions(LinkOptions, total=False):
+    """Those, and how they become the factors to project with."""
+
+    factors: Factors
+
+
+class TailFactorOptions(TypedDict, total=False):
+    """How the tail factor is found."""
+
+    tail: TailFactor
+
+
+class TailOptions(TailFactorOptions, total=False):
+    """The tail of a model that has its own process error."""
+
+    tail_se: TailSe
+
+
+class ChainOptions(FactorOptions, TailOptions, total=False):
+    """The factors and the tail."""
+
+
+class MackChainOptions(FactorOptions, TailFactorOptions, total=False):
+    """The same under Mack's model, where the tail has a sigma."""
+
+    tail_sigma: TailSigma
+    tail_se: TailSe
