@@ -1,5 +1,6 @@
 """Which tests a command runs, and on how many workers. docs/testing.md gives the commands."""
 
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 QUICK = "not (slow or calc or wine or data)"
 MOST_WORKERS = 4  # each imports and collects everything, so more of them gain little
 WINDOWS_TESTS = Path(__file__).parents[1] / "windows"
+_cases = Counter()
 
 
 @pytest.hookimpl(wrapper=True)
@@ -36,3 +38,8 @@ def pytest_itemcollected(item):
         item.add_marker("calc")
     if item.path.is_relative_to(WINDOWS_TESTS):
         item.add_marker("wine")
+    if few := item.get_closest_marker("slow_after"):
+        test = item.parent, item.originalname
+        _cases[test] += 1
+        if _cases[test] > few.args[0]:
+            item.add_marker("slow")
