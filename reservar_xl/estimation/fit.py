@@ -12,12 +12,7 @@ from reservar_xl.core.arrays import Floats, Label, ratio
 from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import listing
 from reservar_xl.core.options import checked_options, options_of
-from reservar_xl.core.simulations import (
-    Basis,
-    Simulations,
-    warning_lines,
-    with_total,
-)
+from reservar_xl.core.simulations import Basis, Simulations, warning_lines, with_total
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_seed, check_sims, stream
 from reservar_xl.core.table import Table, Tabulated, origin_table
 from reservar_xl.core.triangle import Triangle
@@ -108,7 +103,7 @@ class Fit(Tabulated):
         seed: int = DEFAULT_SEED,
         *,
         name: str | None = None,
-        distribution: Distribution = "",
+        distribution: Distribution = "",  # type: ignore[assignment]
     ) -> Simulations:
         """Draw reserves with this fit's means and covariances, so that the total has its error.
 

@@ -6,7 +6,7 @@ origin and age terms absorb it.
 """
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from reservar_xl.core.options import choice, number
 from reservar_xl.core.triangle import Triangle
 
 CalendarTerms = Annotated[
-    str, choice("Calendar effects: none, one trend, or one a period.", "none", "trend", "free")
+    Literal["none", "trend", "free"], choice("Calendar effects: none, one trend, or one a period.")
 ]
 Inflation = Annotated[
     float | None,

@@ -1,9 +1,8 @@
 """What the models of increments need of a triangle and its premium."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from reservar_xl.core.arrays import Bools, Floats, per_origin
+from reservar_xl.core.arrays import Bools, ByOrigin, Floats, per_origin
 from reservar_xl.core.errors import ModelError, listing
 from reservar_xl.core.triangle import Triangle
 
@@ -29,7 +28,7 @@ def has_claims(triangle: Triangle) -> Bools:
     return np.asarray(np.nan_to_num(triangle.values).any(axis=1))
 
 
-def exposure_of(triangle: Triangle, premium: ArrayLike) -> Floats:
+def exposure_of(triangle: Triangle, premium: ByOrigin) -> Floats:
     """The premium by origin, which may be zero only where there are no claims."""
     exposure = per_origin(premium, triangle.origins, "the premium")
     for row in np.flatnonzero((exposure < 0) | ((exposure == 0) & has_claims(triangle))).tolist():

@@ -11,7 +11,7 @@ a and omega are what is estimated.
 
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -26,7 +26,7 @@ from reservar_xl.estimation.glm import data
 from reservar_xl.estimation.glm.quasi_likelihood import Predictor, check_freedom, maximise
 
 GrowthCurve = Annotated[
-    str, choice("The growth curve; the Weibull has the lighter tail.", "loglogistic", "weibull")
+    Literal["loglogistic", "weibull"], choice("The growth curve; the Weibull has the lighter tail.")
 ]
 Truncation = Annotated[
     float | str | None,

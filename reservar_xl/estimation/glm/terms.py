@@ -1,6 +1,6 @@
 """The origin and age terms of a GLM: free, or smoothed by a regression spline."""
 
-from typing import Annotated
+from typing import Annotated, Final, Literal
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from reservar_xl.core.arrays import Floats
 from reservar_xl.core.options import Option, choice, number, whole
 from reservar_xl.core.triangle import Triangle
 
-FREE = "free"
+FREE: Final = "free"
 # How many parameters each named curve has, its constant included.
 _AGE_CURVES = {"hoerl": 3, "spline": 5}
 _ORIGIN_CURVES = {"level": 1, "trend": 2, "spline": 4}
@@ -31,11 +31,11 @@ VariancePower = Annotated[
     number("The mean's power in the variance: 0 normal, 1 ODP, 2 gamma, 3 inverse Gaussian.", 0, 3),
 ]
 AgeCurve = Annotated[
-    str | int,
+    Literal["free", "hoerl", "spline"] | int,
     _curve("A parameter for each age, a Hoerl curve, or a spline of so many.", _AGE_CURVES),
 ]
 OriginCurve = Annotated[
-    str | int,
+    Literal["free", "level", "trend", "spline"] | int,
     _curve(
         "A parameter for each origin, one level, a trend, or a spline of so many.", _ORIGIN_CURVES
     ),
