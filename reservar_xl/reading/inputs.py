@@ -10,7 +10,7 @@ from reservar_xl.core.arrays import Floats, Label, sealed
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import Option
 from reservar_xl.core.triangle import MAX_AMOUNT
-from reservar_xl.reading.convert.amounts import amount, as_label, as_number, is_text
+from reservar_xl.reading.convert.amounts import amount, as_label, as_number, is_number, is_text
 from reservar_xl.reading.convert.origin_labels import match_origins
 from reservar_xl.reading.detect.captions import is_total
 from reservar_xl.reading.figures import by_origin, number_list
@@ -109,7 +109,7 @@ def _is_heading(row: Sequence[Value], origins: Sequence[Label] | None) -> bool:
 
 def _matrix(cells: Region, origins: Sequence[Label] | None) -> Floats:
     """A square of numbers, inside its origin labels if it has them."""
-    if cells.height < 3 or as_number(cells[0, 0]) is not None:
+    if cells.height < 3 or is_number(cells[0, 0]):
         return number_grid(cells)
     down, across = ([*map(as_label, line[1:])] for line in (cells.column(0), cells.row(0)))
     with located(cells.cell()):

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import reservar_xl as rx
+from reservar_xl.core.calendar.labels import marks
 from reservar_xl.core.options import checked_options, options_of, split_options
 from reservar_xl.models.registry import MODELS, find_model
 from reservar_xl.reading.book import MemoryBook
-from reservar_xl.reading.convert.origin_labels import marks
 from reservar_xl.reading.convert.text_numbers import readings
 from reservar_xl.reading.detect.located import READING_OPTIONS
 from reservar_xl.reading.figures import by_origin

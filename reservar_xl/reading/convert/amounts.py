@@ -22,6 +22,10 @@ def as_number(value: Value, decimal: str | None = None) -> float | None:
     return value if isinstance(value, float) and abs(value) <= MAX_AMOUNT else None
 
 
+def is_number(value: Value) -> bool:
+    return as_number(value) is not None
+
+
 def is_text(value: Value) -> bool:
     """Whether a cell holds words: neither a number in text nor a dash."""
     return isinstance(value, str) and not readings(value) and not is_dash(value)

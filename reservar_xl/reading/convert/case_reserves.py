@@ -4,6 +4,7 @@ import numpy as np
 
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.triangle import Triangle
+from reservar_xl.reading.convert.cumulation import has_ended
 from reservar_xl.reading.convert.origin_labels import match_origins
 
 
@@ -25,8 +26,7 @@ def with_case_reserves(claims: Triangle, reserves: Triangle) -> Triangle:
         )
     padded = np.full(amounts.shape, np.nan)
     padded[:, :width] = held[order]
-    to_come = np.maximum.accumulate(np.nan_to_num(padded)[:, ::-1] != 0, axis=1)[:, ::-1]
-    closed = ~np.isnan(amounts) & np.isnan(padded) & ~to_come
+    closed = ~np.isnan(amounts) & np.isnan(padded) & has_ended(padded)
     padded[closed] = 0
     sign, kind = (1, "incurred") if claims.kind == "paid" else (-1, "paid")
     note = (

@@ -50,6 +50,11 @@ def peaks_early(values: Floats) -> bool:
     return len(growth) > 2 and bool(growth[-1] < 0.97 and growth[-2] > 1.03 < growth[:-1].min())
 
 
+def has_ended(amounts: Floats) -> Bools:
+    """The cells from which a row holds only zeros and blanks."""
+    return ~np.logical_or.accumulate(np.nan_to_num(amounts)[:, ::-1] != 0, axis=1)[:, ::-1]
+
+
 def as_given(table: HeadedCells, numbers: Floats, past: Bools) -> tuple[HeadedCells, Floats]:
     """Cumulative amounts. A dash before the first claim is zero, and after it a gap."""
     started = np.maximum.accumulate(np.nan_to_num(numbers) != 0, axis=1)
@@ -57,8 +62,7 @@ def as_given(table: HeadedCells, numbers: Floats, past: Bools) -> tuple[HeadedCe
     amounts = np.where(past, np.where(dashes & ~started, 0.0, numbers), np.nan)
     if (numbers[~past] == 0).any():
         # Where zeros pad the future, those that end a row are padding too.
-        to_come = np.maximum.accumulate(np.nan_to_num(amounts)[:, ::-1] != 0, axis=1)[:, ::-1]
-        padding = (amounts == 0) & started & ~to_come
+        padding = (amounts == 0) & started & has_ended(amounts)
         for row, column in np.argwhere(padding)[:1].tolist():
             table = table.warning(
                 f"The zero at {table.cell(row, column)} is taken as a future cell, like those "

@@ -6,9 +6,9 @@ import numpy as np
 
 from reservar_xl.core.arrays import Bools, Floats
 from reservar_xl.core.calendar.dating import Dating
+from reservar_xl.core.calendar.labels import marks
 from reservar_xl.core.errors import Answer, InputError, Question, suggestion
 from reservar_xl.reading.convert.orientation import origin_starts, valuation_ends
-from reservar_xl.reading.convert.origin_labels import marks
 from reservar_xl.reading.detect.table import HeadedCells
 
 EVERYTHING = "all"

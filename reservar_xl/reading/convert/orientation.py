@@ -3,9 +3,9 @@
 import numpy as np
 
 from reservar_xl.core.arrays import Bools, Floats, ratio
+from reservar_xl.core.calendar.labels import Mark
 from reservar_xl.core.calendar.origins import read_origins
 from reservar_xl.core.errors import Answer, InputError, Question
-from reservar_xl.reading.convert.origin_labels import Mark
 from reservar_xl.reading.detect.axis import HeadingAxis
 from reservar_xl.reading.detect.table import HeadedCells
 

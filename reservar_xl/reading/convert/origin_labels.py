@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 from reservar_xl.core.arrays import Label, label, positions
 from reservar_xl.core.calendar import words
-from reservar_xl.core.calendar.labels import Mark, folded, marks
+from reservar_xl.core.calendar.labels import folded, marks
 from reservar_xl.core.calendar.origins import read_origins
 from reservar_xl.reading.region import Value
 
-__all__ = ["Mark", "is_origin", "marks", "match_origins", "respelled", "within_year"]
+__all__ = ["is_origin", "marks", "match_origins", "respelled", "within_year"]
 
 
 def is_origin(value: Value) -> bool:

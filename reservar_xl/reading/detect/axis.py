@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from reservar_xl.core.arrays import Floats, Label, label
+from reservar_xl.core.calendar.labels import Mark, marks
 from reservar_xl.reading.convert.amounts import as_label
-from reservar_xl.reading.convert.origin_labels import Mark, marks, within_year
+from reservar_xl.reading.convert.origin_labels import within_year
 from reservar_xl.reading.region import Value
 
 _STEPS = (0.25, 0.5, 1, 3, 6, 12)

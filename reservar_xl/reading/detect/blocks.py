@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
-from reservar_xl.reading.convert.amounts import as_number, is_text
+from reservar_xl.reading.convert.amounts import is_number, is_text
 from reservar_xl.reading.region import Region
 
 _FEWEST_ROWS = 4
@@ -64,7 +64,7 @@ def triangular_blocks(region: Region, taken: Sequence[Region]) -> list[Region]:
 
 def _runs(region: Region, row: int, taken: Sequence[Region]) -> list[tuple[int, int]]:
     """The first column and the length of each unbroken run of figures in a row."""
-    figures = [as_number(value) is not None for value in region.row(row)]
+    figures = [is_number(value) for value in region.row(row)]
     for cells in taken:
         if cells.top <= region.top + row < cells.top + cells.height:
             left = max(cells.left - region.left, 0)

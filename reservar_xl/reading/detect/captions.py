@@ -8,8 +8,6 @@ from reservar_xl.core.errors import InputError, suggestion
 from reservar_xl.reading.region import Value
 from reservar_xl.reading.vocabulary import plain, words
 
-__all__ = ["plain"]
-
 # Captions such as "Paid claims and link ratios" go on to name a second table.
 _SECOND_TABLE = re.compile(
     r"(?<=\w )(?:and|with) (?:link|age to age|(?:development |selected )?factors|ldfs)\b"

@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from reservar_xl.core.arrays import Label
+from reservar_xl.core.calendar.labels import Mark, marks
 from reservar_xl.core.errors import InputError
 from reservar_xl.core.options import shown
 from reservar_xl.core.triangle import MAX_PERIODS
 from reservar_xl.reading.convert.amounts import as_label, not_a_number
-from reservar_xl.reading.convert.origin_labels import Mark, marks
 from reservar_xl.reading.detect.axis import HeadingAxis
 from reservar_xl.reading.detect.captions import named
 from reservar_xl.reading.detect.table import HeadedCells

@@ -10,7 +10,7 @@ import numpy as np
 from reservar_xl.core.errors import InputError
 from reservar_xl.core.options import shown
 from reservar_xl.reading.book import Book, parse_address
-from reservar_xl.reading.convert.amounts import as_number, is_text
+from reservar_xl.reading.convert.amounts import as_number, is_number, is_text
 from reservar_xl.reading.convert.cumulation import only_rise
 from reservar_xl.reading.convert.origin_labels import is_origin
 from reservar_xl.reading.detect.blocks import triangular_blocks
@@ -22,8 +22,6 @@ from reservar_xl.reading.detect.wide import Frame, framed_table, frames
 from reservar_xl.reading.listings.detect.by_row import tables_by_row
 from reservar_xl.reading.listings.detect.split import without_parts
 from reservar_xl.reading.region import Region
-
-__all__ = ["Found", "data_sheets", "find_in_book", "find_in_sheet", "find_triangles"]
 
 _CAPTION_ROWS = 5
 _FOOTNOTE_ROWS = 3
@@ -233,7 +231,7 @@ def _beside(region: Region, frame: Frame, others: Sequence[Frame]) -> dict[str, 
         heads = [region[row, column] for row in (frame.row - 1, frame.row)]
         heading = " ".join(shown(each) for each in heads if isinstance(each, str))
         line = region.part(top, column, frame.side.places[-1] - top + 1, 1)
-        if heading and any(as_number(value) is not None for value in line.column(0)):
+        if heading and any(is_number(value) for value in line.column(0)):
             found[heading] = line
     return found
 

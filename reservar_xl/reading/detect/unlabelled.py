@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from reservar_xl.reading.convert.amounts import as_label, as_number, is_text
-from reservar_xl.reading.convert.origin_labels import marks
+from reservar_xl.core.calendar.labels import marks
+from reservar_xl.reading.convert.amounts import as_label, is_number, is_text
 from reservar_xl.reading.detect.axis import HeadingAxis, run_from
 from reservar_xl.reading.detect.captions import is_not_triangle_data
 from reservar_xl.reading.detect.table import HeadedCells
-from reservar_xl.reading.region import CellError, Region, Value
+from reservar_xl.reading.region import CellError, Region
 
 _MOST_CELLS = 1_000_000
 
 
 def bare_tables(region: Region) -> list[HeadedCells]:
     """The blocks of a region that has no table with both kinds of heading."""
-    rows = [row for row in region.filled_rows() if any(map(_is_amount, region.row(row)))]
+    rows = [row for row in region.filled_rows() if any(map(is_number, region.row(row)))]
     if not rows or len(rows) * region.width > _MOST_CELLS:
         return []
     heading = _heading(region, rows)
@@ -31,7 +31,7 @@ def bare_tables(region: Region) -> list[HeadedCells]:
     run = run_from(labels) if marks(labels[0][1]) else None
     in_heading = heading is not None and first in heading[1].places
     counted = run is not None and len(run) > 2 and set(run.gaps) == {1} and run.dated[0].at <= 1
-    counted = counted and all(sum(map(_is_amount, region.row(row))) > 1 for row in rows)
+    counted = counted and all(sum(map(is_number, region.row(row))) > 1 for row in rows)
     has_side = len(columns) > 1 and not in_heading and (
         2 * worded > len(rows)
         or bool(run and run.is_regular and len(run) > 1 and (run.in_time or run.hint or counted))
@@ -56,10 +56,6 @@ def _numbers_the_origins(region: Region, rows: list[int], first: int, second: in
     return whole and not runs[0].in_time and runs[1].in_time
 
 
-def _is_amount(value: Value) -> bool:
-    return as_number(value) is not None
-
-
 def _heading(region: Region, rows: list[int]) -> tuple[int, HeadingAxis] | None:
     """The row of ages or origins above the amounts, if there is one."""
     for row in [each for each in region.filled_rows() if each <= rows[0]][::-1][:2]:
@@ -71,7 +67,7 @@ def _heading(region: Region, rows: list[int]) -> tuple[int, HeadingAxis] | None:
         if row < rows[0] or (run.in_time and len(run) > 2):
             return row, run
         # Small amounts can run 1, 2, 3 too. Headings are evenly spaced, and top a full row.
-        amounts = sum(_is_amount(value) for _, value in cells)
+        amounts = sum(is_number(value) for _, value in cells)
         full = any(region[each, run.places[-1]] is not None for each in rows[1:])
         if full and amounts == len(run) and len(set(run.gaps)) == 1 and (len(run) > 2 or starts[0]):
             return row, run

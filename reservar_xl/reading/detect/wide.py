@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice, pairwise
 
+from reservar_xl.core.calendar.labels import marks
 from reservar_xl.core.cell import Cell
 from reservar_xl.core.errors import InputError
 from reservar_xl.core.options import shown
-from reservar_xl.reading.convert.amounts import as_number, is_text, not_a_number
-from reservar_xl.reading.convert.origin_labels import marks
+from reservar_xl.reading.convert.amounts import as_number, is_number, is_text, not_a_number
 from reservar_xl.reading.detect.axis import HeadingAxis, run_from, with_years
-from reservar_xl.reading.detect.captions import is_not_triangle_data, is_total, plain
+from reservar_xl.reading.detect.captions import is_not_triangle_data, is_total
 from reservar_xl.reading.detect.table import HeadedCells
 from reservar_xl.reading.region import UNCALCULATED, Region, Value
+from reservar_xl.reading.vocabulary import plain
 
 # How far the first origin may stand from the headings, and the origins from the first age.
 _REACH = 6
@@ -153,7 +154,7 @@ def _with_side(
         side = _side(region, near[0], column)
         # A row of amounts can hold a short run that reads as years or ages, but has no corner.
         corner = region[row, column]
-        if side.reading_of(corner) or (as_number(corner) is not None and len(heading) < 4):
+        if side.reading_of(corner) or (is_number(corner) and len(heading) < 4):
             return None
         if side.is_regular:
             options.append(Frame(row, column, heading, side))

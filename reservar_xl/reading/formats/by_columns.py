@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reservar_xl.reading.book import LAST_ROW, Book, MemoryBook
-from reservar_xl.reading.convert.amounts import as_number
+from reservar_xl.reading.convert.amounts import is_number
 from reservar_xl.reading.listings.columns.roles import Roles, roles_of
 from reservar_xl.reading.listings.dating import dates
 from reservar_xl.reading.listings.detect.shapes import shape_of
@@ -89,7 +89,7 @@ def _column(heading: str, entries: pd.Series[Any]) -> CodedColumn:
         entries = entries.dt.tz_localize(None).dt.normalize()
     codes, distinct = pd.factorize(entries)
     first = [cell_value(each) for each in distinct[:50]]
-    is_data = any(as_number(each) is not None or dates.readings(each) for each in first)
+    is_data = any(is_number(each) or dates.readings(each) for each in first)
     if entries.dtype.kind in "iu" or (len(distinct) > MOST_LABELS and not is_data):
         return CodedColumn(heading, codes.astype(np.int32), [])
     values = [cell_value(each) for each in distinct]

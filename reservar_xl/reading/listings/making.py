@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
+from reservar_xl.core.calendar.labels import Mark, marks
 from reservar_xl.core.errors import InputError, ReservarError, located
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.reading.convert.origin_labels import Mark, marks
 from reservar_xl.reading.detect.axis import HeadingAxis
 from reservar_xl.reading.detect.captions import named
 from reservar_xl.reading.detect.located import Found, Reading
@@ -20,7 +20,7 @@ from reservar_xl.reading.listings.ledger import selecting
 from reservar_xl.reading.listings.ledger.entries import NO_PAYMENT_DATES, ledger_of
 from reservar_xl.reading.listings.ledger.summing import Sums
 from reservar_xl.reading.listings.result import TITLES, ListingTriangles
-from reservar_xl.reading.listings.rows import folded, says_total
+from reservar_xl.reading.listings.rows import folded
 
 ALL = "All"
 
@@ -72,7 +72,7 @@ def offered(table: RowTable) -> Iterator[Found]:
         amounts = amounts if {"paid", "incurred"} & set(amounts) else ["paid", *amounts]
     except ReservarError:  # the options may settle it, and reading without them says why not
         at = selecting.line_column(roles)
-        lines = [] if at is None else [n for n in roles.rows[at].labels[1] if not says_total(n)]
+        lines = [] if at is None else selecting.names_in(roles, at)
         amounts = ["paid"] * bool(roles.all("paid", "case") or not roles.all("incurred"))
         amounts += ["incurred"] * bool(roles.all("incurred", "case", "type"))
     for line in [*lines, ALL] if lines else [""]:

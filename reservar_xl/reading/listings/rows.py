@@ -13,7 +13,7 @@ from reservar_xl.core.arrays import Bools, Floats, Ints
 from reservar_xl.core.cell import Cell
 from reservar_xl.core.errors import InputError, suggestion
 from reservar_xl.core.options import shown
-from reservar_xl.reading.convert.amounts import as_label, as_number
+from reservar_xl.reading.convert.amounts import as_label, is_number
 from reservar_xl.reading.region import CellError, Region, Value
 from reservar_xl.reading.vocabulary import plain, words
 
@@ -67,7 +67,7 @@ class CodedColumn:
 
     @cached_property
     def is_numeric(self) -> bool:
-        return self.share(lambda v: as_number(v) is not None or isinstance(v, CellError)) >= 0.5
+        return self.share(lambda v: is_number(v) or isinstance(v, CellError)) >= 0.5
 
     def coded(self) -> "CodedColumn":
         """The same column, with its numbers among the values."""

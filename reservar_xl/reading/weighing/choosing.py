@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from reservar_xl.core.errors import InputError, listing, suggestion
-from reservar_xl.reading.detect.captions import plain
+from reservar_xl.reading.vocabulary import plain
 from reservar_xl.reading.weighing.candidate import Candidate
 from reservar_xl.reading.weighing.lines import (
     Line,
@@ -41,7 +41,7 @@ def one_line(survey: Survey, kind: str | None) -> Line:
     if total and len({line.anchor.name.basis for line in lines}) == 1:
         lines = [total]
     if len(lines) > 1:
-        raise which(survey, lines, kind, may_add=False)
+        raise which(lines, kind, may_add=False)
     if kind is None:
         check_reading(lines[0].anchor)
     return lines[0]
@@ -58,7 +58,7 @@ def one_table(survey: Survey, kind: str) -> Candidate:
     if len(lines) > 1:
         total = total_among(lines)
         if not (total and total.anchor.found.is_sum):
-            raise which(survey, lines, kind, may_add=False)
+            raise which(lines, kind, may_add=False)
         lines = [total]
     return lines[0].anchor
 
@@ -188,7 +188,7 @@ def _added_up(survey: Survey, lines: Sequence[Line]) -> list[Line]:
         return _counting(parts, lines)
     if total and len({line.anchor.name.basis for line in lines}) == 1:
         return _counting([total], lines)
-    raise which(survey, lines, None, may_add=True)
+    raise which(lines, None, may_add=True)
 
 
 def _counting(used: list[Line], lines: Sequence[Line]) -> list[Line]:

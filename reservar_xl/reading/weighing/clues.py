@@ -7,7 +7,8 @@ from reservar_xl.core.errors import Question, ReservarError
 from reservar_xl.core.triangle import KINDS, Triangle
 from reservar_xl.reading.convert.cumulation import falling_share, keep_falling, upright
 from reservar_xl.reading.convert.future import EVERYTHING
-from reservar_xl.reading.detect.captions import claims_named, meaning, plain, says
+from reservar_xl.reading.detect.captions import claims_named, meaning, says
+from reservar_xl.reading.vocabulary import plain
 from reservar_xl.reading.weighing.candidate import (
     ARITHMETIC,
     CAPTION,

@@ -7,10 +7,11 @@ from itertools import count, islice, takewhile
 import numpy as np
 
 from reservar_xl.core.triangle import KINDS
-from reservar_xl.reading.convert.amounts import as_number, is_text
+from reservar_xl.reading.convert.amounts import as_number, is_number, is_text
 from reservar_xl.reading.convert.origin_labels import is_origin
-from reservar_xl.reading.detect.captions import is_premium, meaning, plain, says, says_cumulative
-from reservar_xl.reading.region import Region, Value
+from reservar_xl.reading.detect.captions import is_premium, meaning, says, says_cumulative
+from reservar_xl.reading.region import Region
+from reservar_xl.reading.vocabulary import plain
 from reservar_xl.reading.weighing.candidate import COLUMN, Candidate
 
 # A units line, a blank row and a row of headings may come between a caption and its figures.
@@ -82,7 +83,7 @@ def _heading(sheet: Region, row: int, column: int) -> str:
     below = sheet[row + 1, column]
     two_rows = (
         is_text(below)
-        and _is_figure(sheet[row + 2, column])
+        and is_number(sheet[row + 2, column])
         and not is_origin(sheet[row + 2, column])
     )
     return f"{sheet[row, column]} {below}" if two_rows else str(sheet[row, column])
@@ -97,7 +98,7 @@ def _beneath(sheet: Region, row: int, column: int) -> Iterator[Region]:
         height = len([*takewhile(is_origin, (sheet[at, labels] for at in count(top)))])
         figures = max(column, labels + 1)
         is_wider = labels == column and sheet[top, figures + 1] is not None
-        if _is_figure(sheet[top, figures]) and not is_wider:
+        if is_number(sheet[top, figures]) and not is_wider:
             left = labels if figures == labels + 1 else figures
             yield sheet.part(top, left, height, figures - left + 1)
         return
@@ -107,7 +108,7 @@ def _along(sheet: Region, row: int, column: int) -> Iterator[Region]:
     """The row beside a label, under a row of origins."""
     for above in range(row - 1, max(row - 1 - _ROWS_BELOW, -1), -1):
         width = len([*takewhile(is_origin, (sheet[above, at] for at in count(column + 1)))])
-        if width > _FEWEST and all(_is_figure(sheet[row, column + 1 + at]) for at in range(width)):
+        if width > _FEWEST and all(is_number(sheet[row, column + 1 + at]) for at in range(width)):
             top = above if above == row - 1 else row
             yield sheet.part(top, column + 1, row - top + 1, width)
             return
@@ -118,10 +119,6 @@ def _starts(sheet: Region, row: int, column: int) -> bool:
     values = [sheet[row + at, column] for at in range(_FEWEST)]
     numbers = [value for value in values if isinstance(value, float) and value < 2200]
     return all(map(is_origin, values)) and (len(numbers) < 2 or abs(numbers[0] - numbers[1]) < 5)
-
-
-def _is_figure(value: Value) -> bool:
-    return as_number(value) is not None
 
 
 def diagonal_clues(candidates: Sequence[Candidate], sheets: Sequence[Region]) -> None:

@@ -7,9 +7,10 @@ import numpy as np
 from reservar_xl.core.arrays import Floats, per_origin
 from reservar_xl.core.errors import Answer, Question, ReservarError, listing, located
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.reading.detect.captions import plain, says
+from reservar_xl.reading.detect.captions import says
 from reservar_xl.reading.figures import by_origin, origins_of
 from reservar_xl.reading.region import Region
+from reservar_xl.reading.vocabulary import plain
 from reservar_xl.reading.weighing.columns import FigureLine, line_columns, to_date_columns
 from reservar_xl.reading.weighing.lines import Line
 from reservar_xl.reading.weighing.names import Name

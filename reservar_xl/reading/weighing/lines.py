@@ -10,8 +10,9 @@ import numpy as np
 
 from reservar_xl.core.triangle import KINDS, Triangle
 from reservar_xl.reading.convert.case_reserves import with_case_reserves
-from reservar_xl.reading.detect.captions import plain, says
+from reservar_xl.reading.detect.captions import says
 from reservar_xl.reading.region import Region
+from reservar_xl.reading.vocabulary import plain
 from reservar_xl.reading.weighing.candidate import Candidate
 from reservar_xl.reading.weighing.clues import rounding
 from reservar_xl.reading.weighing.comparing import agree, aligned, converges

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from reservar_xl.reading.detect.captions import plain, says
+from reservar_xl.reading.detect.captions import says
 from reservar_xl.reading.detect.located import Found
-from reservar_xl.reading.vocabulary import words
+from reservar_xl.reading.vocabulary import plain, words
 
 BASES = ("gross", "net", "ceded")
 # Words for what a table holds, which are the same in every line of business.

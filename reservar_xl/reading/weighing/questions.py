@@ -56,7 +56,7 @@ def check_reading(table: Candidate) -> None:
         )
 
 
-def which(survey: Survey, lines: Sequence[Line], kind: str | None, *, may_add: bool) -> Question:
+def which(lines: Sequence[Line], kind: str | None, *, may_add: bool) -> Question:
     """The question of which triangle is wanted, with the likeliest few as its answers."""
 
     def rank(line: Line) -> tuple[object, ...]:

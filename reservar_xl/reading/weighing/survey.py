@@ -12,7 +12,7 @@ from reservar_xl.core.errors import InputError, located, suggestion
 from reservar_xl.core.triangle import KINDS
 from reservar_xl.reading.book import Book
 from reservar_xl.reading.convert.cumulation import only_rise
-from reservar_xl.reading.detect.captions import named, plain, says_cumulative
+from reservar_xl.reading.detect.captions import named, says_cumulative
 from reservar_xl.reading.detect.located import Found
 from reservar_xl.reading.detect.search import (
     data_sheets,
@@ -21,6 +21,7 @@ from reservar_xl.reading.detect.search import (
     find_triangles,
 )
 from reservar_xl.reading.region import Region
+from reservar_xl.reading.vocabulary import plain
 from reservar_xl.reading.weighing.candidate import TOLD, Candidate
 from reservar_xl.reading.weighing.clues import own_clues
 from reservar_xl.reading.weighing.columns import FigureLine, diagonal_clues, premium_columns

@@ -1,7 +1,7 @@
 """What one column holds, going by its heading and its entries alone."""
 
+from reservar_xl.core.calendar.labels import marks
 from reservar_xl.reading.convert.amounts import as_number
-from reservar_xl.reading.convert.origin_labels import marks
 from reservar_xl.reading.listings.columns.headings import (
     ORIGINS,
     TIMES,
@@ -20,6 +20,11 @@ from reservar_xl.reading.vocabulary import plain
 MONEY = ("paid", "incurred", "case", "recovery")
 EVENTS = (*ORIGINS, *TIMES, "closed")
 _MOSTLY = 0.5
+
+
+def numbers_of(column: CodedColumn) -> list[float]:
+    """The number in each distinct entry, or -1."""
+    return [next((m.at for m in marks(v) if m.style == "number"), -1) for v in column.values]
 
 
 def is_numbered(column: CodedColumn) -> bool:

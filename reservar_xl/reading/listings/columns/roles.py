@@ -6,7 +6,6 @@ import numpy as np
 
 from reservar_xl.core.errors import InputError, suggestion
 from reservar_xl.reading.convert.amounts import as_number
-from reservar_xl.reading.convert.origin_labels import marks
 from reservar_xl.reading.listings.columns.clues import (
     EVENTS,
     MONEY,
@@ -15,6 +14,7 @@ from reservar_xl.reading.listings.columns.clues import (
     entry_role,
     is_numbered,
     is_part,
+    numbers_of,
     role_of,
 )
 from reservar_xl.reading.listings.columns.headings import (
@@ -191,7 +191,7 @@ def _could_be_ages(rows: Rows, origin: int, at: int) -> bool:
     column = rows[at].coded()
     if not (is_numbered(column) and 3 <= len(column.values) <= 600):
         return False
-    ages = [next((m.at for m in marks(each) if m.style == "number"), -1) for each in column.values]
+    ages = numbers_of(column)
     steps = np.diff(np.unique([each for each in ages if each >= 0]))
     if len(set(steps)) != 1 or steps[0] not in (0.25, 0.5, 1, 3, 6, 12):
         return False

@@ -10,9 +10,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from reservar_xl.core.calendar.labels import marks
 from reservar_xl.core.calendar.words import month_number
 from reservar_xl.core.errors import InputError
-from reservar_xl.reading.convert.origin_labels import marks
 from reservar_xl.reading.listings.rows import CodedColumn, Rows, is_blank
 from reservar_xl.reading.region import Value
 from reservar_xl.reading.vocabulary import plain

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reservar_xl.core.arrays import Bools
+from reservar_xl.core.calendar.labels import marks
 from reservar_xl.core.errors import InputError, listing
 from reservar_xl.reading.convert.amounts import as_number
-from reservar_xl.reading.convert.origin_labels import marks
 from reservar_xl.reading.detect.located import Reading
 from reservar_xl.reading.listings.account import Account, question
-from reservar_xl.reading.listings.columns.clues import EVENTS, is_numbered
+from reservar_xl.reading.listings.columns.clues import EVENTS, is_numbered, numbers_of
 from reservar_xl.reading.listings.columns.headings import ORIGINS, says, unit_of
 from reservar_xl.reading.listings.columns.roles import Roles
 from reservar_xl.reading.listings.dating import dates
@@ -91,10 +91,7 @@ def _timing(roles: Roles, basis: str, how: Reading, order: str, account: Account
         column = roles.rows[at]
         if is_numbered(column):
             column = column.coded()
-            numbers = (
-                next((m.at for m in marks(v) if m.style == "number"), -1) for v in column.values
-            )
-            starts = [int(each) * 12 * 32 + 1 if each >= 0 else NONE for each in numbers]
+            starts = [int(each) * 12 * 32 + 1 if each >= 0 else NONE for each in numbers_of(column)]
             return When(column.mapped(starts, NONE, np.int32), 12, is_dated=False)
         found = dates.when(column, order)
         if at in roles.parts:
@@ -200,8 +197,8 @@ def _after_lag(roles: Roles, at: int, origin: When, account: Account) -> When:
     else:
         span = int(months[known].max() - months[known].min()) + 1
         step = (unit or _likeliest_unit(origin, span, distinct[-1])) if origin.is_dated else 12
-        lags = lags / (0.5 if (distinct % 1 == 0.5).any() and step == 12 else 1)
-        step //= 2 if (distinct % 1 == 0.5).any() and step == 12 else 1
+        if step == 12 and (distinct % 1 == 0.5).any():
+            lags, step = lags * 2, 6
         base = int(distinct[0] > 0)
         first = f"periods of {step} month{'s' * (step > 1)}, counted from {base}"
         starts = months if origin.months >= step else months - months % step

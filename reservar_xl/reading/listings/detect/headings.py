@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby, islice, pairwise
 
+from reservar_xl.core.calendar.labels import marks
 from reservar_xl.core.errors import InputError
-from reservar_xl.reading.convert.amounts import as_number, is_text
-from reservar_xl.reading.convert.origin_labels import marks
+from reservar_xl.reading.convert.amounts import is_number, is_text
 from reservar_xl.reading.listings.columns.headings import says
 from reservar_xl.reading.listings.dating import dates
 from reservar_xl.reading.region import Region, Value
@@ -36,7 +36,7 @@ def captions_above(region: Region, cells: Region) -> tuple[str, ...]:
     found = []
     for row in range(top - 1, max(-1, top - 1 - _CAPTION_ROWS), -1):
         values = region.row(row)[max(left - 2, 0) : left + cells.width]
-        if sum(as_number(each) is not None for each in values) > 1:
+        if sum(is_number(each) for each in values) > 1:
             break
         found.append(" ".join(str(each) for each in values if is_text(each)))
     return tuple(filter(None, found))

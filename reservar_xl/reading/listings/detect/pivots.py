@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+from reservar_xl.core.calendar.labels import marks
 from reservar_xl.core.errors import InputError
 from reservar_xl.core.options import shown
-from reservar_xl.reading.convert.amounts import as_number, is_text
-from reservar_xl.reading.convert.origin_labels import marks
+from reservar_xl.reading.convert.amounts import is_number, is_text
 from reservar_xl.reading.detect.axis import HeadingAxis, run_from
 from reservar_xl.reading.detect.located import Found
 from reservar_xl.reading.detect.table import HeadedCells
@@ -189,7 +189,7 @@ def _beside_origins(
     figured = [
         (row, name)
         for row, name in names
-        if any(as_number(value) is not None for value in region.row(row)[column + 1 :])
+        if any(is_number(value) for value in region.row(row)[column + 1 :])
     ]
     blocks: list[Labelled] = []
     for row, name in figured:

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reservar_xl.core.arrays import Bools
+from reservar_xl.core.calendar.labels import marks
 from reservar_xl.reading.convert.amounts import as_number
-from reservar_xl.reading.convert.origin_labels import marks
 from reservar_xl.reading.listings.columns.clues import MONEY
 from reservar_xl.reading.listings.columns.headings import ORIGINS, TIMES, says, says_to_date
 from reservar_xl.reading.listings.columns.roles import Roles

@@ -26,12 +26,12 @@ def line_column(roles: Roles) -> int | None:
         for at in roles.all("label")
         if 1 < rows[at].distinct <= MOST_LINES
         and not says(rows[at].heading, "group", "part", "type")
-        and all(_is_a_line(name) for name in _names(roles, at))
+        and all(_is_a_line(name) for name in names_in(roles, at))
     ]
     found = [
         at
         for at in roles.all("line") or plainly
-        if 1 < len(_names(roles, at)) <= MOST_LINES or at in roles.given
+        if 1 < len(names_in(roles, at)) <= MOST_LINES or at in roles.given
     ]
     return min(found, key=lambda at: rows[at].distinct, default=None)
 
@@ -42,7 +42,7 @@ def _is_a_line(name: str) -> bool:
     )
 
 
-def _names(roles: Roles, at: int) -> list[str]:
+def names_in(roles: Roles, at: int) -> list[str]:
     return [each for each in roles.rows[at].labels[1] if not says_total(each)]
 
 

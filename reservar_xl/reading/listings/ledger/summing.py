@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from reservar_xl.core.arrays import Bools, Floats
 from reservar_xl.core.errors import InputError
+from reservar_xl.core.triangle import KINDS
 from reservar_xl.reading.detect.located import Reading
 from reservar_xl.reading.listings.account import Account, counted, question, rows_named
 from reservar_xl.reading.listings.dating.dates import day_of
@@ -19,7 +20,6 @@ from reservar_xl.reading.listings.result import Item, ListingTriangles
 MOST_NAMED = 50
 _DIGITS = 13
 _FAULTS = (Fate.NO_ORIGIN, Fate.NO_DATE, Fate.TOO_EARLY)
-_KINDS = ("paid", "incurred")
 
 
 class Sums:
@@ -38,7 +38,7 @@ class Sums:
         self.capped: dict[str, NDArray[Any]] = {}
         if moved.recovered is not None:
             self.tallies["recovered"] = self._tally(by_fate, moved.recovered)
-        for kind in _KINDS:
+        for kind in KINDS:
             net: Floats | None = getattr(moved, f"net_{kind}")
             if net is None:
                 continue
@@ -141,7 +141,7 @@ class Sums:
             if (rows := ledger.fates == fate).any():
                 amounts = " and ".join(
                     f"{self.tallies[kind][:, fate].sum():,.2f} {kind}"
-                    for kind in _KINDS
+                    for kind in KINDS
                     if kind in self.tallies
                 )
                 warn(
@@ -224,7 +224,7 @@ class Sums:
             )
             for kind, cube in cubes.items()
         }
-        latest = {kind: float(triangles[kind].latest.sum()) for kind in _KINDS if kind in triangles}
+        latest = {kind: float(triangles[kind].latest.sum()) for kind in KINDS if kind in triangles}
         return ListingTriangles(
             str(self.ledger.roles.rows.cells),
             day_of(self.ledger.cut) if self.grid.is_dated else None,
@@ -259,12 +259,12 @@ class Sums:
         def item(name: str, where: Any, sign: int, named: tuple[int, ...] = ()) -> Item:
             rows, paid, incurred = (
                 sign * float(tallies[key][where].sum()) + 0.0 if key in tallies else None
-                for key in ("rows", *_KINDS)
+                for key in ("rows", *KINDS)
             )
             return Item(name, int(rows or 0), paid, incurred, named)
 
         def amounts(name: str, figures: dict[str, float]) -> Item:
-            paid, incurred = (figures[k] + 0.0 if k in latest else None for k in _KINDS)
+            paid, incurred = (figures[k] + 0.0 if k in latest else None for k in KINDS)
             return Item(name, None, paid, incurred)
 
         title = "Listing, at each claim's last row" if ledger.moved.are_totals else "Listing"
