@@ -14,6 +14,7 @@ import numpy as np
 
 from reservar_xl.core.arrays import Floats, ratio
 from reservar_xl.core.options import whole
+from reservar_xl.estimation.ranks import normal_scores
 
 Chains = Annotated[int, whole("The number of Markov chains.", 2, 1000)]
 Steps = Annotated[
@@ -50,7 +51,7 @@ def convergence(draws: Floats, names: Sequence[str], cure: str = "Raise 'steps'.
     r_hat, size = np.ones(count), np.full(count, 2.0 * chains * half)
     for at in np.flatnonzero(np.ptp(draws, axis=(0, 1)) > 0):
         halves = np.vstack([draws[:, :half, at], draws[:, -half:, at]])
-        centre, spread = _normal_scores(halves), _normal_scores(np.abs(halves - np.median(halves)))
+        centre, spread = normal_scores(halves), normal_scores(np.abs(halves - np.median(halves)))
         r_hat[at], size[at] = max(_r_hat(centre), _r_hat(spread)), _effective_size(centre)
     if not count:
         return Convergence(r_hat, size, (), ())
@@ -70,15 +71,6 @@ def convergence(draws: Floats, names: Sequence[str], cure: str = "Raise 'steps'.
         )
     warning = f"The chains have not converged: {'; '.join(faults)}. {cure}"
     return Convergence(r_hat, size, (note,), (warning,) if faults else ())
-
-
-def _normal_scores(draws: Floats) -> Floats:
-    """The normal quantile of each draw's rank among all the chains; ties share their ranks."""
-    from scipy.special import ndtri
-
-    _, which, ties = np.unique(draws.ravel(), return_inverse=True, return_counts=True)
-    ranks = ties.cumsum() - (ties - 1) / 2
-    return np.asarray(ndtri((ranks - 3 / 8) / (draws.size + 1 / 4))[which].reshape(draws.shape))
 
 
 def _variances(draws: Floats) -> tuple[float, float]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reservar_xl.core.arrays import Bools, Floats
+from reservar_xl.estimation.least_squares import LeastSquares, least_squares
 
 _COLLAPSE = 0.01
 
@@ -15,22 +16,15 @@ class LogLine:
 
     intercept: float
     slope: float
-    positions: Floats
-    residuals: Floats
+    _regression: LeastSquares
 
     def at(self, position: Floats | float) -> Floats:
         return np.exp(self.intercept + self.slope * np.asarray(position))
 
     def p_value(self) -> float:
         """The two-sided t test of the slope; 1 if there are too few points to tell."""
-        from scipy.special import stdtr
-
-        freedom = len(self.positions) - 2
-        if freedom < 1 or self.slope == 0:
-            return 1.0
-        spread = np.sum((self.positions - self.positions.mean()) ** 2)
-        error = np.sqrt(np.sum(self.residuals**2) / freedom / spread)
-        return float(2 * stdtr(freedom, -abs(self.slope) / error)) if error else 0.0
+        testable = self._regression.freedom and self.slope
+        return float(self._regression.p_values[1]) if testable else 1.0
 
 
 def collapsed(values: Floats, positions: Floats | None = None) -> Bools:
@@ -69,6 +63,7 @@ def fit_line(values: Floats, positions: Floats | None = None) -> LogLine | None:
     if positive.sum() < 2:
         return None
     at = (np.arange(len(values), dtype=float) if positions is None else positions)[positive]
+    # Measured from the first, equal values have a slope of exactly zero.
     logs = np.log(values[positive])
-    slope, intercept = np.polyfit(at, logs, 1)
-    return LogLine(intercept, slope, at, logs - intercept - slope * at)
+    line = least_squares(np.vander(at, 2, increasing=True), logs - logs[0])
+    return LogLine(logs[0] + line.coefficients[0], line.coefficients[1], line)

@@ -7,16 +7,21 @@ Murphy (1994), Unbiased loss development factors, PCAS 81. With x = (C(k), furth
     parameter(k+1) = (f(k)^2 + Var f(k)) parameter(k) + x Cov(b(k)) x'
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from reservar_xl.core.arrays import ROUNDING, Floats, Ints
 from reservar_xl.estimation.delta_method import delta_fit
 from reservar_xl.estimation.development.factors import Development
+from reservar_xl.estimation.development.link_regressions import step_observations
 from reservar_xl.estimation.development.sigma import variability
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.glm.data import check_triangle
+from reservar_xl.estimation.least_squares import least_squares
+from reservar_xl.estimation.regression_results import AgeRegression, results_by_age
 
 # A further term is fitted only where it leaves this many degrees of freedom.
 _SPARE = 2
@@ -45,27 +50,39 @@ def regress_steps(development: Development, terms: Floats, last_sigma: str) -> S
     coefficients, covariances = np.zeros((steps, width)), np.zeros((steps, width, width))
     coefficients[:, 0] = development.factors
     for step, rows in enumerate(development.usable.T):
-        root_weight = values[rows, step] ** (development.alpha / 2 - 1)
-        x = np.column_stack([values[rows, step], terms[rows]]) * root_weight[:, None]
-        y = values[rows, step + 1] * root_weight
-        if (values[rows, step + 1] == values[rows, step]).all():
+        before, after = values[rows, step], values[rows, step + 1]
+        if (after == before).all():
             continue
-        lengths = np.linalg.norm(x, axis=0)
-        for size in range(min(width, len(y) - _SPARE), 1, -1):
-            unit = x[:, :size] / lengths[:size]
-            if np.linalg.matrix_rank(unit, tol=1e-6) < size:
-                continue
-            solver = np.linalg.pinv(unit) / lengths[:size, None]
-            miss = float(np.linalg.norm(y - x[:, :size] @ solver @ y))
-            sigma[step] = miss / np.sqrt(len(y) - size) * (miss > ROUNDING * np.linalg.norm(y))
-            sizes[step], coefficients[step, :size] = size, solver @ y
-            covariances[step, :size, :size] = sigma[step] ** 2 * solver @ solver.T
-            break
+        x, weights = np.column_stack([before, terms[rows]]), before ** (development.alpha - 2.0)
+        for size in range(min(width, len(after) - _SPARE), 1, -1):
+            fit = least_squares(x[:, :size], after, weights, tolerance=1e-6)
+            if fit.is_full_rank:
+                is_exact = fit.residuals @ fit.residuals <= ROUNDING**2 * (weights @ after**2)
+                sigma[step] = 0.0 if is_exact else np.sqrt(fit.variance)
+                sizes[step], coefficients[step, :size] = size, fit.coefficients
+                covariances[step, :size, :size] = sigma[step] ** 2 * fit.unit_covariance
+                break
     spread = variability(development, last_sigma, sigma)
     covariances[sizes == 1, 0, 0] = spread.factor_se[sizes == 1] ** 2
     return StepRegression(
         development, terms, sizes, coefficients, covariances, spread.sigma, spread.warnings
     )
+
+
+def step_results(regression: StepRegression, names: Sequence[str], age: str | None) -> Any:
+    """The steps as statsmodels fits them. ``names`` are those of the terms."""
+    development, steps = regression.development, {}
+    for step in np.flatnonzero(development.usable.any(axis=0)).tolist():
+        size = regression.sizes[step]
+        steps[development.age_labels[step]] = AgeRegression(
+            step_observations(
+                development, step, regression.terms[:, : size - 1], names[: size - 1]
+            ),
+            regression.coefficients[step, :size],
+            np.sqrt(np.diag(regression.covariances[step])[:size]),
+            regression.sigma[step],
+        )
+    return results_by_age(steps, age)
 
 
 def project_steps(regression: StepRegression, cross_term: bool) -> Fit:

@@ -4,12 +4,12 @@ import numpy as np
 
 from reservar_xl.core.arrays import Floats, Ints
 from reservar_xl.core.errors import ModelError, listing
+from reservar_xl.estimation.ranks import ranks
 from reservar_xl.validation.diagnostics.check import Check, tested
 from reservar_xl.validation.diagnostics.statistics import (
     correlation,
     correlation_p_value,
     normality_p_value,
-    ranks,
 )
 from reservar_xl.validation.diagnostics.subject import Subject
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from reservar_xl.core.arrays import Floats, Label
 from reservar_xl.core.errors import ModelError
+from reservar_xl.estimation.ranks import ranks
 from reservar_xl.validation.diagnostics.check import Check, judged
-from reservar_xl.validation.diagnostics.statistics import correlation, ranks
+from reservar_xl.validation.diagnostics.statistics import correlation
 from reservar_xl.validation.diagnostics.subject import Subject
 
 

@@ -9,8 +9,8 @@ from reservar_xl.core.arrays import Bools, Floats, Ints
 from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import ModelError
 from reservar_xl.core.triangle import Triangle
+from reservar_xl.estimation.least_squares import t_p_value
 from reservar_xl.validation.diagnostics.check import LEVEL
-from reservar_xl.validation.diagnostics.statistics import t_p_value
 from reservar_xl.validation.forecasts import fitted_cells
 from reservar_xl.validation.periods import calendar_periods
 

@@ -1,31 +1,16 @@
 """The small tests that the checks share. They avoid scipy.stats, which is slow to import."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from reservar_xl.core.arrays import Floats
-
-
-def ranks(values: ArrayLike) -> Floats:
-    """Ranks from 1, with ties sharing their average.
-
-    >>> ranks([5, 1, 5])
-    array([2.5, 1. , 2.5])
-    """
-    _, at, counts = np.unique(np.asarray(values), return_inverse=True, return_counts=True)
-    return (np.cumsum(counts) - (counts - 1) / 2)[at]
+from reservar_xl.estimation.least_squares import t_p_value
+from reservar_xl.estimation.ranks import normal_scores as normal_scores
+from reservar_xl.estimation.ranks import ranks as ranks
 
 
 def correlation(one: Floats, other: Floats) -> float:
     """Pearson's correlation, or 0 if either is constant."""
     return float(np.corrcoef(one, other)[0, 1]) if np.ptp(one) and np.ptp(other) else 0.0
-
-
-def t_p_value(t: ArrayLike, freedom: ArrayLike) -> Floats:
-    """The two-sided p-value on Student's t."""
-    from scipy.special import stdtr
-
-    return np.asarray(2 * stdtr(np.asarray(freedom, float), -np.abs(np.asarray(t, float))))
 
 
 def correlation_p_value(r: float, count: int) -> float:
@@ -37,13 +22,6 @@ def combined(p_values: Floats) -> float:
     from scipy.special import chdtrc
 
     return float(chdtrc(2 * len(p_values), -2 * np.log(np.maximum(p_values, 1e-300)).sum()))
-
-
-def normal_scores(values: Floats) -> Floats:
-    """Blom's expected normal value for each value's rank."""
-    from scipy.special import ndtri
-
-    return ndtri((ranks(values) - 3 / 8) / (len(values) + 1 / 4))
 
 
 def normality_p_value(values: Floats) -> float:

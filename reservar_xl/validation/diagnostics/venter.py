@@ -15,8 +15,9 @@ from reservar_xl.core.errors import ModelError
 from reservar_xl.core.table import Table
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.development.factors import step_label
+from reservar_xl.estimation.least_squares import least_squares
 from reservar_xl.validation.diagnostics.check import LEVEL, Check, evidence_table, judged, tested
-from reservar_xl.validation.diagnostics.statistics import combined, t_p_value
+from reservar_xl.validation.diagnostics.statistics import combined
 
 _TERMS = ("intercept", "slope", "trend")
 
@@ -29,10 +30,10 @@ def regressions(triangle: Triangle) -> Table:
         origins = np.flatnonzero((before > 0) & np.isfinite(increment))
         if len(origins) < 4:
             continue
-        root = np.sqrt(before[origins])
-        design = np.column_stack([1 / root, root, triangle.calendar.positions[origins] / root])
-        line = _least_squares(design[:, :2], increment[origins] / root)
-        trend = _least_squares(design, increment[origins] / root)[2]
+        amounts, places = before[origins], triangle.calendar.positions[origins]
+        design = np.column_stack([np.ones(len(origins)), amounts, places])
+        line = _tested_terms(design[:, :2], increment[origins], 1 / amounts)
+        trend = _tested_terms(design, increment[origins], 1 / amounts)[2]
         if np.isfinite(line).all():
             rows[step_label(triangle, age)] = [len(origins), *line.ravel(), *trend]
     if not rows:
@@ -85,14 +86,10 @@ def _across_ages(table: Table, term: str) -> tuple[float, str]:
     return combined(p_values[np.isfinite(p_values)]), f"most clearly at ages {clearest}"
 
 
-def _least_squares(design: Floats, response: Floats) -> Floats:
+def _tested_terms(design: Floats, response: Floats, weights: Floats) -> Floats:
     """Each coefficient beside its p-value; NaN if too little is left to test them by."""
-    count, terms = design.shape
-    sizes = np.linalg.norm(design, axis=0)
-    scaled = design / sizes
-    fitted, _, rank, _ = np.linalg.lstsq(scaled, response, rcond=1e-7)
-    squares = np.sum((response - scaled @ fitted) ** 2)
-    if count < terms + 2 or rank < terms or squares <= 1e-20 * (response @ response):
-        return np.full((terms, 2), np.nan)
-    errors = np.sqrt(squares / (count - terms)) * np.linalg.norm(np.linalg.pinv(scaled), axis=1)
-    return np.column_stack([fitted / sizes, t_p_value(fitted / errors, count - terms)])
+    fit = least_squares(design, response, weights)
+    is_exact = fit.residuals @ fit.residuals <= 1e-20 * (weights @ response**2)
+    if fit.freedom < 2 or not fit.is_full_rank or is_exact:
+        return np.full((design.shape[1], 2), np.nan)
+    return np.column_stack([fit.coefficients, fit.p_values])
