@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from reservar_xl.core.arrays import Floats, Label, ratio
+from reservar_xl.core.arrays import Floats, Label, label, ratio
 from reservar_xl.core.cell_model import CellModel
-from reservar_xl.core.errors import listing
+from reservar_xl.core.errors import ModelError, listing
 from reservar_xl.core.options import checked_options, options_of
 from reservar_xl.core.simulations import Basis, Simulations, warning_lines, with_total
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_seed, check_sims, stream
@@ -33,7 +33,7 @@ class Fit(Tabulated):
 
     ``by_age`` holds the model's parameters against ``age_labels``, and ``cells`` its view of
     each cell. ``unexpired`` are the claims expected on exposure not yet earned, which the reserves
-    leave out.
+    leave out. ``regression`` answers ``to_statsmodels``.
     """
 
     origins: tuple[Label, ...]
@@ -46,6 +46,7 @@ class Fit(Tabulated):
     cells: CellModel | None = None
     tail: Tail | None = None
     unexpired: Floats | None = None
+    regression: Callable[[str | None], Any] | None = None
     age_labels: tuple[str, ...] = ()
     by_age: Mapping[str, Floats] = field(default_factory=dict)
     settings: Mapping[str, object] = field(default_factory=dict)
@@ -96,6 +97,22 @@ class Fit(Tabulated):
 
     def table(self) -> Table:
         return origin_table(self.columns(), self.origins)
+
+    def to_statsmodels(self, age: str | float | None = None) -> Any:
+        """The model's regression as fitted statsmodels results, for their summary and tests.
+
+        Parameters
+        ----------
+        age
+            For ``mack``, ``murphy`` and ``additive``, one of ``age_labels``, such as "12-24":
+            that age's own regression. By default all ages are fitted together.
+        """
+        if self.regression is None:
+            raise ModelError(
+                "This fit is not a regression that statsmodels can repeat. Use 'glm', 'additive', "
+                "'separation', 'log_linear', 'murphy', or 'mack' on full periods."
+            )
+        return self.regression(None if age is None else str(label(age)))
 
     def simulate(
         self,

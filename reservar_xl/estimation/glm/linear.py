@@ -1,5 +1,7 @@
 """The one path of the log-link GLMs: terms, estimates, then the delta method."""
 
+from functools import partial
+
 import numpy as np
 
 from reservar_xl.core.arrays import ROUNDING, Bools, Floats, Ints, ratio
@@ -10,7 +12,14 @@ from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.glm import data
 from reservar_xl.estimation.glm.calendar import CalendarEffects
 from reservar_xl.estimation.glm.quasi_likelihood import Predictor, check_freedom, maximise
-from reservar_xl.estimation.glm.terms import age_terms, origin_terms
+from reservar_xl.estimation.glm.terms import age_terms, origin_terms, term_names
+from reservar_xl.estimation.regression_results import (
+    Observations,
+    cells_of,
+    glm_family,
+    glm_results,
+    whole_triangle,
+)
 
 
 def log_link_fit(
@@ -110,10 +119,18 @@ def log_link_fit(
             "distribution with this variance allows. It is fitted by its mean and variance alone; "
             "compare variance_power=1."
         )
+    names = term_names(triangle, by_origin.shape[1], by_age.shape[1]) + index.names
+    observations = Observations(
+        "increment", cells_of(triangle, fitted), increments[fitted], weights[fitted],
+        [names[at] for at in kept], terms,
+    )  # fmt: skip
+    whole_offset = base if exposure is None else base + np.log(exposure.max())
+    results = partial(glm_results, observations, power, whole_offset, mean[fitted])
     pattern = np.nansum(mean, axis=0)
     return fit.but(
         age_labels=tuple(f"{age:g}" for age in triangle.ages),
         by_age={"share": ratio(pattern, pattern.sum())},
+        regression=partial(whole_triangle, results),
         settings={"pearson_scale": scale},
         notes=tuple(notes),
         warnings=(*warnings, *fit.warnings),
@@ -159,10 +176,6 @@ def _log_likelihood(amounts: Floats, mean: Floats, variance: Floats, power: floa
     """For the powers that have a density: normal, compound Poisson, gamma, inverse Gaussian."""
     if not (power == 0 or ((1 < power <= 2 or power == 3) and (amounts > 0).all())):
         return None
-    from statsmodels.genmod import families
-
-    named = {0.0: families.Gaussian, 2.0: families.Gamma, 3.0: families.InverseGaussian}
-    family = named[power]() if power in named else families.Tweedie(var_power=power)
     with np.errstate(all="ignore"):
-        total = family.loglike(amounts / mean, np.ones(len(mean)), mean**2 / variance)
+        total = glm_family(power).loglike(amounts / mean, np.ones(len(mean)), mean**2 / variance)
     return float(total - np.log(mean).sum()) if np.isfinite(total) else None

@@ -8,6 +8,7 @@ independence term is from Murphy (1994), Unbiased loss development factors, PCAS
 """
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Annotated, Unpack
 
 import numpy as np
@@ -19,6 +20,7 @@ from reservar_xl.core.triangle import Triangle, TriangleLike, as_triangle
 from reservar_xl.estimation.declare import Distribution, basis_of, model
 from reservar_xl.estimation.development.factors import develop, to_ultimate
 from reservar_xl.estimation.development.link_cells import link_cells
+from reservar_xl.estimation.development.link_regressions import factor_results
 from reservar_xl.estimation.development.options import Alpha, FactorOptions, MackChainOptions, Zeros
 from reservar_xl.estimation.development.sigma import LastSigma, Sigma, variability
 from reservar_xl.estimation.development.tail import Tail, uncertain_tail
@@ -122,6 +124,7 @@ def mack(
         process_covariance=np.diag(process),
         parameter_covariance=parameter + np.diag(curve_variance),
         cells=link_cells(development, spread),
+        regression=None if shift else partial(factor_results, development, spread),
         age_labels=(*development.age_labels, "Tail"),
         by_age={"factor": f, "to_ultimate": growth[:-1], "sigma": sigmas, "factor_se": f_se},
         notes=(*development.notes, *beyond.notes),

@@ -7,6 +7,7 @@ CAS Working Party (2005). For the w-th origin:
     C(k+1) = f(k) C(k) + a(k) + b(k) w + C(k)^(1 - alpha / 2) e
 """
 
+from functools import partial
 from typing import Annotated, Unpack
 
 import numpy as np
@@ -19,7 +20,11 @@ from reservar_xl.estimation.development.factors import develop
 from reservar_xl.estimation.development.options import Alpha, LinkOptions
 from reservar_xl.estimation.development.sigma import LastSigma
 from reservar_xl.estimation.fit import Fit
-from reservar_xl.models.chain_ladder._step_regression import project_steps, regress_steps
+from reservar_xl.models.chain_ladder._step_regression import (
+    project_steps,
+    regress_steps,
+    step_results,
+)
 from reservar_xl.models.chain_ladder.mack import Independence
 
 Intercept = Annotated[bool, flag("Add a constant amount to each step from age to age.")]
@@ -53,9 +58,8 @@ def murphy(
     fit = project_steps(regression, independence)
 
     by_age = {"sigma": regression.sigma}
-    for at, name in enumerate(
-        ["factor", *np.array(["intercept", "origin_trend"])[wanted].tolist()]
-    ):
+    names = np.array(["intercept", "origin_trend"])[wanted].tolist()
+    for at, name in enumerate(["factor", *names]):
         by_age[name] = regression.coefficients[:, at]
         by_age[f"{name}_se"] = np.sqrt(regression.covariances[:, at, at])
 
@@ -76,6 +80,7 @@ def murphy(
     return fit.but(
         age_labels=development.age_labels,
         by_age=by_age,
+        regression=partial(step_results, regression, names),
         notes=tuple(notes),
         warnings=tuple(warnings),
     )

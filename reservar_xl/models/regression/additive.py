@@ -7,16 +7,24 @@ CAS Working Party (2005), equation 4.28, on increments over premium and with a v
 It is the GLM with an identity link and a power of 0, whose estimates have a closed form.
 """
 
+from functools import partial
+
 import numpy as np
 
-from reservar_xl.core.arrays import ByOrigin, Floats, ratio
+from reservar_xl.core.arrays import Bools, ByOrigin, Floats, ratio
 from reservar_xl.core.errors import ModelError
-from reservar_xl.core.triangle import TriangleLike, as_triangle
+from reservar_xl.core.triangle import Triangle, TriangleLike, as_triangle
 from reservar_xl.estimation.declare import Distribution, model
 from reservar_xl.estimation.delta_method import delta_fit
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.glm import data
 from reservar_xl.estimation.glm.quasi_likelihood import check_freedom
+from reservar_xl.estimation.regression_results import (
+    AgeRegression,
+    Observations,
+    cells_of,
+    results_by_age,
+)
 
 
 @model
@@ -59,12 +67,30 @@ def additive(
     ]
     if fit.reserve.any() and fit.total_se <= 1e-9 * np.abs(fit.reserve).sum():
         warnings.append("The loss ratios do not vary, so the error is zero. Check the amounts.")
+    regressions = {
+        f"{triangle.ages[age]:g}": AgeRegression(
+            _observations(triangle, exposure[:, 0], known & (np.arange(len(count)) == age)),
+            ratios[[age]],
+            np.sqrt(covariance[age, [age]]),
+            np.sqrt(variances[age]),
+        )
+        for age in np.flatnonzero(count).tolist()
+    }
     return fit.but(
+        regression=partial(results_by_age, regressions),
         age_labels=tuple(f"{age:g}" for age in triangle.ages),
         by_age={"incremental_loss_ratio": ratios, "sigma": np.sqrt(variances)},
         notes=(f"The expected loss ratio is {ratios.sum():.1%}.",),
         warnings=(*warnings, *fit.warnings),
     )
+
+
+def _observations(triangle: Triangle, premium: Floats, cells: Bools) -> Observations:
+    size = premium[cells.any(axis=1)]
+    return Observations(
+        "increment", cells_of(triangle, cells), triangle.increments[cells], 1 / size,
+        ["incremental_loss_ratio"], size[:, None],
+    )  # fmt: skip
 
 
 def _completed(variances: Floats) -> Floats:

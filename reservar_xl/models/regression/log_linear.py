@@ -9,6 +9,7 @@ calendar trends h, each of which changes only at a break:
 With a break at every origin and age it is the model of Kremer (1982).
 """
 
+from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
@@ -28,8 +29,10 @@ from reservar_xl.estimation.log_linear.regression import (
     Regression,
     eliminate_backward,
     estimable,
+    named_results,
     regress,
 )
+from reservar_xl.estimation.regression_results import cells_of, whole_triangle
 
 Eliminate = Annotated[
     Literal["none", "t_value", "adjusted_sse"],
@@ -87,10 +90,11 @@ def log_linear(
 
     logs = np.log(triangle.increments[cells.used])
     x, y = design[cells.used], logs - offset[cells.used]
-    regression = regress(x, y, penalties, _estimable_terms(triangle, terms, x, penalties))
+    chosen = _estimable_terms(triangle, terms, x, penalties)
     if eliminate != "none":
         removable = ~np.isin(directions, ("base", "past")) & (penalties == 0)
-        regression = eliminate_backward(x, y, penalties, regression, removable, eliminate)
+        chosen = eliminate_backward(x, y, penalties, chosen, removable, eliminate)
+    regression = regress(x, y, penalties, chosen)
 
     calendar = np.isin(directions, ("calendar", "past"))
     if (calendar & regression.kept).any():
@@ -102,6 +106,8 @@ def log_linear(
 
     fit = _lognormal_fit(triangle, cells, design[..., regression.kept], offset, regression)
     kept = [term for term, is_kept in zip(terms, regression.kept, strict=True) if is_kept]
+    names, rows = [term.name for term in kept], cells_of(triangle, cells.used)
+    results = partial(named_results, x[:, chosen], y, penalties[chosen], names, rows)
     warnings = [*cells.warnings, *fit.warnings]
     if eliminate != "none":
         warnings.append(
@@ -110,6 +116,7 @@ def log_linear(
     return fit.but(
         age_labels=tuple(f"{age:g}" for age in triangle.ages[1:]),
         by_age=_development_trends(kept, regression),
+        regression=partial(whole_triangle, results),
         notes=_notes(kept, regression),
         warnings=tuple(warnings),
     )
@@ -186,7 +193,7 @@ def _notes(terms: list[by.Term], regression: Regression) -> tuple[str, ...]:
     notes = [f"The logarithms have a standard deviation of {np.sqrt(regression.variance):.3f}."]
     for direction in ("origin", "age", "past", "calendar"):
         found = [
-            f"{term.name} {b:+.3f} ({se:.3f})"
+            f"{term.name} {b:+z.3f} ({se:.3f})"
             for term, b, se in zip(terms, regression.coefficients, regression.se, strict=True)
             if term.direction == direction
         ]
