@@ -34,7 +34,6 @@ from tests.support.reading.listed import (
 )
 from tests.support.shared import shared_file
 
-PAYMENTS += [[c.accident, day, paid] for c in CLAIMS for day, paid, _ in c.events if paid]
 PERIODS = {"year": 12, "half_year": 6, "quarter": 3}
 
 

@@ -10,6 +10,7 @@ from tests.support.reading.claims import (
 CLAIMS = simulated()
 PAID, INCURRED = expected(CLAIMS, "paid"), expected(CLAIMS, "incurred")
 PAYMENTS = [["Accident date", "Payment date", "Paid"]]
+PAYMENTS += [[c.accident, day, paid] for c in CLAIMS for day, paid, _ in c.events if paid]
 TOTAL = sum(row[2] for row in PAYMENTS[1:])
 
 
