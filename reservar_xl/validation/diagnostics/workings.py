@@ -51,10 +51,11 @@ class Workings:
         return [list(row) for row in zip(self.result.age_labels, *columns, strict=False)]
 
     def as_json(self) -> dict[str, object]:
-        tables = self.tables()
-        found = to_json(tables["checks"]) if "checks" in tables else {}
-        if "by_age" in tables:
-            found["by_age"] = to_json(tables["by_age"])
+        found: dict[str, object] = {}
+        for name, values in self.checks.items():
+            found |= {name: values[:-1].tolist(), f"total_{name}": float(values[-1])}
+        if self.result.by_age:
+            found["by_age"] = to_json(self.tables()["by_age"])
         if self.tail is not None:
             found["tail"] = {name: getattr(self.tail, name) for name in ("factor", "sigma", "se")}
         return found
