@@ -1,3 +1,5 @@
+from .analyses.api import run as run
+from .analyses.results import Results as Results
 from .blending.aggregation.aggregate import Aggregate as Aggregate
 from .blending.aggregation.aggregate import aggregate as aggregate
 from .blending.aggregation.correlation import nearest_correlation as nearest_correlation
@@ -69,6 +71,8 @@ from .study.backtest.run import backtest as backtest
 from .study.change.compare import change as change
 from .study.defaults import recommended as recommended
 from .study.discovery.inspection import inspect as inspect
+from .study.portfolio.run import PortfolioResult as PortfolioResult
+from .study.result import StudyResult as StudyResult
 from .study.suggest import suggest_weights as suggest_weights
 from .validation.calibration.experiment import calibrate as calibrate
 from .validation.correlations import residual_correlations as residual_correlations

@@ -71,7 +71,7 @@ def amounts(result: StudyResult) -> Style:
 
 def basis(result: StudyResult) -> str:
     """What the final distribution is, in a line."""
-    return f"{result.final_title}; {result.final.sims:,} simulations; seed {result.seed}"
+    return f"{result.final_title}; {result.final.sims:,} simulations; seed {result.settings.seed}"
 
 
 def headline_columns(drawn: Simulations, error: str = "Error", prefix: str = "") -> list[Column]:

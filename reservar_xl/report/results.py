@@ -53,7 +53,7 @@ def _requested(result: StudyResult) -> Iterator[Report]:
     if result.valuation:
         yield cash_flows(result.valuation, subtitle, amount)
         if any(result.valuation.discounting.rates):
-            yield discounted(result.valuation, result.percentiles, subtitle, amount)
+            yield discounted(result.valuation, result.settings.percentiles, subtitle, amount)
     yield one_year(result)
     yield lasso_of_study(result)
     if result.margins:

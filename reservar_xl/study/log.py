@@ -1,7 +1,6 @@
 """The record of a run: enough to see what went in, and to repeat it."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 
 import numpy as np
@@ -12,7 +11,7 @@ from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.core.version import __version__
 from reservar_xl.study.definition import DataEntry, Study
-from reservar_xl.study.result import LogEntry, ModelOutcome, StudyResult
+from reservar_xl.study.result import LogEntry, ModelOutcome
 from reservar_xl.study.sheet.layout import FORMAT_VERSION
 
 
@@ -52,17 +51,6 @@ def log_entries(
     entries.append(LogEntry("Conventions", "Basis", _BASES[final.basis]))
     entries += [LogEntry("Conventions", item, detail) for item, detail in _CONVENTIONS.items()]
     return tuple(entries)
-
-
-def noted(
-    result: StudyResult, section: str, notes: Iterable[str], warnings: Iterable[str] = ()
-) -> StudyResult:
-    """A result with further lines in its log, and further warnings."""
-    return replace(
-        result,
-        log=(*result.log, *(LogEntry(section, "Note", note) for note in notes)),
-        warnings=tuple(dict.fromkeys((*result.warnings, *warnings))),
-    )
 
 
 def readings(study: Study) -> tuple[str, ...]:

@@ -1,7 +1,7 @@
 """What running a study gives: all that a report needs, and nothing about how it looks."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import Floats, Label
@@ -9,6 +9,7 @@ from reservar_xl.core.simulations import Basis, Simulations
 from reservar_xl.measures.one_year.view import OneYear
 from reservar_xl.measures.valuation.margins import Margins
 from reservar_xl.measures.valuation.result import Valuation
+from reservar_xl.study.settings import Settings
 from reservar_xl.validation.diagnostics.diagnosis import Diagnosis
 
 
@@ -53,16 +54,16 @@ class StudyResult:
     """The outcome of a study.
 
     ``selected`` is the actuary's selected reserve by origin, or else the weighted estimate.
-    ``scaled`` is the model ``scaled_from`` scaled to it by the method ``scaling``: the usual
-    practice, shown for comparison. ``final`` is the distribution that the study asks for:
+    ``scaled`` is the model ``scaled_from`` scaled to it: the usual practice, shown for
+    comparison. ``final`` is the distribution that the study asks for:
     ``rank_tied`` or ``model_tied``, smoothed if that was asked for, as ``final_title`` says.
-    ``percentiles`` are in percent. ``rows_shown`` caps the rows of the simulation sheets.
     ``diagnoses`` are by model, and empty if the study asks for none. ``valuation`` has the
     rows of ``final``. ``margins`` are "Undiscounted" and "Discounted", if asked for.
     ``readings`` say how the triangles were read, and what their calendar is.
     """
 
     title: str
+    settings: Settings
     origins: tuple[Label, ...]
     paid_to_date: Floats | None
     models: Mapping[str, ModelOutcome]
@@ -71,14 +72,10 @@ class StudyResult:
     selected: Floats
     scaled: Simulations
     scaled_from: str
-    scaling: str
     rank_tied: Blend
     model_tied: Blend
     final: Blend
     final_title: str
-    percentiles: tuple[float, ...]
-    rows_shown: int
-    seed: int
     log: tuple[LogEntry, ...]
     warnings: tuple[str, ...]
     diagnoses: Mapping[str, Diagnosis] = field(default_factory=dict)
@@ -91,3 +88,8 @@ class StudyResult:
     def basis(self) -> Basis:
         """What every figure is: "unpaid", or "ibnr" in a study that has no paid amounts."""
         return self.final.basis
+
+    def noted(self, section: str, notes: Iterable[str], warnings: Iterable[str]) -> "StudyResult":
+        """With further lines in the log, and further warnings."""
+        log = (*self.log, *(LogEntry(section, "Note", note) for note in notes))
+        return replace(self, log=log, warnings=tuple(dict.fromkeys((*self.warnings, *warnings))))

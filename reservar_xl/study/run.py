@@ -19,18 +19,13 @@ from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.lasso.chosen_runner import replicating
 from reservar_xl.estimation.lasso.result import LassoSimulations
-from reservar_xl.measures.one_year.api import one_year
-from reservar_xl.measures.one_year.view import OneYear
-from reservar_xl.measures.valuation.api import margin_views, value
-from reservar_xl.measures.valuation.discounting import Discounting
-from reservar_xl.measures.valuation.margins import margin_warnings
 from reservar_xl.models.registry import ModelData, ModelRun, find_model
 from reservar_xl.study.bases import IBNR_ONLY, check_basis, check_settings
 from reservar_xl.study.definition import PAID_TO_DATE, ModelEntry, Study
-from reservar_xl.study.log import log_entries, noted, readings
+from reservar_xl.study.log import log_entries, readings
 from reservar_xl.study.result import ModelOutcome, StudyResult
 from reservar_xl.study.selected_reserves import selected_reserves, selection_setting
-from reservar_xl.study.settings import REPLICATE, Replica
+from reservar_xl.study.settings import REPLICATE, STAGES, Replica
 from reservar_xl.validation.diagnostics.api import diagnose_all
 from reservar_xl.validation.diagnostics.subject import Subject
 from reservar_xl.validation.reasonableness import unreasonable
@@ -93,6 +88,7 @@ def run_study(study: Study, progress: Progress = lambda step, share: None) -> St
     doubts += [IBNR_ONLY] * (final.basis == "ibnr")
     result = StudyResult(
         title=settings.title or study.source,
+        settings=settings,
         origins=study.origins,
         paid_to_date=final.latest if final.basis == "unpaid" else None,
         models=outcomes,
@@ -101,21 +97,17 @@ def run_study(study: Study, progress: Progress = lambda step, share: None) -> St
         selected=by_model.estimate,
         scaled=scaled,
         scaled_from=scaled_from,
-        scaling=settings.scaling,
         rank_tied=by_rank,
         model_tied=by_model,
         final=final,
         final_title=title,
-        percentiles=settings.percentiles,
-        rows_shown=settings.rows_shown,
-        seed=settings.seed,
         log=log_entries(study, outcomes, scaled, final),
         warnings=_warnings(study, final, doubts),
         diagnoses=diagnoses,
         readings=readings(study),
     )
-    for stage in (_with_valuation, _with_one_year, _with_margins):
-        result = stage(study, result)
+    for stage in STAGES:
+        result = stage.of_study(result, study.cells)
     return result
 
 
@@ -149,49 +141,6 @@ def _runner(progress: Progress, name: str, done: int, steps: int) -> Runner:
             progress(step, (done + finished / total) / steps)
 
     return Runner(workers=1, progress=report)
-
-
-def _with_valuation(study: Study, result: StudyResult) -> StudyResult:
-    settings = study.settings
-    if not settings.valued:
-        return result
-    asked = "pattern" if settings.pattern else "cash_flows" if settings.cash_flows else "discount"
-    with located(study.cells.get(asked)):
-        valuation = value(
-            result.final,
-            pattern=settings.pattern,
-            discount=settings.discount,
-            timing=settings.timing,
-            period_months=settings.period_months,
-        )
-    result = replace(result, valuation=valuation)
-    return noted(result, "Cash flows", valuation.notes, valuation.warnings)
-
-
-def _with_one_year(study: Study, result: StudyResult) -> StudyResult:
-    if not study.settings.one_year:
-        return result
-    view = _one_year_view(study, result.models, result.final)
-    return noted(replace(result, one_year=view), "One year", view.notes, view.warnings)
-
-
-def _with_margins(study: Study, result: StudyResult) -> StudyResult:
-    settings, valuation = study.settings, result.valuation
-    if valuation is None and settings.booked is None:
-        return result
-    views = margin_views(
-        result.final.total,
-        valuation.discounted.total if valuation else None,
-        valuation.run_off if valuation else None,
-        valuation.discounting if valuation else Discounting(),
-        confidence=settings.confidence,
-        cost_of_capital=settings.cost_of_capital,
-        booked=settings.booked,
-        cdr=result.one_year.cdr if result.one_year else None,
-        capital_run_off=settings.capital_run_off,
-    )
-    notes = views["Undiscounted"].notes
-    return noted(replace(result, margins=views), "Margins", notes, margin_warnings(views))
 
 
 def _options(study: Study, entry: ModelEntry) -> Mapping[str, object]:
@@ -266,16 +215,3 @@ def _replica(replica: Replica, earlier: Mapping[str, ModelOutcome]) -> Simulatio
         earlier[around].simulations if isinstance(around, str) else around,
         scaling=replica.scaling,
     )
-
-
-def _one_year_view(study: Study, outcomes: Mapping[str, ModelOutcome], final: Blend) -> OneYear:
-    """A study's view, with rows aligned with those of its ``final`` distribution."""
-    settings = study.settings
-    lender: Any = settings.emergence
-    names = {name.lower(): name for name in outcomes}
-    with located(study.cells.get("one_year" if lender is None else "emergence")):
-        return one_year(
-            final,
-            emergence=names.get(str(lender).lower(), lender),
-            period_months=settings.period_months,
-        )

@@ -13,19 +13,11 @@ from reservar_xl.blending.scaling import SCALINGS
 from reservar_xl.blending.smoothing import DEFAULT_BETWEEN, LEVELS, SMOOTHINGS, check_between
 from reservar_xl.core.options import Option, choice, flag, text, to_numbers, whole
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, MAX_SIMS
-from reservar_xl.measures.one_year.view import Emergence
 from reservar_xl.measures.percentiles import DEFAULT_PERCENTILES, check_percentiles
-from reservar_xl.measures.valuation.api import PeriodMonths
-from reservar_xl.measures.valuation.discounting import Discount, Timing
-from reservar_xl.measures.valuation.margins import (
-    DEFAULT_CONFIDENCE,
-    DEFAULT_COST,
-    Booked,
-    CapitalRunOff,
-    Confidence,
-    CostOfCapital,
-)
+from reservar_xl.study.stages import margins, one_year, valuation
 
+# In the order in which they run.
+STAGES = (valuation, one_year, margins)
 WEIGHTED = "weighted"
 REPLICATE = "replicate"
 
@@ -91,9 +83,7 @@ SelectedUltimates = Annotated[
 
 
 @dataclass(frozen=True, eq=False)
-class Settings:
-    """The Settings table. Each field is a row, under the same name."""
-
+class _BlendSettings:
     title: Annotated[str, text("The heading of the result sheets.")] = ""
     sims: Sims = DEFAULT_SIMS
     seed: Seed = DEFAULT_SEED
@@ -125,27 +115,17 @@ class Settings:
         int, whole("How many simulations the result sheets list.", 1, 1_000_000)
     ] = 1000
     diagnostics: Annotated[bool, flag("Whether to check each model, on RV Diagnostics.")] = True
-    cash_flows: Annotated[bool, flag("Whether to give cash flows and margins.")] = False
-    discount: Discount = None
-    timing: Timing = "middle"
-    period_months: PeriodMonths = None
-    pattern: Annotated[
-        str | None, text("The model that lends its payment pattern. Blank: the main paid one.")
-    ] = None
-    booked: Booked = None
-    confidence: Confidence = DEFAULT_CONFIDENCE
-    cost_of_capital: CostOfCapital = DEFAULT_COST
-    capital_run_off: CapitalRunOff = "risk"
-    one_year: Annotated[bool, flag("Whether to give the one-year view.")] = False
-    emergence: Emergence = None
+
+
+@dataclass(frozen=True, eq=False)
+class Settings(
+    one_year.YearSettings, margins.MarginSettings, valuation.ValuationSettings, _BlendSettings
+):
+    """The Settings table. Each field is a row, under the same name. The last base comes first."""
+
     previous: Annotated[
         str | None, text("Earlier results to compare with: a relative path, or a range.")
     ] = None
-
-    @property
-    def valued(self) -> bool:
-        """Whether cash flows are needed."""
-        return self.cash_flows or self.discount is not None
 
 
 @dataclass(frozen=True, eq=False)

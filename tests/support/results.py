@@ -10,6 +10,7 @@ from reservar_xl.core.simulations import Simulations
 from reservar_xl.report.results import results_report
 from reservar_xl.report.writers.xlsx import write_xlsx
 from reservar_xl.study.result import LogEntry, ModelOutcome, StudyResult
+from reservar_xl.study.settings import Settings
 
 
 def study_result(
@@ -43,6 +44,7 @@ def study_result(
     by_age = {"factor": np.array([2.5, 1.25]), "sigma": np.array([40.0, 8.0])}
     return StudyResult(
         title=title,
+        settings=Settings(seed=3, percentiles=(50.0, 75.0, 90.0, 99.5), rows_shown=rows_shown),
         origins=labels,
         paid_to_date=np.full(origins, 9 * unit),
         models={
@@ -56,14 +58,10 @@ def study_result(
         selected=estimate * 1.01,
         scaled=scale(models[names[0]], estimate * 1.01),
         scaled_from=names[0],
-        scaling="multiplicative",
         rank_tied=tied["rank"],
         model_tied=tied["model"],
         final=smooth(tied[tie]) if smoothed else tied[tie],
         final_title=f"Weighted sampling with {tie.title()} Tying",
-        percentiles=(50.0, 75.0, 90.0, 99.5),
-        rows_shown=rows_shown,
-        seed=3,
         log=(LogEntry("Settings", "Seed", 3), LogEntry("Study", "Title", title)),
         warnings=tuple(warnings),
     )

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from reservar_xl.analyses.jobs import Job
+from reservar_xl.analyses.results import Results
 from reservar_xl.core.errors import located
 from reservar_xl.core.options import shown
 from reservar_xl.excel.live.book import folder_of
@@ -9,16 +11,11 @@ from reservar_xl.excel.live.ownership import Ownership
 from reservar_xl.excel.ribbon.click import Click
 from reservar_xl.excel.ribbon.edit_study import setting_writer
 from reservar_xl.report.document.sheets import Report
-from reservar_xl.report.exhibits.change import with_change
 from reservar_xl.report.exhibits.study.compare import COMPARE_SHEET, compare_report
 from reservar_xl.report.exhibits.validation.diagnostics import DIAGNOSTICS_SHEET
-from reservar_xl.report.portfolio.workbook import portfolio_report
-from reservar_xl.report.results import results_report
-from reservar_xl.study.change.previous import previous_record
 from reservar_xl.study.definition import Study
 from reservar_xl.study.portfolio.definition import SHARED, Portfolio
-from reservar_xl.study.portfolio.run import run_portfolio
-from reservar_xl.study.run import run_study
+from reservar_xl.study.result import StudyResult
 
 FAMILY = "results"
 FIRST_SMOOTHING = "gamma"
@@ -85,26 +82,25 @@ def _run_with(
 
 def _run(click: Click, job: Study | Portfolio, front: str | None = None) -> None:
     """Once a study has the comparison, every run keeps it up to date."""
-    previous = None
-    if wanted := job.settings.previous:
-        cell = job.cells.get("previous")
-        previous = previous_record(wanted, click.cells, folder_of(click.book), cell)
     if isinstance(job, Study):
         kept = Ownership(click.book, FAMILY, click.cells.defined).sheet(COMPARE_SHEET) is not None
-        report = _study_report(click, job, kept or front == COMPARE_SHEET)
+        results, report = _reported(click, job, kept or front == COMPARE_SHEET)
     else:
         detail = _segment_report(click, job, front) if front else Report(())
-        report = _joined(portfolio_report(run_portfolio(job, click.progress)), detail)
-    report, doubts = with_change(report, previous)
+        results, report = _reported(click, job, compared=False)
+        report = report.join(detail)
     click.paint(report, FAMILY, front)
-    click.messages.extend(doubts)
+    click.messages.extend(results.change.warnings if results.change else ())
 
 
-def _study_report(click: Click, study: Study, compared: bool) -> Report:
-    result = run_study(study, click.progress)
+def _reported(click: Click, job: Study | Portfolio, compared: bool) -> tuple[Results, Report]:
+    folder = folder_of(click.book) if job.settings.previous else None
+    results = Job(job, click.cells, folder).run(click.progress)
     click.progress("Preparing the sheets", 1)
-    report = results_report(result)
-    return _joined(report, compare_report(result, report)) if compared else report
+    report = results.report()
+    if compared and isinstance(results.outcome, StudyResult):
+        report = report.join(compare_report(results.outcome, report))
+    return results, report
 
 
 def _segment_report(click: Click, portfolio: Portfolio, front: str) -> Report:
@@ -119,12 +115,4 @@ def _segment_report(click: Click, portfolio: Portfolio, front: str) -> Report:
         previous=None,
     )
     with located(segment.cell, f"Segment '{segment.name}'"):
-        return _study_report(click, replace(segment.study, settings=plain), front == COMPARE_SHEET)
-
-
-def _joined(first: Report, more: Report) -> Report:
-    """Both reports' sheets and names. Of two sheets with one title, the first is kept."""
-    taken = {sheet.name for sheet in first.sheets}
-    sheets = (sheet for sheet in more.sheets if sheet.name not in taken)
-    names = {name: cells for name, cells in more.names.items() if cells.sheet not in taken}
-    return Report((*first.sheets, *sheets), {**first.names, **names})
+        return _reported(click, replace(segment.study, settings=plain), front == COMPARE_SHEET)[1]

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from reservar_xl.core.arrays import TOTAL
-from reservar_xl.core.errors import InputError
 from reservar_xl.core.table import (
     Column,
     Table,
@@ -14,38 +13,20 @@ from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import Layout, shortened
 from reservar_xl.report.document.sheets import Area, Block, ChartAxis, Report
 from reservar_xl.report.document.styles import Style
-from reservar_xl.report.exhibits.study.record import RecordSheet
 from reservar_xl.study.change.compare import (
     STANDARD_ERRORS,
     WALK,
     Change,
     Entry,
-    compare_records,
     steps_of,
     worded,
 )
-from reservar_xl.study.change.record import RANGE, Record
+from reservar_xl.study.change.record import RANGE
 
 CHANGE_SHEET = "RV Change"
 SIGNS = "Movements add up. A negative change in ultimate is a run-off gain; a positive one, a loss."
 WITHIN = "Within MC error"
 _SPREAD = {"old_{}": "Old", "new_{}": "New", "change_in_{}": "Change", "{}_within_mc": WITHIN}
-
-
-def with_change(results: Report, previous: Record | None) -> tuple[Report, tuple[str, ...]]:
-    """The results, with RV Change second if there is a previous run; and that sheet's warnings."""
-    if previous is None:
-        return results, ()
-    current = next(each for each in results.sheets if isinstance(each, RecordSheet))
-    if current.basis == "ibnr":
-        raise InputError(
-            "These results are of IBNR alone, and a comparison needs unpaid claims. Add the "
-            "paid amounts to their study, and run it again."
-        )
-    change = compare_records(previous, current.record)
-    first, *rest = results.sheets
-    joined = replace(results, sheets=(first,)).join(change_report(change), Report(tuple(rest)))
-    return joined, tuple(change.warnings)
 
 
 def change_report(change: Change) -> Report:

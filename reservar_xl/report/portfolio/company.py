@@ -79,7 +79,7 @@ def _criterion_9(layout: Layout, drawn: Simulations) -> None:
 
 
 def _allocation(layout: Layout, result: PortfolioResult) -> None:
-    drawn, level = result.company, max(result.percentiles)
+    drawn, level = result.company, max(result.settings.percentiles)
     figures = allocation_columns(drawn, level)
     excess = figures["allocated"] - drawn.columns()["reserve"]
     layout.section(
@@ -100,8 +100,8 @@ def _allocation(layout: Layout, result: PortfolioResult) -> None:
 
 
 def _benefit(layout: Layout, result: PortfolioResult) -> None:
-    levels = [percent_label(each) for each in result.percentiles]
-    figures = diversification(result.company, result.percentiles)
+    levels = [percent_label(each) for each in result.settings.percentiles]
+    figures = diversification(result.company, result.settings.percentiles)
     layout.section(
         "Diversification benefit",
         "The sum of the segments' figures, less the company's. It is negative at low percentiles.",

@@ -36,7 +36,9 @@ def portfolio_report(result: PortfolioResult) -> Report:
     if valuation := result.valuation:
         parts.append(cash_flows(valuation, subtitle, amount, "segment"))
         if any(valuation.discounting.rates):
-            parts.append(discounted(valuation, result.percentiles, subtitle, amount, "segment"))
+            parts.append(
+                discounted(valuation, result.settings.percentiles, subtitle, amount, "segment")
+            )
     if result.cdr:
         parts.append(_one_year(result, result.cdr))
     if result.margins:
@@ -95,7 +97,7 @@ def _simulations(result: PortfolioResult) -> Report:
         "RV Company Simulations", f"Simulated {measure(result.company.basis)}", f"{result.basis}."
     )
     drawn = result.company
-    rows = min(drawn.sims, result.rows_shown, MOST_ROWS - layout.row - 2)
+    rows = min(drawn.sims, result.settings.rows_shown, MOST_ROWS - layout.row - 2)
     layout.line(f"{rows:,} of {drawn.sims:,} simulations are shown. The results use them all.")
     values = np.column_stack([drawn.values[:rows], drawn.total[:rows]])
     area = layout.grid([*drawn.names, TOTAL], values, amounts(result))

@@ -12,11 +12,11 @@ from reservar_xl.core.options import Option, options_of, text, to_number
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, stream
 from reservar_xl.measures.percentiles import DEFAULT_PERCENTILES
 from reservar_xl.study.definition import Study
-from reservar_xl.study.settings import Percentiles, Seed, Settings, Sims
+from reservar_xl.study.settings import STAGES, Percentiles, Seed, Settings, Sims
 
 TABLE, RESIDUALS = "table", "residuals"
 # Settings of a study that the portfolio may give to every segment at once.
-SHARED = ("tie", "cash_flows", "discount", "timing", "one_year", "confidence", "cost_of_capital")
+SHARED = ("tie", *(name for stage in STAGES for name in stage.SHARED))
 
 
 def _source(value: object) -> str | float:

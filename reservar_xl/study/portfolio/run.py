@@ -1,6 +1,6 @@
 """Running a portfolio: each segment in turn, then the company's total and its other views."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,21 +11,17 @@ from reservar_xl.core.arrays import Floats
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import shown
 from reservar_xl.core.simulations import Simulations
+from reservar_xl.measures.one_year.view import OneYear
 from reservar_xl.measures.valuation.margins import Margins
 from reservar_xl.measures.valuation.result import Valuation
 from reservar_xl.study.bases import study_basis
 from reservar_xl.study.model_totals import ModelTotal
 from reservar_xl.study.portfolio.dates import date_doubts
-from reservar_xl.study.portfolio.definition import Portfolio
+from reservar_xl.study.portfolio.definition import CompanySettings, Portfolio
 from reservar_xl.study.portfolio.segments import SegmentOutcome, run_segment
-from reservar_xl.study.portfolio.totals import (
-    company_by_origin,
-    company_cdr,
-    company_margins,
-    company_valuation,
-)
 from reservar_xl.study.result import LogEntry
 from reservar_xl.study.run import Progress
+from reservar_xl.study.settings import STAGES
 from reservar_xl.validation.correlations import ResidualCorrelations, correlate
 
 _COMMON = ("Run", "Conventions")
@@ -38,26 +34,37 @@ _SYNCHRONOUS = (
 
 @dataclass(frozen=True, eq=False)
 class PortfolioResult:
-    """``company``, ``valuation`` and ``cdr`` have a column per segment; the first two share rows.
+    """``company``, ``valuation`` and ``one_year`` have a column per segment.
 
-    ``by_origin`` is the company by origin, if the segments' origins can be matched. ``totals``
-    are each segment's models.
+    The first two share rows. ``by_origin`` is the company by origin, if the segments' origins can
+    be matched. ``totals`` are each segment's models, and ``readings`` say how its data were read.
     """
 
     title: str
+    settings: CompanySettings
     basis: str
     segments: Mapping[str, Simulations]
     company: Aggregate
     by_origin: Simulations | None
     estimated: ResidualCorrelations
-    valuation: Valuation | None
-    cdr: Simulations | None
-    margins: Mapping[str, Margins]
-    percentiles: tuple[float, ...]
-    rows_shown: int
     log: tuple[LogEntry, ...]
     warnings: tuple[str, ...]
-    totals: Mapping[str, Sequence[ModelTotal]] = field(default_factory=dict)
+    totals: Mapping[str, Sequence[ModelTotal]]
+    readings: tuple[str, ...]
+    valuation: Valuation | None = None
+    one_year: OneYear | None = None
+    margins: Mapping[str, Margins] = field(default_factory=dict)
+
+    @property
+    def final(self) -> Aggregate:
+        return self.company
+
+    @property
+    def cdr(self) -> Simulations | None:
+        return self.one_year.cdr if self.one_year else None
+
+    def warned(self, warnings: Iterable[str]) -> "PortfolioResult":
+        return replace(self, warnings=(*self.warnings, *warnings))
 
 
 def run_portfolio(
@@ -84,25 +91,34 @@ def run_portfolio(
     leading = {name: each.leading for name, each in outcomes.items() if each.leading is not None}
     with located(portfolio.cells.get("method")):
         company = paired(finals, leading, matrix, settings.method, settings.df, settings.seed)
-    valuation = company_valuation(company, outcomes, warnings)
-    cdr = company_cdr(company, outcomes, warnings)
     method = METHODS[settings.method] + f" (df {settings.df:g})" * (settings.method == "t")
-    return PortfolioResult(
+    result = PortfolioResult(
         title=settings.title or portfolio.source,
+        settings=settings,
         basis=f"{method}; {company.sims:,} simulations; seed {settings.seed}",
         segments=finals,
         company=company,
-        by_origin=company_by_origin(company, finals),
+        by_origin=_by_origin(company, finals),
         estimated=estimated,
-        valuation=valuation,
-        cdr=cdr,
-        margins=company_margins(portfolio, company, valuation, cdr, warnings),
-        percentiles=settings.percentiles,
-        rows_shown=settings.rows_shown,
         log=_log(portfolio, outcomes),
-        warnings=(*warnings, *company.warnings),
+        warnings=tuple(warnings),
         totals={name: each.totals for name, each in outcomes.items()},
+        readings=tuple(f"{n}: {line}" for n, each in outcomes.items() for line in each.readings),
     )
+    for stage in STAGES:
+        result = stage.of_company(result, outcomes)
+    return result.warned(company.warnings)
+
+
+def _by_origin(company: Aggregate, finals: Mapping[str, Simulations]) -> Simulations | None:
+    """The sum by origin, if one segment has every origin. Numbered origins must all be alike."""
+    origins = max((each.origins for each in finals.values()), key=len)
+    values = np.zeros((company.sims, len(origins)))
+    for name, each in finals.items():
+        if each.origins != origins and not (each.labelled and set(each.origins) <= set(origins)):
+            return None
+        values[:, [origins.index(at) for at in each.origins]] += company.follow(name, each.values)
+    return Simulations(values, origins)
 
 
 def _check_bases(portfolio: Portfolio) -> None:

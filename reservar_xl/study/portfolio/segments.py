@@ -14,7 +14,7 @@ from reservar_xl.study.model_totals import ModelTotal, model_totals
 from reservar_xl.study.portfolio.definition import RESIDUALS, CompanySettings, Segment
 from reservar_xl.study.result import LogEntry, StudyResult
 from reservar_xl.study.run import Progress, model_data, run_study
-from reservar_xl.study.settings import REPLICATE
+from reservar_xl.study.settings import REPLICATE, Settings
 from reservar_xl.validation.correlations import CellResiduals, cell_residuals
 from reservar_xl.validation.diagnostics.subject import Subject
 
@@ -26,6 +26,7 @@ class SegmentOutcome:
     ``cdr`` and the valuation's ``discounted`` hold the total alone.
     """
 
+    settings: Settings
     final: Simulations
     valuation: Valuation | None
     cdr: Simulations | None
@@ -33,6 +34,7 @@ class SegmentOutcome:
     residuals: CellResiduals
     log: tuple[LogEntry, ...]
     totals: tuple[ModelTotal, ...] = ()
+    readings: tuple[str, ...] = ()
 
 
 def run_segment(segment: Segment, company: CompanySettings, progress: Progress) -> SegmentOutcome:
@@ -58,6 +60,7 @@ def run_segment(segment: Segment, company: CompanySettings, progress: Progress) 
         present = Simulations(valuation.discounted.total)
         valuation = replace(valuation, undiscounted=final, discounted=present)
     return SegmentOutcome(
+        settings,
         final,
         valuation,
         Simulations(year.cdr.total, settings=year.cdr.settings) if year else None,
@@ -65,6 +68,7 @@ def run_segment(segment: Segment, company: CompanySettings, progress: Progress) 
         residuals,
         (*result.log, LogEntry("Correlation", "Residuals", source)),
         model_totals(result),
+        result.readings,
     )
 
 

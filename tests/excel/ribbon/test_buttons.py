@@ -10,9 +10,9 @@ import openpyxl
 import pytest
 import xlwings as xw
 
+from reservar_xl.analyses import jobs, results
 from reservar_xl.excel.formulas.catalogue import FORMULAS
 from reservar_xl.excel.live.book import LiveBook
-from reservar_xl.excel.ribbon import run as running
 from reservar_xl.excel.ribbon.buttons import BUTTONS
 from reservar_xl.report.document.sheets import Report
 from reservar_xl.report.exhibits.study.compare import compare_report
@@ -28,7 +28,7 @@ from tests.support.excel.pressed import AT_REST, beside
 def log_only(monkeypatch):
     """Paint the one sheet that records the settings, where a test is not about the others."""
     monkeypatch.setattr(
-        running, "results_report", lambda result: Report(results_report(result).sheets[-1:])
+        results, "results_report", lambda result: Report(results_report(result).sheets[-1:])
     )
 
 
@@ -188,7 +188,7 @@ def test_a_failure_in_excel_is_a_plain_message(excel, study, log_only):
 
 
 def test_a_fault_of_ours_is_logged(excel, study, monkeypatch, tmp_path):
-    monkeypatch.setattr(running, "run_study", lambda *arguments: 1 / 0)
+    monkeypatch.setattr(jobs, "run_study", lambda *arguments: 1 / 0)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     excel.open(study.save())
     message = excel.press("run")
@@ -224,7 +224,7 @@ def test_diagnostics_turns_the_checks_on_and_shows_them(excel, study, monkeypatc
         sheets = results_report(result).sheets
         return Report(tuple(replace(each, charts=()) for each in sheets if "Diag" in each.name))
 
-    monkeypatch.setattr(running, "results_report", without_charts)
+    monkeypatch.setattr(results, "results_report", without_charts)
     book = excel.open(study.save())
     assert excel.press("diagnostics") == ""
     assert book.sheets.active.name == "RV Diagnostics"

@@ -5,9 +5,9 @@ import time
 
 import pytest
 
+from reservar_xl.analyses import jobs, results
 from reservar_xl.excel.live import escape
 from reservar_xl.excel.live.book import LiveBook
-from reservar_xl.excel.ribbon import run as running
 from reservar_xl.report.exhibits.study.record import record
 from reservar_xl.study.sheet.load import load_study
 from tests.support.books import Edited
@@ -20,7 +20,7 @@ SHAREPOINT = "https://example.sharepoint.com/sites/Reserving/Shared Documents/st
 
 @pytest.fixture
 def study(tmp_path, monkeypatch):
-    monkeypatch.setattr(running, "results_report", lambda result: record({"Motor": result}))
+    monkeypatch.setattr(results, "results_report", lambda result: record({"Motor": result}))
     return Edited(tmp_path).settings(sims=200, diagnostics="no")
 
 
@@ -40,7 +40,7 @@ def test_esc_cancels_and_leaves_the_earlier_results(excel, study, monkeypatch):
     assert excel.press("run") == ""
     before = everything(book)
     with monkeypatch.context() as patch:
-        patch.setattr(running, "run_study", lambda *arguments: hold_escape(excel, 60))
+        patch.setattr(jobs, "run_study", lambda *arguments: hold_escape(excel, 60))
         assert excel.press("rank_tying") == "Rank Tying was cancelled. Nothing was changed."
     assert (everything(book), excel.state()) == (before, AT_REST)
     assert signal.getsignal(signal.SIGINT) is handler

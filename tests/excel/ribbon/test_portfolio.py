@@ -1,7 +1,7 @@
 """The buttons on a workbook of several segments."""
 
+from reservar_xl.analyses import results
 from reservar_xl.excel.live.book import LiveBook
-from reservar_xl.excel.ribbon import run as running
 from reservar_xl.report.portfolio.company import company
 from tests.support.company import Company
 
@@ -16,7 +16,7 @@ def test_tying_serves_every_segment_and_smoothing_the_one_in_view(excel, tmp_pat
         return company(result)
 
     runs = []
-    monkeypatch.setattr(running, "portfolio_report", report)
+    monkeypatch.setattr(results, "portfolio_report", report)
     book = excel.open(Company(tmp_path).save())
     assert excel.press("rank_tying") == ""
     assert book.sheets.active.name == "RV Company"

@@ -23,7 +23,7 @@ def one_year(result: StudyResult) -> Report:
     view = result.one_year
     if view is None:
         return Report(())
-    amount, levels = amounts(result), result.percentiles
+    amount, levels = amounts(result), result.settings.percentiles
     layout = Layout("RV One Year", "The one-year view", f"{basis(result)}.", amount=amount)
     layout.section(
         "One-year and ultimate errors",

@@ -32,15 +32,15 @@ def compare_report(result: StudyResult, results: Report) -> Report:
     """The comparison. Its chart is the first of ``results``, the density of the total."""
     subtitle = (
         f"Scaled is {shortened(result.scaled_from, 28)}, scaled to the selected estimate; "
-        f"{result.final.sims:,} simulations; seed {result.seed}."
+        f"{result.final.sims:,} simulations; seed {result.settings.seed}."
     )
     layout = Layout(COMPARE_SHEET, "The approaches compared", subtitle, amount=amounts(result))
     everything, count = approaches(result), len(result.models)
     compared = [*everything[count:], *everything[:count]]
-    levels = [percent_label(level) for level in result.percentiles]
+    levels = [percent_label(level) for level in result.settings.percentiles]
     labels = ["Mean", "Prediction error", *(f"Percentile {level}" for level in levels)]
     labels.append(f"TVaR {levels[-1]}")
-    totals = [_totals(each, result.percentiles) for each in compared]
+    totals = [_totals(each, result.settings.percentiles) for each in compared]
     errors = [each.simulations.columns()["se"] for each in compared]
 
     def table(corner: str, rows: Sequence[Label], figures: Sequence[Floats], unit: str) -> None:

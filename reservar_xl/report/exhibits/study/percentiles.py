@@ -35,7 +35,7 @@ def percentiles(result: StudyResult) -> Report:
         f"{basis(result)}.",
         amount=amounts(result),
     )
-    final, levels = result.final, result.percentiles
+    final, levels = result.final, result.settings.percentiles
     headings = [percent_label(level) for level in levels]
 
     def by_origin(figures: Floats, *more: Column) -> PlacedTable:

@@ -1,33 +1,23 @@
 """RV Record: one plain table that a later run, or anyone's own exhibit, can read."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from reservar_xl.core.arrays import TOTAL
-from reservar_xl.core.simulations import Basis, Simulations
+from reservar_xl.core.simulations import Simulations
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import Layout
-from reservar_xl.report.document.sheets import Area, Block, Report, Sheet
+from reservar_xl.report.document.sheets import Area, Block, Report
 from reservar_xl.study.change.record import (
     CALENDAR,
     FIGURES,
     HEADINGS,
     INCURRED_TO_DATE,
     RECORD_NAME,
-    Record,
     Summary,
     record_of,
 )
 
 RECORD_SHEET = "RV Record"
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class RecordSheet(Sheet):
-    """The sheet, with the record that it shows."""
-
-    record: Record
-    basis: Basis
 
 
 def record(
@@ -57,5 +47,5 @@ def record(
     totals = {at: styles.TOTAL_ROW for at, row in enumerate(rows) if row[1] == TOTAL}
     area = layout.place(Block(layout.row, 0, rows, styles.Style(align="right"), looks, totals))
     table = Area(area.row - 1, 0, area.rows + 1, area.columns)
-    sheet = RecordSheet(**vars(layout.sheet(frozen=(area.row, 0))), record=made, basis=basis)
+    sheet = layout.sheet(frozen=(area.row, 0))
     return Report((sheet,), {RECORD_NAME: layout.reference(table)})

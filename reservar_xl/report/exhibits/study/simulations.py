@@ -38,7 +38,7 @@ def ranks(result: StudyResult) -> Report:
     )
     layout = Layout("RV Rank Matrix", "Rank Matrix", subtitle, width=8)
     rows = _rows_shown(layout, result)
-    matrix = rank_matrix(result.rank_tied.models[name], seed=result.seed)[:rows]
+    matrix = rank_matrix(result.rank_tied.models[name], seed=result.settings.seed)[:rows]
     return _report(layout, layout.grid(result.origins, matrix, styles.COUNT), "RV_Rank_Matrix", [])
 
 
@@ -55,7 +55,7 @@ def simulations(result: StudyResult) -> Report:
 def _rows_shown(layout: Layout, result: StudyResult) -> int:
     """How many simulations the sheet lists, which it also tells the reader."""
     sims = result.final.sims
-    rows = min(sims, result.rows_shown, MOST_ROWS - HEADING_ROWS - len(result.models))
+    rows = min(sims, result.settings.rows_shown, MOST_ROWS - HEADING_ROWS - len(result.models))
     if rows == sims:
         layout.line(f"All {sims:,} simulations are shown.")
     else:

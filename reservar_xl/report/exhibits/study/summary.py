@@ -136,7 +136,7 @@ def _selection(layout: Layout, result: StudyResult) -> None:
 def _comparison(layout: Layout, result: StudyResult) -> None:
     compared = [(each.heading, each.simulations.columns()) for each in approaches(result)]
     note = (
-        f"Scaled: {result.scaling} scaling of {shortened(result.scaled_from, 28)}. "
+        f"Scaled: {result.settings.scaling} scaling of {shortened(result.scaled_from, 28)}. "
         f"Rank Tying: to the ranks of {shortened(str(result.rank_tied.rank_by), 28)}."
     )
     for caption, key, unit, notes in (
