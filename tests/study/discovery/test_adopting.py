@@ -156,7 +156,7 @@ def test_a_table_that_does_not_match_is_reported(run, tmp_path, other, words):
         ([["Nothing here"]], (), "no triangle of claims was found"),
         (PAID, ("--set", "seed=x"), "Error: 'seed' cannot be 'x'"),
         (PAID, ("--set", "sed=2"), "Did you mean 'seed'"),
-        (PAID, ("--set", "sims=3"), "each option once"),
+        (PAID, ("--set", "sims=3"), "'sims' is given twice"),
         (PAID, ("--incurred", "Z1:AB9"), "No triangle was found"),
     ],
 )
