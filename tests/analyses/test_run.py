@@ -94,7 +94,9 @@ def test_a_portfolio_has_segments_where_a_study_has_origins():
 
 @pytest.mark.slow
 def test_each_answer_to_a_question_can_be_passed_back(tmp_path):
-    book = saved(tmp_path, table("Paid, version 1", MOTOR.paid) + table("Paid, version 2", HOME.paid))
+    book = saved(
+        tmp_path, table("Paid, version 1", MOTOR.paid) + table("Paid, version 2", HOME.paid)
+    )
     with pytest.raises(rx.Question) as asked:
         rx.run(book, **QUICK)
     runs = [rx.run(book, **QUICK, **each.options) for each in asked.value.answers[:2]]

@@ -9,8 +9,6 @@ from reservar_xl.core.calendar.labels import folded, marks
 from reservar_xl.core.calendar.origins import read_origins
 from reservar_xl.reading.region import Value
 
-__all__ = ["is_origin", "marks", "match_origins", "respelled", "within_year"]
-
 
 def is_origin(value: Value) -> bool:
     """Whether a cell reads as a period of time, or as the row of prior years."""

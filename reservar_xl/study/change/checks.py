@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from statistics import median
 
 from reservar_xl.core.arrays import TOTAL
+from reservar_xl.core.calendar.labels import marks
 from reservar_xl.core.errors import listing
-from reservar_xl.reading.convert.origin_labels import marks
 from reservar_xl.study.change.record import Segment
 
 # Ultimates this many times larger or smaller suggest other units, and other business.
