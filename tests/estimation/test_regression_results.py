@@ -6,23 +6,11 @@ from numpy.testing import assert_allclose
 
 import reservar_xl as rx
 from reservar_xl.core.errors import InputError, ModelError
-from tests.support.triangles import TAYLOR_ASHE, padded
+from tests.support.published.triangles import published
+from tests.support.triangles import TAYLOR_ASHE
 
-# The Reinsurance Association of America's triangle, as printed in Mack (1994), CAS Forum.
-RAA_ROWS = [
-    [5012, 8269, 10907, 11805, 13539, 16181, 18009, 18608, 18662, 18834],
-    [106, 4285, 5396, 10666, 13782, 15599, 15496, 16169, 16704],
-    [3410, 8992, 13873, 16141, 18735, 22214, 22863, 23466],
-    [5655, 11555, 15766, 21266, 23425, 26083, 27067],
-    [1092, 9565, 15836, 22169, 25955, 26180],
-    [1513, 6445, 11702, 12935, 15852],
-    [557, 4020, 10946, 12314],
-    [1351, 6947, 13112],
-    [3133, 5395],
-    [2063],
-]
 ORIGINS, AGES = range(1981, 1991), range(12, 121, 12)
-PAID, RAA = (rx.Triangle(each, ORIGINS, AGES) for each in (TAYLOR_ASHE, padded(RAA_ROWS)))
+PAID, RAA = (rx.Triangle(each, ORIGINS, AGES) for each in (TAYLOR_ASHE, published("raa").values))
 PREMIUM = np.linspace(8e6, 11e6, 10)
 both = pytest.mark.parametrize("triangle", [PAID, RAA], ids=["taylor_ashe", "raa"])
 

@@ -78,7 +78,8 @@ def by_calendar(subject: Subject) -> Check:
 def by_fitted(subject: Subject) -> Check:
     """Whether the variance is right: the residuals' size should not follow the fitted value."""
     residuals = subject.residuals
-    trend = correlation(ranks(np.abs(residuals.fitted)), ranks(np.abs(residuals.values)))
+    sizes = np.abs(residuals.values).round(9)  # so that rounding error breaks no tie
+    trend = correlation(ranks(np.abs(residuals.fitted)), ranks(sizes))
     return tested(
         correlation_p_value(trend, len(residuals.values)),
         "The residuals are as widely spread for small fitted values as for large ones.",
