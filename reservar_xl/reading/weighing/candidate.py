@@ -96,9 +96,14 @@ class Candidate:
         return self.scores[0][0] if self.clues else None
 
     @property
+    def reasons(self) -> list[str]:
+        """Why it is taken for its kind, the weightiest first."""
+        clues = sorted((c for c in self.clues if c.kind == self.kind), key=lambda c: -c.weight)
+        return [clue.why for clue in clues]
+
+    @property
     def why(self) -> str:
-        reasons = sorted((c for c in self.clues if c.kind == self.kind), key=lambda c: -c.weight)
-        return ", and ".join(clue.why for clue in reasons[:2])
+        return ", and ".join(self.reasons[:2])
 
     @property
     def is_in_doubt(self) -> bool:

@@ -48,12 +48,13 @@ def take_premium(survey: Survey, line: Line) -> None:
     if len(found) == 1:
         line.columns["premium"] = found[0].cells
     elif not found and faults:
-        line.warnings.extend(faults[:2])
+        line.premium_warnings.extend(faults[:2])
     elif unclear := found or [each for each in survey.premiums if not _is_beside_one(survey, each)]:
-        line.warnings.append(
+        line.premium_warnings.append(
             "No premiums are used, as it is not clear that one of these goes with the claims: "
             f"{listing(unclear, 4)}. Point at them if one does."
         )
+    line.warnings.extend(line.premium_warnings)
     for table in line.tables.values():
         table.premium = given or table.found.premium or line.columns.get("premium")
 

@@ -36,6 +36,7 @@ class Line:
     columns: dict[str, Region] = field(default_factory=dict)
     name: str = ""
     warnings: list[str] = field(default_factory=list)
+    premium_warnings: list[str] = field(default_factory=list)  # those of them that are on premiums
 
     def has(self, kind: str) -> bool:
         return kind in self.tables or "case" in self.tables

@@ -78,7 +78,7 @@ def _are_increments(one: Candidate, other: Candidate) -> bool:
 
 def _mark_copy(copy: Candidate, source: Candidate) -> bool:
     """Mark a table that can be computed from another, which takes its caption as a clue."""
-    how = next(_derivations(copy, source), None)
+    how, repeats = next(_derivations(copy, source), (None, False))
     told = any(clue.weight == TOLD for clue in copy.clues)
     # Paid and incurred amounts may well be equal, and so may two lines in a template.
     differ = copy.kind != source.kind and {copy.kind, source.kind} <= {*KINDS, "case", "count"}
@@ -89,27 +89,28 @@ def _mark_copy(copy: Candidate, source: Candidate) -> bool:
         source.add(said, SHAPE, f"{copy.place}, which is made from it, is captioned {said}")
     if copy.kind == "count" and source.kind is None:
         source.add("count", SHAPE, f"{copy.place} holds the same counts")
-    copy.source, copy.repeats = source, not how.startswith(("holds the", "restates"))
+    copy.source, copy.repeats = source, repeats
     kind = copy.kind if copy.kind in ("ratio", "count") else "working"
     copy.add(kind, 2 * ARITHMETIC, f"it {how} {source.place}")
     return True
 
 
-def _derivations(copy: Candidate, source: Candidate) -> Iterator[str]:
-    """The ways in which one table follows from another, each completing "it ..."."""
+def _derivations(copy: Candidate, source: Candidate) -> Iterator[tuple[str, bool]]:
+    """The ways in which one table follows from another: words that complete "it ...", and
+    whether it holds the same amounts."""
     assert copy.shown and copy.amounts and source.shown and source.amounts
     mine, theirs = aligned(copy.shown, source.amounts)
     unit, their_unit = rounding(mine), rounding(theirs)
     slack = unit + their_unit
     if agree(mine, theirs, slack / 2) or agree(*aligned(copy.shown, source.shown), slack / 2):
         is_part = np.count_nonzero(copy.shown.latest) < np.count_nonzero(source.shown.latest)
-        yield "repeats part of" if is_part else "repeats"
+        yield "repeats part of" if is_part else "repeats", True
     if agree(mine, np.diff(theirs, axis=1, prepend=0), slack):
-        yield "repeats, by increments,"
+        yield "repeats, by increments,", True
     with np.errstate(all="ignore"):
         links = theirs[:, 1:] / theirs[:, :-1]
     if agree(mine[:, :-1], np.where(np.isfinite(links), links, np.nan), unit):
-        yield "holds the link ratios of"
+        yield "holds the link ratios of", False
     mine, theirs = aligned(copy.amounts, source.amounts)
     known = ~np.isnan(mine + theirs)
     with np.errstate(all="ignore"):
@@ -119,15 +120,15 @@ def _derivations(copy: Candidate, source: Candidate) -> Iterator[str]:
         power = np.log10(np.nanmedian(scale))
         is_ratio = copy.flag("loss_ratios") or np.nanmax(mine) < 5 or copy.kind == "ratio"
         if is_ratio and np.nanmax(theirs) > 5:
-            yield "holds, as ratios, the amounts of"
+            yield "holds, as ratios, the amounts of", True
         elif round(power) and abs(power - round(power)) < 0.005 and not round(power) % 3:
-            yield "repeats, in other units,"
+            yield "repeats, in other units,", True
     if len(mine) > 3 and _is_restated(mine, theirs, slack, source.amounts.ages_per_origin):
-        yield "restates, by calendar period,"
+        yield "restates, by calendar period,", False
     if len(mine) > 3 and _has_one_pattern(mine, unit) and not _has_one_pattern(theirs, their_unit):
         at = np.arange(len(mine)), known.sum(axis=1) - 1
         if np.allclose(mine[at], theirs[at], rtol=0.02):
-            yield "holds the fitted values of"
+            yield "holds the fitted values of", False
 
 
 def _is_restated(one: Floats, other: Floats, slack: float, lead: int) -> bool:

@@ -182,7 +182,7 @@ def _adopted(seen: Survey, line: Line) -> AdoptedLine:
     in_ratios = any(table.flag("loss_ratios") for table in line.tables.values())
     if "premium" in seen.request.declined and not in_ratios:
         line.columns.pop("premium", None)
-        line.warnings[:] = [text for text in line.warnings if "premiums" not in text]
+        line.warnings[:] = [text for text in line.warnings if text not in line.premium_warnings]
     _take_columns(adopted, claims)
     return adopted
 
@@ -239,5 +239,5 @@ def _why_unused(table: Candidate) -> str:
     if table.is_counted:
         return ", whose claims are in the tables used"
     if table.source is not None:
-        return f", as {table.why.partition(', and ')[0]}"
+        return ", as " + "".join(table.reasons[:1])
     return "" if table.may_be_claims else f", which holds {KIND_WORDS[table.kind or 'other']}"

@@ -14,8 +14,9 @@ import numpy as np
 from reservar_xl.core.arrays import Floats, Ints
 from reservar_xl.core.errors import ModelError
 from reservar_xl.core.triangle import Triangle
+from reservar_xl.estimation.ranks import ranks
 from reservar_xl.validation.diagnostics.check import Check, evidence_table, tested
-from reservar_xl.validation.diagnostics.statistics import correlation, ranks
+from reservar_xl.validation.diagnostics.statistics import correlation
 from reservar_xl.validation.periods import calendar_periods
 
 

@@ -10,6 +10,7 @@ from reservar_xl.core.table import (
     Table,
     amount_unit,
 )
+from reservar_xl.estimation.ranks import normal_scores
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import (
@@ -23,7 +24,6 @@ from reservar_xl.report.document.sheets import (
 from reservar_xl.report.document.styles import Style
 from reservar_xl.validation.diagnostics.patterns import group_means
 from reservar_xl.validation.diagnostics.residuals import Residuals
-from reservar_xl.validation.diagnostics.statistics import normal_scores
 
 RESIDUAL = "0.00"
 OUTLIER = Style(bold=True, colour=styles.RED, box=styles.RED)
