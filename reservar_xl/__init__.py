@@ -10,4 +10,13 @@
 import lazy_loader
 
 # The public names are listed in __init__.pyi. Each is imported when it is first used.
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_load, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def __getattr__(name: str) -> object:
+    public = _load(name)
+    if getattr(public, "__module__", "").startswith(__name__):  # not the version, nor a type alias
+        from reservar_xl.core.docstrings import document
+
+        document(public)
+    return public

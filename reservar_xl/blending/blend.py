@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import NDArray
 
 from reservar_xl.blending.blend_warnings import (
     calendar_warnings,
@@ -18,8 +18,7 @@ from reservar_xl.blending.blend_warnings import (
     share_warnings,
     twin_warnings,
 )
-from reservar_xl.blending.choices import check_choice
-from reservar_xl.blending.joining import JOINS, joined_rows
+from reservar_xl.blending.joining import JOINS, JoinName, joined_rows
 from reservar_xl.blending.matching import (
     Simulated,
     as_simulations,
@@ -29,14 +28,22 @@ from reservar_xl.blending.matching import (
     each_as_simulations,
     on_common_origins,
 )
-from reservar_xl.blending.model_matrix import given_matrix, model_matrix
+from reservar_xl.blending.model_matrix import MATRICES, MatrixName, given_matrix, model_matrix
 from reservar_xl.blending.model_tying import presorted_rows, tie_models
-from reservar_xl.blending.ordering import leading_model, model_order, oldest_first
+from reservar_xl.blending.ordering import (
+    ORDERS,
+    OrderName,
+    leading_model,
+    model_order,
+    oldest_first,
+)
 from reservar_xl.blending.rank_tying import rank_tied_rows, unranked_warnings
-from reservar_xl.blending.result import TIES, Blend, pick
+from reservar_xl.blending.result import TIES, Blend, TieName, pick
 from reservar_xl.blending.weights import weight_grid
-from reservar_xl.core.arrays import Floats, Ints, Label, positions, sealed
+from reservar_xl.core.arrays import ByOrigin, Floats, Ints, Label, positions, sealed
 from reservar_xl.core.errors import InputError
+from reservar_xl.core.frames import Frame
+from reservar_xl.core.options import chosen
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, check_seed
 
@@ -45,41 +52,51 @@ _FEW_BROKEN = 0.01
 
 def blend(
     models: Mapping[str, Simulated],
-    weights: Any,
+    weights: ByOrigin,
     *,
-    tie: str = "model",
+    tie: TieName = "model",
     rank_by: str | None = None,
-    matrix: str | ArrayLike = "exact",
-    join: str = "rank",
+    matrix: MatrixName | NDArray[Any] | list[Any] | tuple[Any, ...] | Frame = "exact",
+    join: JoinName = "rank",
     presort: bool = False,
-    order: str = "name",
+    order: OrderName = "name",
     seed: int = DEFAULT_SEED,
 ) -> Blend:
     """Sample the models without replacement, by their weights, and tie the origins together.
 
-    ``weights`` take any form that ``weight_grid`` does. ``tie="model"`` keeps each simulation
-    with one model as far as the weights allow, and joins the pieces of the others by rank.
-    ``join="row"`` is the paper's plain rule, which takes the same row of each model; ``presort``
-    first pairs those rows by the rank of their totals. ``tie="rank"`` gives the sample the ranks
-    of the model ``rank_by``, by default the one that contributes most to the total. ``matrix`` is
-    "exact", "random", or a Model Matrix of names or indices. The draws follow the models' names,
-    and not their order, unless ``order="listed"``.
+    Parameters:
+        models: Each model's simulations, by name.
+        weights: By model's name, one number or one per origin (in order, or as a mapping or
+            Series). Or a DataFrame or array of origins by models, or one number per model.
+        tie: "model" keeps each simulation with one model as far as the weights allow. "rank" gives
+            the sample the ranks of one model.
+        rank_by: That model; by default the one that contributes most to the total.
+        matrix: Each model's exact share, a random draw, or a Model Matrix of names or indices.
+        join: How Model Tying joins a broken string: by rank, or by the paper's plain rule, which
+            takes the same row of each model.
+        presort: First pair the models' rows by the rank of their totals.
+        order: The draws follow the models' names, and not their order, unless this is "listed".
 
     >>> mix = blend({"A": [[1, 10]] * 4, "B": [[2, 20]] * 4}, {"A": 0.75, "B": 0.25})
     >>> sorted(mix.total.tolist()), mix.perfect_strings
     ([11.0, 11.0, 11.0, 22.0], 4)
     """
-    check_choice(tie, TIES, "tie")
-    check_choice(join, JOINS, "join")
+    tie = chosen(tie, TIES, "tie")
+    join = chosen(join, JOINS, "join")
+    order = chosen(order, ORDERS, "order")
     seed = check_seed(seed)
     matched, listed = _matched(models, order)
     latest = common_latest(matched)
     names, members = list(matched), list(matched.values())
     first = members[0]
     if rank_by is not None:
-        check_choice(rank_by, names, "model to rank by")
+        chosen(rank_by, names, "model to rank by", exactly=True)
     grid = weight_grid(weights, names, first.origins)
-    given = matrix if isinstance(matrix, str) else _given(matrix, names, first)
+    given: MatrixName | Ints = (
+        chosen(matrix, MATRICES, "kind of Model Matrix")
+        if isinstance(matrix, str)
+        else _given(matrix, names, first)
+    )
 
     # Sampling sees the models by name and the origins oldest first, however they were listed.
     sequence, turn = model_order(names, order), oldest_first(first.origins, order)
@@ -158,7 +175,7 @@ class _Drawing:
         means = [model.mean for model in self.models]
         return int(np.abs((self.grid.T * means).sum(axis=1)).argmax())
 
-    def matrix(self, given: str | Ints) -> Ints:
+    def matrix(self, given: MatrixName | Ints) -> Ints:
         if not isinstance(given, str):
             return given
         return model_matrix(self.grid, self.models[0].sims, matrix=given, seed=self.seed)
@@ -204,7 +221,7 @@ def _matched(
     return matched, given[leading_model(given, "listed")].origins
 
 
-def _given(matrix: ArrayLike, names: Sequence[str], like: Simulations) -> Ints:
+def _given(matrix: Any, names: Sequence[str], like: Simulations) -> Ints:
     picks = given_matrix(matrix, names)
     if picks.shape != like.values.shape:
         raise InputError(

@@ -8,15 +8,18 @@ each piece should be.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from reservar_xl.blending.rank_tying import ascending_rows, rank_matrix
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import Floats, Ints
+from reservar_xl.core.options import words
 from reservar_xl.core.simulations import Simulations
 
-JOINS = ("rank", "row")
+JoinName = Literal["rank", "row"]
+JOINS = words(JoinName)
 
 # Ranks among fewer strings than this are too coarse to keep the dependence between their pieces.
 _FEWEST_ALIKE = 50

@@ -5,32 +5,36 @@ Summer 2015, sections 5.1 and 6.1.
 """
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reservar_xl.blending.choices import check_choice
 from reservar_xl.blending.weights import check_origin_weights
 from reservar_xl.core.arrays import Floats, Ints, floats
 from reservar_xl.core.errors import InputError
+from reservar_xl.core.options import chosen, words
 from reservar_xl.core.streams import DEFAULT_SEED, check_sims, stream
 
-MATRICES = ("exact", "random")
+MatrixName = Literal["exact", "random"]
+MATRICES = words(MatrixName)
 
 _MOST_MODELS = 2**15
 
 
 def model_matrix(
-    weights_grid: ArrayLike, sims: int, *, matrix: str = "exact", seed: int = DEFAULT_SEED
+    weights_grid: ArrayLike, sims: int, *, matrix: MatrixName = "exact", seed: int = DEFAULT_SEED
 ) -> Ints:
     """Model indices from 0, simulations by origins, drawn for each origin independently.
 
-    An "exact" matrix holds each model's share in random order; a "random" one draws every cell.
+    Parameters:
+        weights_grid: The weights, origins by models.
+        matrix: "exact" holds each model's share in random order; "random" draws every cell.
 
     >>> model_matrix([[0.7, 0.3], [0.5, 0.5]], 10).sum(axis=0).tolist()
     [3, 5]
     """
-    check_choice(matrix, MATRICES, "kind of Model Matrix")
+    matrix = chosen(matrix, MATRICES, "kind of Model Matrix")
     grid = np.atleast_2d(floats(weights_grid, "The weights"))
     if grid.ndim != 2 or not grid.size:
         raise InputError("Give the weights as a grid of origins (rows) by models (columns).")
@@ -64,7 +68,7 @@ def given_matrix(matrix: ArrayLike, names: Sequence[str] | None = None) -> Ints:
     if names is not None and isinstance(cells[0, 0], str):
         words, where = np.unique(cells.astype(str), return_inverse=True)
         for word in words:
-            check_choice(word, names, "model")
+            chosen(word, names, "model", exactly=True)
         cells = np.array([names.index(word) for word in words])[where].reshape(cells.shape)
     if cells.dtype.kind not in "iu":
         cells = floats(cells, "The Model Matrix")

@@ -24,6 +24,9 @@ def tie_models(matrix: ArrayLike, seed: int = DEFAULT_SEED) -> Ints:
     which no arrangement can beat. The strings lie in random rows, so that a model whose
     simulations arrive sorted is still sampled fairly.
 
+    Parameters:
+        matrix: Model indices, simulations by origins.
+
     >>> sorted(tie_models([[0, 1, 0], [1, 0, 1], [0, 1, 0]]).tolist())
     [[0, 0, 0], [0, 1, 0], [1, 1, 1]]
     """

@@ -1,15 +1,17 @@
 """The order in which models and origins are sampled, whatever order they were listed in."""
 
 from collections.abc import Mapping, Sequence
+from typing import Literal
 
 import numpy as np
 
-from reservar_xl.blending.choices import check_choice
 from reservar_xl.core.arrays import Ints, Label
 from reservar_xl.core.calendar.origins import read_origins
+from reservar_xl.core.options import words
 from reservar_xl.core.simulations import Simulations
 
-ORDERS = ("name", "listed")
+OrderName = Literal["name", "listed"]
+ORDERS = words(OrderName)
 
 
 def model_order(names: Sequence[str], order: str) -> Ints:
@@ -18,7 +20,6 @@ def model_order(names: Sequence[str], order: str) -> Ints:
     >>> model_order(["Paid", "incurred"], "name").tolist()
     [1, 0]
     """
-    check_choice(order, ORDERS, "order")
     indices = list(range(len(names)))
     if order == "name":
         indices.sort(key=lambda at: (names[at].casefold(), names[at]))

@@ -34,6 +34,9 @@ def rank_matrix(simulations: Simulated, *, seed: int = DEFAULT_SEED) -> Ints:
 def rank_tie(simulations: Simulated, by: Simulated, *, seed: int = DEFAULT_SEED) -> Simulations:
     """Reorder each origin's values so that they have the Rank Matrix of the simulations ``by``.
 
+    Parameters:
+        by: The simulations whose ranks are taken.
+
     >>> rank_tie([[1, 30], [2, 20], [3, 10]], by=[[5, 5], [7, 7], [6, 6]]).total
     array([11., 33., 22.])
     """

@@ -8,14 +8,15 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from reservar_xl.blending.choices import check_choice
 from reservar_xl.blending.ordering import model_order
 from reservar_xl.core.arrays import Floats, Ints
 from reservar_xl.core.errors import InputError
+from reservar_xl.core.options import chosen, words
 from reservar_xl.core.simulations import Basis, Simulations, with_total
 
 Tie = Literal["model", "rank"]
-TIES = ("model", "rank")
+TieName = Literal["model", "rank"]
+TIES = words(TieName)
 
 _CHUNK_VALUES = 100_000
 
@@ -24,9 +25,14 @@ _CHUNK_VALUES = 100_000
 class Blend(Simulations):
     """Simulations that include model error.
 
-    The value at ``[i, j]`` came from row ``source_rows[i, j]`` of the model
-    ``names[model_matrix[i, j]]``. ``models`` have their origins in the blend's order, and
-    ``weights`` is origins by models. ``estimate`` is the weighted point estimate.
+    Parameters:
+        sample: The sampled values. Their ``estimate`` is the weighted point estimate.
+        models: Each model's simulations, with the origins in the blend's order.
+        weights: Origins by models.
+        tie: How the origins were tied.
+        rank_by: The model that gave its ranks, under Rank Tying.
+        model_matrix: The value at ``[i, j]`` came from the model ``names[model_matrix[i, j]]``.
+        source_rows: The row of that model which it came from.
     """
 
     models: Mapping[str, Simulations]
@@ -89,7 +95,7 @@ class Blend(Simulations):
         blend is not applied.
         """
         for name in arrays:
-            check_choice(name, self.names, "model")
+            chosen(name, self.names, "model", exactly=True)
         given: dict[int, NDArray[Any]] = {}
         for index, name in enumerate(self.names):
             if name in arrays:

@@ -4,12 +4,11 @@
 Summer 2015, sections 2 and 5.2.2.
 """
 
-from typing import Any, TypeVar, overload
+from typing import Any, Literal, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reservar_xl.blending.choices import check_choice
 from reservar_xl.blending.matching import (
     Simulated,
     as_simulations,
@@ -19,9 +18,11 @@ from reservar_xl.blending.matching import (
 )
 from reservar_xl.core.arrays import Bools, Floats, floats, per_origin, ratio, sealed
 from reservar_xl.core.errors import InputError, listing
+from reservar_xl.core.options import chosen, words
 from reservar_xl.core.simulations import Simulations
 
-SCALINGS = ("multiplicative", "additive")
+ScalingName = Literal["multiplicative", "additive"]
+SCALINGS = words(ScalingName)
 
 Kind = TypeVar("Kind", bound=Simulations)
 
@@ -35,20 +36,26 @@ _STRADDLING = 0.05
 
 
 @overload
-def scale(simulations: Kind, to: Any, *, scaling: str = ...) -> Kind: ...
+def scale(simulations: Kind, to: Any, *, scaling: ScalingName = ...) -> Kind: ...
 @overload
-def scale(simulations: ArrayLike, to: Any, *, scaling: str = ...) -> Simulations: ...
-def scale(simulations: Simulated, to: Any, *, scaling: str = "multiplicative") -> Simulations:
+def scale(simulations: ArrayLike, to: Any, *, scaling: ScalingName = ...) -> Simulations: ...
+def scale(
+    simulations: Simulated, to: Any, *, scaling: ScalingName = "multiplicative"
+) -> Simulations:
     """Move the mean to ``to``: one figure per origin, or a single figure for the total.
 
     Multiplicative scaling keeps each origin's CV, and additive scaling its prediction error.
     A change to the total is shared among the origins in proportion to their means. An origin
     whose mean is small beside its error is shifted, and not multiplied, with a warning.
 
+    Parameters:
+        to: The new mean.
+        scaling: Whether to multiply the values or to shift them.
+
     >>> scale([1, 3], 4).total, scale([1, 3], 4, scaling="additive").total
     (array([2., 6.]), array([3., 5.]))
     """
-    check_choice(scaling, SCALINGS, "scaling")
+    scaling = chosen(scaling, SCALINGS, "scaling")
     given = as_simulations(simulations)
     mean = clean_mean(given.mean, given.se)
     target = _target(given, mean, to, scaling)
@@ -78,12 +85,14 @@ def scale(simulations: Simulated, to: Any, *, scaling: str = "multiplicative") -
 
 
 def replicate(
-    simulations: Simulated, around: Any, *, scaling: str = "multiplicative"
+    simulations: Simulated, around: Any, *, scaling: ScalingName = "multiplicative"
 ) -> Simulations:
     """Stand in for a model with no distribution of its own: scale another's to its estimate.
 
-    ``around`` is that model's Simulations, whose point estimate is the target, or figures as
-    for ``scale``.
+    Parameters:
+        around: That model's Simulations, whose point estimate is the target, or figures as for
+            ``scale``.
+        scaling: Keep each origin's CV, or if additive its prediction error.
 
     >>> replicate([1, 3], Simulations([5, 7], estimate=10)).total
     array([ 5., 15.])

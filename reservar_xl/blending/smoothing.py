@@ -4,23 +4,25 @@
 Summer 2015, section 5.2.3.
 """
 
-from typing import overload
+from typing import Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reservar_xl.blending.choices import check_choice
 from reservar_xl.blending.matching import Simulated, as_simulations, on_common_origins
 from reservar_xl.blending.ordering import oldest_first
 from reservar_xl.blending.rank_tying import ascending_rows
 from reservar_xl.blending.scaling import Kind, clean_mean
 from reservar_xl.core.arrays import Floats, floats, ratio
 from reservar_xl.core.errors import InputError, listing
+from reservar_xl.core.options import chosen, words
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, check_seed, stream
 
-SMOOTHINGS = ("gamma", "redistribute")
-LEVELS = ("origin", "total")
+SmoothingName = Literal["gamma", "redistribute"]
+SMOOTHINGS = words(SmoothingName)
+SmoothingLevel = Literal["origin", "total"]
+LEVELS = words(SmoothingLevel)
 DEFAULT_BETWEEN = (10.0, 90.0)
 MATERIAL_CHANGE = 0.01
 
@@ -34,8 +36,8 @@ _STEEPEST = 5000.0
 def smooth(
     simulations: Kind,
     *,
-    smoothing: str = ...,
-    level: str = ...,
+    smoothing: SmoothingName = ...,
+    level: SmoothingLevel = ...,
     between: ArrayLike = ...,
     seed: int = ...,
 ) -> Kind: ...
@@ -43,16 +45,16 @@ def smooth(
 def smooth(
     simulations: ArrayLike,
     *,
-    smoothing: str = ...,
-    level: str = ...,
+    smoothing: SmoothingName = ...,
+    level: SmoothingLevel = ...,
     between: ArrayLike = ...,
     seed: int = ...,
 ) -> Simulations: ...
 def smooth(
     simulations: Simulated,
     *,
-    smoothing: str = "gamma",
-    level: str = "origin",
+    smoothing: SmoothingName = "gamma",
+    level: SmoothingLevel = "origin",
     between: ArrayLike = DEFAULT_BETWEEN,
     seed: int = DEFAULT_SEED,
 ) -> Simulations:
@@ -62,15 +64,20 @@ def smooth(
     values ``between`` two percentiles and leaves the rest alone. The notes say how far the mean
     and CV moved, and a material change is a warning.
 
+    Parameters:
+        smoothing: The method.
+        level: Whether to smooth each origin, or the total.
+        between: The two percentiles, in percent.
+
     >>> smoothed = smooth([10, 11, 12, 28, 29, 30])
     >>> smoothed.mean.round(6), (smoothed.se**2).round(6)
     (array([20.]), array([98.]))
     """
-    check_choice(smoothing, SMOOTHINGS, "smoothing")
+    smoothing = chosen(smoothing, SMOOTHINGS, "smoothing")
     seed = check_seed(seed)
     limits = check_between(between)
     given = as_simulations(simulations)
-    check_choice(level, LEVELS, "level")
+    level = chosen(level, LEVELS, "level")
     target = given if level == "origin" else Simulations(given.total)
     values, left = target.values.copy(), []
     places = np.argsort(oldest_first(target.origins, str(given.settings.get("order")))).tolist()
@@ -111,6 +118,10 @@ def smooth(
 
 def smoothing_changes(before: Simulated, after: Simulated) -> dict[str, Floats]:
     """The relative change in the "mean" and the "cv" by origin, with the total last.
+
+    Parameters:
+        before: The simulations before smoothing.
+        after: The same after it.
 
     >>> smoothing_changes([1, 3], [0, 4])["cv"]
     array([1., 1.])

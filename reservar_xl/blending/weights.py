@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reservar_xl.blending.choices import check_choice
 from reservar_xl.core.arrays import Floats, Label, floats, per_origin, sealed
 from reservar_xl.core.errors import InputError, listing
+from reservar_xl.core.options import chosen
 
 SUM_TOLERANCE = 1e-6
 
@@ -54,7 +54,7 @@ def _from_pairs(
         keys = list(names)  # A Series or DataFrame without headings.
     keys_seen = set()
     for key in keys:
-        check_choice(key, names, "model")
+        chosen(key, names, "model", exactly=True)
         if key in keys_seen:
             raise InputError(f"'{key}' is given weights twice. Keep one set.")
         keys_seen.add(key)

@@ -4,6 +4,7 @@ import difflib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 from reservar_xl.core.cell import Cell
 
@@ -26,17 +27,24 @@ class InputError(ReservarError, ValueError):
 
 @dataclass(frozen=True)
 class Answer:
-    """One way to settle a question: what it means in plain words, and the options that say so."""
+    """One way to settle a question: what it means in plain words, and the options that say so.
+
+    Parameters:
+        text: The answer in words.
+        options: The keywords to add to the call that raised the question.
+    """
 
     text: str
-    options: Mapping[str, str]
+    options: Mapping[str, Any]
 
 
 class Question(InputError):
-    """A doubt that would change the result. ``answers`` come likeliest first.
+    """A doubt that would change the result.
 
-    The message names the cure as well, for callers that cannot offer a choice. Those that can
-    ask ``briefly``, which by default is the message too.
+    Parameters:
+        message: The doubt, with the cure for callers that cannot offer a choice.
+        answers: The answers, likeliest first.
+        briefly: The question for callers that can offer them; by default the message.
     """
 
     def __init__(

@@ -23,11 +23,12 @@ from reservar_xl.core.arrays import (
 )
 from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import InputError, suggestion
+from reservar_xl.core.options import words
 from reservar_xl.core.table import Table, Tabulated, origin_table
 from reservar_xl.core.triangle import Triangle
 
 Basis = Literal["unpaid", "ibnr", "ultimate"]
-BASES = ("unpaid", "ibnr", "ultimate")
+BASES = words(Basis)
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -40,6 +41,10 @@ class Simulations(Tabulated):
     ``increments``, if a model was asked for cash flows, are the triangle's future amounts:
     simulations x origins x periods ahead. ``by_age`` and ``cells`` are as in a Fit.
     ``unexpired`` are the claims expected on exposure not yet earned, which the values leave out.
+
+    Parameters:
+        values: The array, or a DataFrame whose columns are the origins.
+        estimate: The point estimate: the mean, unless the model has its own.
 
     >>> Simulations([[1, 10], [3, 30]]).total
     array([11., 33.])

@@ -72,10 +72,15 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Labelled rows. ``corner`` heads the labels, and a last row labelled "Total" is set off.
+    """Labelled rows. A last row labelled "Total" is set off.
 
-    ``scale`` holds the figures whose size decides the amounts' decimals: by default, all of them.
-    ``key`` is the name by which a formula asks for the table, if one does.
+    Parameters:
+        corner: The heading of the labels.
+        labels: The rows' labels.
+        fields: The columns.
+        title: The table's title.
+        scale: The figures whose size decides the amounts' decimals: by default, all of them.
+        key: The name by which a formula asks for the table, if one does.
     """
 
     corner: str

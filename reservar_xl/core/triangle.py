@@ -6,7 +6,7 @@ import copy
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,12 +24,13 @@ from reservar_xl.core.arrays import (
     sealed,
 )
 from reservar_xl.core.calendar.calendar import Calendar
-from reservar_xl.core.calendar.dating import Dating
+from reservar_xl.core.calendar.dating import Dating, DatingKeywords
 from reservar_xl.core.calendar.labels import marks
 from reservar_xl.core.calendar.settling import settle
 from reservar_xl.core.cell import Cell
-from reservar_xl.core.errors import InputError, ModelError, suggestion
-from reservar_xl.core.options import words
+from reservar_xl.core.errors import InputError, ModelError
+from reservar_xl.core.frames import wide
+from reservar_xl.core.options import chosen, words
 from reservar_xl.core.source import Source as Source
 
 if TYPE_CHECKING:
@@ -46,15 +47,21 @@ SHARP_FALL = 0.85
 class Triangle:
     """Cumulative amounts, oldest origin first, with NaN where nothing is observed.
 
-    ``kind`` says whether they are paid or incurred, and so whether a projection is unpaid
-    claims or IBNR. ``notes`` and ``warnings`` tell what a reader inferred or doubted.
-
-    The ``calendar`` follows from the labels; the options of ``Dating`` override it. At an interim
-    close ``values`` hold the full periods only, and ``interim`` the amounts at the valuation date.
+    The ``calendar`` follows from the labels, unless options override it. At an interim close
+    ``values`` hold the full periods only, and ``interim`` the amounts at the valuation date.
     ``later_ages`` are headed in the sheet, but no origin has reached them.
 
+    Parameters:
+        values: An array, nested lists with None for a blank, or a DataFrame: origins by ages, or
+            long with the three columns origin, age and amount.
+        ages: The columns' ages: by default a DataFrame's headings, or else 1, 2, 3.
+        kind: Whether a projection is unpaid claims or IBNR follows from this.
+        source: The cells that the amounts were read from.
+        calendar: The calendar of another triangle with these origins and ages.
+        interim: The amounts at that calendar's interim close.
+
     >>> paid = Triangle([[100, 150], [120, None]], origins=[2020, 2021])
-    >>> paid.latest, paid.calendar.valuation_date.isoformat()
+    >>> paid.latest, str(paid.calendar.valuation_date)
     (array([150., 120.]), '2021-12-31')
     >>> june = Triangle([[100, 150], [60, None]], [2020, 2021], valuation_date="2021-06-30")
     >>> june.values.tolist(), june.latest, june.calendar.latest_ages
@@ -84,8 +91,10 @@ class Triangle:
         warnings: Iterable[str] = (),
         calendar: Calendar | None = None,
         interim: ArrayLike | None = None,
-        **dating: Any,
+        **dating: Unpack[DatingKeywords],
     ) -> None:
+        values = wide(values)
+        headings = _frame_ages(values) if ages is None else None
         array = floats(values, "A triangle")
         if array.ndim != 2 or array.size == 0:
             raise InputError("A triangle needs one row per origin and one column per age.")
@@ -94,14 +103,14 @@ class Triangle:
                 f"The triangle has {array.shape[0]:,} origins and {array.shape[1]:,} ages, and "
                 f"the limit is {MAX_PERIODS} of each. Group it into longer periods."
             )
-        if kind not in KINDS:
-            raise InputError(f"Unknown kind of triangle '{kind}'. {suggestion(kind, KINDS)}")
+        kind = chosen(kind, KINDS, "kind of triangle")
         if origins is None and hasattr(values, "columns"):
             origins = frame_labels(getattr(values, "index", ()))
         vars(self).update(
             values=array,
             origins=origin_labels(origins, array.shape[0]),
-            ages=_checked_ages(ages, array.shape[1]),
+            ages=_checked_ages(frame_labels(headings) if headings else ages, array.shape[1]),
+            _headed=bool(headings),
             kind=kind,
             source=source,
             notes=tuple(notes),
@@ -111,7 +120,6 @@ class Triangle:
         )
         self._check_cells()
         if calendar is None and interim is None:
-            headings = _frame_ages(values) if ages is None else None
             self._settle(headings or self.ages, Dating.of(dating))
         else:
             self._carry(calendar, interim, dating)
@@ -235,6 +243,12 @@ class Triangle:
             source=self.source and self.source.of_interim(values.shape, at),
             calendar=replace(was, ages=ages, stub_months=0.0),
         )
+
+    def numbered(self) -> Triangle:
+        """With the ages 1, 2, 3 in place of a DataFrame's headings. The calendar stays."""
+        if not vars(self).get("_headed") or self.interim is not None:
+            return self
+        return self.but(ages=_checked_ages(None, self.shape[1]), _headed=False)
 
     def refuse_interim(self, subject: str) -> None:
         """Raise if the latest diagonal follows a short period, which ``subject`` cannot use."""
@@ -396,7 +410,7 @@ def _frame_ages(values: object) -> tuple[float, ...] | None:
     return _checked_ages(ages, len(ages))
 
 
-def _checked_ages(ages: Iterable[float] | None, count: int) -> tuple[float, ...]:
+def _checked_ages(ages: Iterable[Any] | None, count: int) -> tuple[float, ...]:
     if ages is None:
         return tuple(range(1, count + 1))
     array = floats(list(ages), "The ages")

@@ -38,7 +38,9 @@ def stated(drawn: Simulations, basis: Basis | None, triangle: Triangle | None) -
 def to_unpaid(result: Result, paid: TriangleLike | ByOrigin) -> Result:
     """Restate a result from incurred data as unpaid claims, by adding the case reserves.
 
-    ``paid`` is the paid triangle, or the paid to date of each origin.
+    Parameters:
+        result: A fit or simulations.
+        paid: The paid triangle, or the paid to date of each origin.
 
     >>> ibnr = Simulations([[5.0], [15.0]], basis="ibnr", latest=[100])
     >>> to_unpaid(ibnr, [70]).total

@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Annotated, Any, Literal, TypeVar, overload
 
 import numpy as np
@@ -66,6 +67,21 @@ def model(
     @functools.wraps(function)
     def checked(*args: Any, **kwargs: Any) -> Any:
         arguments, options = _bound(function, signature, args, kwargs)
+        try:
+            return fitted(dict(arguments), dict(options))
+        except InputError as refusal:
+            # An option may name a DataFrame's column by its number, as well as by its heading.
+            numbered = {
+                name: each.numbered()
+                for name, each in arguments.items()
+                if isinstance(each, Triangle) and each.numbered().ages != each.ages
+            }
+            if numbered:
+                with suppress(InputError):
+                    return fitted(arguments | numbered, options)
+            raise refusal
+
+    def fitted(arguments: dict[str, Any], options: dict[str, Any]) -> Any:
         if options.get("factors") is not None:
             arguments["triangle"] = _reaching(arguments["triangle"], options["factors"])
         triangle = arguments.get("triangle")

@@ -31,9 +31,17 @@ _LARGEST_CV = 2.0
 class Fit(Tabulated):
     """Reserves by origin, with the covariances of their process and parameter errors.
 
-    ``by_age`` holds the model's parameters against ``age_labels``, and ``cells`` its view of
-    each cell. ``unexpired`` are the claims expected on exposure not yet earned, which the reserves
-    leave out. ``regression`` answers ``to_statsmodels``.
+    Parameters:
+        reserve: The expected reserve of each origin.
+        process_covariance: That of the process errors, origins by origins.
+        parameter_covariance: That of the parameter errors.
+        triangle: The data.
+        cells: The model's view of each cell.
+        tail: The development beyond the last age.
+        unexpired: The claims expected on exposure not yet earned, which the reserves leave out.
+        regression: Fits the same regression in statsmodels, for ``to_statsmodels``.
+        age_labels: The ages, or the steps between them.
+        by_age: The model's parameters against those labels.
     """
 
     origins: tuple[Label, ...]
@@ -101,11 +109,9 @@ class Fit(Tabulated):
     def to_statsmodels(self, age: str | float | None = None) -> Any:
         """The model's regression as fitted statsmodels results, for their summary and tests.
 
-        Parameters
-        ----------
-        age
-            For ``mack``, ``murphy`` and ``additive``, one of ``age_labels``, such as "12-24":
-            that age's own regression. By default all ages are fitted together.
+        Parameters:
+            age: For ``mack``, ``murphy`` and ``additive``, one of ``age_labels``, such as "12-24":
+                that age's own regression. By default all ages are fitted together.
         """
         if self.regression is None:
             raise ModelError(

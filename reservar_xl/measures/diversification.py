@@ -23,7 +23,11 @@ if TYPE_CHECKING:
 def allocate_tvar(company: Simulated, percentile: float = 99.5) -> pd.DataFrame:
     """Each segment's TVaR "alone", the company's TVaR "allocated" to it, and the "benefit".
 
-    >>> allocate_tvar([[1, 4], [2, 1], [3, 3], [4, 0]], 50).loc["Total"].tolist()
+    Parameters:
+        company: An aggregate, or an array of simulations by segments.
+        percentile: The percentile, in percent, beyond which outcomes are averaged.
+
+    >>> allocate_tvar([[1, 4], [2, 1], [3, 3], [4, 0]], 50).iloc[-1].tolist()
     [7.0, 5.5, 1.5]
     """
     given = as_simulations(company)

@@ -28,7 +28,7 @@ def percentiles(
 ) -> pd.DataFrame:
     """A row per origin, then "Total", and a column per percentile, headed by it in percent.
 
-    >>> float(percentiles([10, 20, 30, 40, 50], [50, 90]).loc["Total", 90])
+    >>> float(percentiles([10, 20, 30, 40, 50], [50, 90])[90]["Total"])
     46.0
     """
     return _frame(percentile_columns, simulations, percentiles)
@@ -37,7 +37,7 @@ def percentiles(
 def tvar(simulations: Simulated, percentiles: ArrayLike = DEFAULT_PERCENTILES) -> pd.DataFrame:
     """Tail value at risk, laid out as ``percentiles``: the mean outcome beyond each percentile.
 
-    >>> float(tvar([10, 20, 30, 40, 50], [60]).loc["Total", 60])
+    >>> float(tvar([10, 20, 30, 40, 50], [60])[60]["Total"])
     45.0
     """
     return _frame(tvar_columns, simulations, percentiles)

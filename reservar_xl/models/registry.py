@@ -12,6 +12,7 @@ from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.basis import to_unpaid
+from reservar_xl.estimation.development.options import MackChainOptions
 from reservar_xl.estimation.fit import Fit
 
 # Each model's family. The function ``mack`` is in ``chain_ladder/mack.py``, and so on.
@@ -44,6 +45,78 @@ MODELS = {
     "practical": "supplied",
     "pasted": "supplied",
 }
+
+
+class ModelKeywords(MackChainOptions, total=False):
+    """Every model's options, as an editor sees them where a function takes a model by name."""
+
+    adjustment: str
+    age_breaks: object
+    age_curve: int | str
+    alpha: int
+    basis: str | None
+    calendar: bool
+    calendar_breaks: object
+    calendar_gates: object
+    calendar_periods: object
+    calendar_terms: str
+    cash_flows: bool
+    centre: bool
+    chains: int | None
+    correlation: object
+    curve: str
+    cv: object
+    decay: float
+    density: int
+    distribution: str
+    drift: float
+    eliminate: str
+    floor: float
+    folds: int
+    gamma_sd: float | None
+    horizon: str
+    incurred_tail: float | None
+    independence: bool
+    inflation: float | None
+    inflation_se: float
+    intercept: bool
+    interpolation: object
+    iterations: int
+    last_sigma: str
+    least_pairs: int
+    level_drift: float | None
+    likelihood: str
+    loss_ratio: object
+    loss_ratio_correlation: float
+    loss_ratio_cv: float | None
+    mean: object
+    negatives: str
+    non_positive: str
+    origin_breaks: object
+    origin_curve: int | str
+    origin_gates: object
+    origin_periods: object
+    origin_trend: bool
+    past_inflation: float | None
+    pattern_cv: float | None
+    per_premium: bool
+    prior: str
+    project: str | None
+    projection: str
+    pseudo_data: str
+    replications: int
+    scale: object
+    sigma: object
+    steps: int | None
+    synchronous: int | None
+    trend: float
+    truncation: float | str | None
+    ultimate_cv: float | None
+    values: object
+    variance_power: float | None
+    warmup: int
+    widen: float
+    zeros: str
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from reservar_xl.core.errors import InputError, listing
 from reservar_xl.core.options import checked_options, shown
@@ -12,6 +12,7 @@ from reservar_xl.reading.book import Book
 from reservar_xl.reading.convert.amounts import not_a_number
 from reservar_xl.reading.detect.located import READING_OPTIONS
 from reservar_xl.reading.files import open_book
+from reservar_xl.reading.keywords import ReadingKeywords
 from reservar_xl.reading.region import CellError, Region
 from reservar_xl.reading.weighing.asking import asked
 from reservar_xl.reading.weighing.choosing import one_line, one_table
@@ -22,12 +23,12 @@ from reservar_xl.reading.weighing.survey import Request, Survey, picked, survey
 
 
 def read_triangle(
-    path: str | Path, sheet: str | None = None, range: str | None = None, **options: Any
+    path: str | Path,
+    sheet: str | None = None,
+    range: str | None = None,
+    **options: Unpack[ReadingKeywords],
 ) -> Triangle:
-    """The triangle in a workbook or CSV file. ``range`` is an address, a defined name or a table.
-
-    The options are those of ``Reading``. The result's ``notes`` say what was inferred.
-    """
+    """The triangle in a workbook or CSV file. Its ``notes`` say what was inferred."""
     return triangle_in(open_book(path), sheet, range, **options)
 
 

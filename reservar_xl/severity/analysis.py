@@ -4,19 +4,21 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Annotated, Any
+from typing import Annotated, Any, Unpack
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from reservar_xl.core.errors import InputError, ModelError
 from reservar_xl.core.options import checked_options, choice, numbers, options_of
+from reservar_xl.core.signatures import keywords_of
 from reservar_xl.core.table import Table, Tabulated
 from reservar_xl.severity.claims import Claims, claim_list
 from reservar_xl.severity.distribution import SizeOfLoss, fixed
 from reservar_xl.severity.exhibits import by_amount, exhibit, layers, moments
-from reservar_xl.severity.families import FITTED, NESTINGS
+from reservar_xl.severity.families import FITTED, NESTINGS, FittedFamily
 from reservar_xl.severity.fitting import FamilyFit, fit_family, nested_test
-from reservar_xl.severity.mixing import Mixing, mixed
+from reservar_xl.severity.mixing import Mixing, MixingKeywords, mixed
 
 FamilyName = Annotated[
     str | None, choice("The family to use; that with the lowest BIC if left out.", *FITTED)
@@ -34,7 +36,14 @@ class SeverityOptions(Mixing):
 
 @dataclass(frozen=True, eq=False)
 class SeverityFit(Tabulated):
-    """Every family's fit, and the one that is used."""
+    """Every family's fit, and the one that is used.
+
+    Parameters:
+        claims: The claims that were fitted.
+        fits: Each family's fit, by name.
+        chosen: The fit that is used.
+        options: The options of the fit.
+    """
 
     claims: Claims
     fits: Mapping[str, FamilyFit]
@@ -159,8 +168,17 @@ class SeverityFit(Tabulated):
         return np.unique(amounts).tolist()
 
 
-def fit_severity(claims: Any, **options: Any) -> SeverityFit:
-    """Fit every family to ``Claims``, or to a plain list of losses. See ``SeverityOptions``.
+@keywords_of(SeverityOptions)
+class SeverityKeywords(MixingKeywords, total=False):
+    family: FittedFamily | None
+    amounts: ArrayLike | None
+
+
+def fit_severity(claims: Claims | ArrayLike, **options: Unpack[SeverityKeywords]) -> SeverityFit:
+    """Fit every family of size-of-loss distributions, and choose one.
+
+    Parameters:
+        claims: ``Claims``, or a plain list of losses.
 
     >>> fit_severity([1, 2, 4, 8, 15], family="exponential").chosen.estimates.round(3)
     array([6.])

@@ -17,7 +17,13 @@ FEWEST = 5
 
 @dataclass(frozen=True, eq=False)
 class Claims:
-    """Ground-up losses. One that is ``censored`` is known only to be at least its amount."""
+    """A checked list of claims.
+
+    Parameters:
+        losses: The ground-up losses.
+        deductibles: Each claim's deductible.
+        censored: Marks the losses that are known only to be at least their amount.
+    """
 
     losses: Floats
     deductibles: Floats
@@ -48,11 +54,16 @@ def claim_list(
     limits: ArrayLike = np.inf,
     *,
     payments: bool = False,
-    cell: Callable[[int, int], Cell | None] = lambda claim, argument: None,
+    cell: Callable[[int, int], Cell | None] | None = None,
 ) -> Claims:
     """Checked claims. A limit is the most that is paid above the deductible; NaN means none.
 
-    ``amounts`` are ground-up losses or, with ``payments``, what was paid after the deductible.
+    Parameters:
+        amounts: Ground-up losses or, with ``payments``, what was paid after the deductible.
+        deductibles: One for all claims, or one for each.
+        limits: Likewise.
+        payments: Whether the amounts are payments.
+        cell: Gives the cell of a claim's argument, for messages.
 
     >>> claims = claim_list([5, 10, 20, 30, 40, 100], deductibles=10, limits=100, payments=True)
     >>> claims.losses[[0, -1]], int(claims.censored.sum())
@@ -70,7 +81,9 @@ def claim_list(
     def refuse(argument: int, bad: Bools, fault: str) -> None:
         if bad.any():
             first = int(bad.argmax())
-            raise InputError(f"Claim {first + 1:,} {fault}", cell(first, argument))
+            raise InputError(
+                f"Claim {first + 1:,} {fault}", cell(first, argument) if cell else None
+            )
 
     refuse(0, ~np.isfinite(given), "has no amount. Enter it, or remove the claim.")
     refuse(0, given <= 0, "is not above zero. Remove claims that closed without payment.")

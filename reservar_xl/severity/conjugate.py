@@ -73,6 +73,10 @@ def conjugate(family: Family, values: Floats, se: Floats, shape: float | None) -
 def mixed_poisson(mean: float, cv: float) -> Any:
     """The negative binomial, from scipy.stats: a Poisson count whose mean is gamma.
 
+    Parameters:
+        mean: The expected count.
+        cv: The CV of the gamma.
+
     >>> round(float(mixed_poisson(10, 0.5).var()), 9)
     35.0
     """

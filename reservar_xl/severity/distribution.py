@@ -12,10 +12,15 @@ from reservar_xl.severity.families import Family
 
 @dataclass(frozen=True, eq=False)
 class SizeOfLoss:
-    """``points`` has a row of parameters for each weight.
+    """A size-of-loss distribution, as a mixture over sets of parameters.
 
-    Moments exist for orders below ``tail``, which comes from theory: a sum over the points may
-    be finite when the mixture's moment is not. What does not exist is given as infinity.
+    Parameters:
+        family: The family of each part.
+        points: A row of parameters for each weight.
+        weights: The chance of each row.
+        tail: Moments exist for orders below this, which comes from theory: a sum over the points
+            may be finite when the mixture's moment is not. What does not exist is given as
+            infinity.
     """
 
     family: Family

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from inspect import signature
+from typing import Literal
 
 import numpy as np
 
@@ -38,6 +39,12 @@ class Family:
         slope = np.where(self.positive, values, 1.0)
         return np.outer(slope, slope)
 
+
+FittedFamily = Literal[
+    "exponential", "gamma", "weibull", "lognormal", "ballasted_pareto", "extremal_pareto",
+    "loglogistic", "burr", "inverse_burr", "transformed_beta",
+]  # fmt: skip
+AnyFamily = Literal[FittedFamily, "transformed_gamma", "generalized_pareto", "log_t"]
 
 _LAWS: dict[str, Callable[..., Law]] = {
     "exponential": lambda theta: TransformedGamma(1.0, theta, 1.0),

@@ -3,19 +3,23 @@
 import math
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypedDict, Unpack
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from reservar_xl.core.arrays import Floats, sealed
 from reservar_xl.core.errors import InputError, ModelError
 from reservar_xl.core.options import checked_options, choice, number, numbers, options_of, whole
+from reservar_xl.core.signatures import keywords_of
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, stream
 from reservar_xl.severity.conjugate import conjugate
 from reservar_xl.severity.distribution import SizeOfLoss, fixed
-from reservar_xl.severity.families import FAMILIES, Family
+from reservar_xl.severity.families import FAMILIES, AnyFamily, Family
 from reservar_xl.severity.information import expected_covariance, gauss_hermite
 
+Uncertainty = Literal["lognormal", "normal", "conjugate"]
+MixingName = Literal["quadrature", "simulation", "exact"]
 FAMILY = choice("The family.", *FAMILIES)
 # The chance of invalid normal parameters that draws a warning, and that is refused.
 NOTABLE, TOO_LIKELY = 1e-6, 1e-3
@@ -23,11 +27,9 @@ NOTABLE, TOO_LIKELY = 1e-6, 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Mixing:
-    uncertainty: Annotated[
-        Literal["lognormal", "normal", "conjugate"], choice("The distribution of the parameters.")
-    ] = "lognormal"
+    uncertainty: Annotated[Uncertainty, choice("The distribution of the parameters.")] = "lognormal"
     mixing: Annotated[
-        Literal["quadrature", "simulation", "exact"] | None,
+        MixingName | None,
         choice("How to mix; exact if conjugate, or else quadrature."),
     ] = None
     points: Annotated[int, whole("Quadrature points for each parameter.", 2, 20)] = 7
@@ -66,14 +68,36 @@ class Stated(Mixing):
     ] = None
 
 
-def size_of_loss(family: str, parameters: Any, **options: Any) -> SizeOfLoss:
-    """A family's distribution, mixed over its parameters if any is uncertain. See ``Stated``.
+class MixingKeywords(TypedDict, total=False):
+    uncertainty: Uncertainty
+    mixing: MixingName | None
+    points: int
+    sims: int
+    seed: int
+
+
+@keywords_of(Stated)
+class StatedKeywords(MixingKeywords, total=False):
+    se: ArrayLike | None
+    correlation: ArrayLike | None
+    claims: int | None
+    shape: float | None
+
+
+def size_of_loss(
+    family: AnyFamily, parameters: ArrayLike, **options: Unpack[StatedKeywords]
+) -> SizeOfLoss:
+    """A family's distribution, mixed over its parameters if any is uncertain.
+
+    Parameters:
+        family: The name of the family.
+        parameters: The family's parameters, in order.
 
     >>> pareto = size_of_loss("exponential", 10_000, se=20_000, uncertainty="conjugate")
     >>> pareto.family.name, round(pareto.sd), pareto.moment(3)
     ('ballasted_pareto', 30000, inf)
     """
-    how = Stated(**checked_options(options_of(Stated), options | {"parameters": parameters}))
+    how = Stated(**checked_options(options_of(Stated), {**options, "parameters": parameters}))
     found, values = checked_parameters(family, how.parameters)
     covariance = stated_covariance(found, values, how)
     return mixed(found, values, covariance, how, how.shape)

@@ -42,7 +42,7 @@ class Weighted(dict[str, tuple[ModelRun, float]]):
 
 
 @dataclass(frozen=True)
-class _Choices:
+class DefaultChoices:
     horizon: Horizon = "ultimate"
     tail: ChosenTail = None
     exclude: Exclude = None
@@ -94,8 +94,8 @@ def default_runs(
     return runs
 
 
-def _asked(choices: Mapping[str, object]) -> _Choices:
-    return _Choices(**checked_options(options_of(_Choices), choices))
+def _asked(choices: Mapping[str, object]) -> DefaultChoices:
+    return DefaultChoices(**checked_options(options_of(DefaultChoices), choices))
 
 
 def _data(

@@ -25,9 +25,13 @@ CellResiduals = Mapping[tuple[Label, float], float]
 
 @dataclass(frozen=True, eq=False)
 class ResidualCorrelations:
-    """For each pair: Pearson's correlation, the cells in common, and the p-value against zero.
+    """The correlation of each pair of segments' residuals.
 
-    A pair with too few cells in common has NaN.
+    Parameters:
+        names: The segments.
+        matrix: Pearson's correlations. A pair with too few cells in common has NaN.
+        cells: The number of cells that each pair has in common.
+        p_values: Each correlation's p-value against zero.
     """
 
     names: tuple[str, ...]
@@ -53,7 +57,11 @@ class ResidualCorrelations:
 
 
 def residual_correlations(segments: Mapping[str, Fit | Simulations]) -> ResidualCorrelations:
-    """Estimate the correlations from one fitted model for each segment."""
+    """Estimate the correlations from one fitted model for each segment.
+
+    Parameters:
+        segments: Each segment's fitted model, by name.
+    """
     if not isinstance(segments, Mapping) or len(segments) < 2:
         raise InputError("Give two fits or more by name, as in {'Motor': rx.mack(motor), ...}.")
     residuals = {}

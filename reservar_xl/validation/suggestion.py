@@ -42,9 +42,14 @@ _Errors = dict[tuple[int, int], float]
 
 @dataclass(frozen=True, eq=False)
 class Suggestion(Tabulated):
-    """``present`` and ``weights`` are origins by models, so ``weights`` can go to ``blend``.
+    """Weights suggested by how well each model forecast held-out diagonals.
 
-    A score is the mean CRPS of a held-out cell, lower being better, or NaN if there is none.
+    Parameters:
+        names: The models.
+        present: The weights as they were, origins by models.
+        weights: The suggested ones, which can go to ``blend``.
+        scores: The mean CRPS of a held-out cell, lower being better, or NaN if there is none.
+        reasons: Why each model has its weight.
     """
 
     names: tuple[str, ...]

@@ -5,7 +5,7 @@ CAS Working Party on Quantifying Variability in Reserve Estimates (2005), sectio
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,11 +22,12 @@ from reservar_xl.blending.matching import (
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import Floats, Ints, sealed
 from reservar_xl.core.errors import InputError, listing, located
-from reservar_xl.core.options import choice, number
+from reservar_xl.core.options import choice, number, words
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, check_seed
 
-METHODS = {
+MethodName = Literal["iman_conover", "normal", "t", "synchronous", "model", "independent"]
+METHODS: dict[str, str] = {
     "iman_conover": "Iman-Conover",
     "normal": "Normal copula",
     "t": "t copula",
@@ -37,9 +38,9 @@ METHODS = {
 BY_MATRIX = ("iman_conover", "normal", "t")
 DEFAULT_DF = 4.0
 
-_METHOD = choice("How the segments' simulations are paired.", *METHODS)
+_METHOD = choice("How the segments' simulations are paired.", *words(MethodName))
 _DF = number("The t copula's degrees of freedom: fewer make joint extremes likelier.", 1, 1000)
-Method = Annotated[str, _METHOD]
+Method = Annotated[MethodName, _METHOD]
 Df = Annotated[float, _DF]
 
 
@@ -47,9 +48,11 @@ Df = Annotated[float, _DF]
 class Aggregate(Simulations):
     """Simulations with a column for each segment's total, so that ``total`` is the company's.
 
-    Simulation i takes row ``rows[i, j]`` of the segment ``names[j]``. ``correlation`` is the
-    matrix that was asked for, if the method takes one. ``segments`` are those that were given to
-    ``aggregate``.
+    Parameters:
+        totals: The segments' totals, once paired.
+        names: The segments' names. ``segments`` holds those that were given to ``aggregate``.
+        rows: Simulation i takes row ``rows[i, j]`` of the segment ``names[j]``.
+        correlation: The matrix that was asked for, if the method takes one.
     """
 
     names: tuple[str, ...]
@@ -82,8 +85,8 @@ def aggregate(
     segments: Mapping[str, Simulated],
     correlation: Any = None,
     *,
-    method: str = "iman_conover",
-    df: float = DEFAULT_DF,
+    method: Method = "iman_conover",
+    df: Df = DEFAULT_DF,
     seed: int = DEFAULT_SEED,
 ) -> Aggregate:
     """Pair the segments' simulations, leaving each segment's distribution as it is.
@@ -91,6 +94,10 @@ def aggregate(
     "iman_conover", "normal" and "t" need ``correlation``: a matrix, or one figure for all pairs.
     "synchronous" keeps the rows as they are, for bootstraps run with one ``synchronous`` number.
     "model" takes blends, and pairs the simulations that came from models of the same name.
+
+    Parameters:
+        segments: Each segment's simulations, by name.
+        correlation: A matrix, or one figure for all pairs.
 
     >>> company = aggregate({"Motor": [1, 2, 3], "Home": [30, 10, 20]}, 1, method="normal")
     >>> sorted(company.total.tolist())

@@ -22,6 +22,9 @@ _MOST_QUOTED = 8
 def nearest_correlation(matrix: ArrayLike) -> Floats:
     """The valid correlation matrix with the least sum of squared differences from ``matrix``.
 
+    Parameters:
+        matrix: A square matrix of correlations, which need not be consistent.
+
     >>> nearest_correlation([[1, 1, 0], [1, 1, 1], [0, 1, 1]])[0].round(4)
     array([1.    , 0.7607, 0.1573])
     """

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from datetime import date
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypedDict
 
 from reservar_xl.core.calendar.calendar import OriginBasis
-from reservar_xl.core.options import checked_options, choice, number, options_of, text, whole, words
+from reservar_xl.core.options import checked_options, choice, number, options_of, text, whole
+from reservar_xl.core.signatures import keywords_of
 
-Length = Literal[1, 3, 6, 12]
-LENGTHS = words(Length)
+LENGTHS = (1, 3, 6, 12)
+NewestPremium = Literal["earned", "whole"]
 
 PeriodMonths = Annotated[
     int | None, choice("The months in a development period. Blank: from the headings.", *LENGTHS)
@@ -41,7 +42,7 @@ class Dating:
         number("The earned share of the newest origin. Blank: the share of it elapsed.", 0.001, 1),
     ] = None
     newest_premium: Annotated[
-        Literal["earned", "whole"] | None,
+        NewestPremium | None,
         choice("A part-earned origin's premium: earned to date, or the whole period's."),
     ] = None
 
@@ -59,3 +60,20 @@ class Dating:
         """The options that were given, as ``Triangle`` takes them."""
         given = {field.name: getattr(self, field.name) for field in fields(Dating)}
         return {name: value for name, value in given.items() if value is not None}
+
+
+class OriginKeywords(TypedDict, total=False):
+    """Those options that a listing takes too."""
+
+    year_start: int | None
+    valuation_date: str | date | None
+    origin_basis: OriginBasis | None
+    earned: float | None
+    newest_premium: NewestPremium | None
+
+
+@keywords_of(Dating)
+class DatingKeywords(OriginKeywords, total=False):
+    origin_months: int | None
+    period_months: int | None
+    last_period_months: int | None

@@ -31,7 +31,13 @@ class Emerging(Simulations):
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class TrendFit(Fit):
-    """``floored`` marks the origins whose unpaid claims are seldom below zero."""
+    """A Fit of one of the trend models.
+
+    Parameters:
+        floored: Marks the origins whose unpaid claims are seldom below zero.
+        emerging: Gives the covariance of the estimate's move over so many diagonals, in units of
+            each origin's error.
+    """
 
     floored: Bools
     emerging: Callable[[int], Floats]

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from reservar_xl.core.arrays import Floats
+from reservar_xl.core.parallel.runner import Runner
 from reservar_xl.core.streams import stream
-from reservar_xl.estimation.lasso.chosen_runner import chosen_runner
 from reservar_xl.estimation.lasso.posterior import Candidates, LassoProblem, candidates
 from reservar_xl.estimation.lasso.solver import Path, solve
 
@@ -69,9 +69,9 @@ class Matrix:
         )
 
 
-def replicate(task: Replication, count: int) -> list[Candidates]:
+def replicate(task: Replication, count: int, runner: Runner) -> list[Candidates]:
     rows = []
-    for packed in chosen_runner().run(task, count, {"lasso": task}):
+    for packed in runner.run(task, count, {"lasso": task}):
         path, scores = (
             [
                 np.frombuffer(base64.b64decode(text), kind).reshape(shape)

@@ -11,7 +11,7 @@ _CHOSEN: ContextVar[Runner | None] = ContextVar("runner", default=None)
 
 @contextmanager
 def replicating(runner: Runner) -> Iterator[None]:
-    """Within the block, ``lasso`` runs its replications on ``runner``."""
+    """Within the block, ``lasso`` takes ``runner`` in place of its default of one worker."""
     token = _CHOSEN.set(runner)
     try:
         yield
@@ -19,5 +19,6 @@ def replicating(runner: Runner) -> Iterator[None]:
         _CHOSEN.reset(token)
 
 
-def chosen_runner() -> Runner:
-    return _CHOSEN.get() or Runner(workers=1)
+def chosen_runner(workers: int | Runner | None) -> Runner:
+    runner = workers if isinstance(workers, Runner) else Runner(workers)
+    return (_CHOSEN.get() or runner) if workers == 1 else runner

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -10,9 +10,14 @@ from reservar_xl.blending.aggregation.aggregate import Aggregate
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import checked_options, options_of
+from reservar_xl.core.signatures import keywords_of
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.triangle import TriangleLike
+from reservar_xl.estimation.declare import Distribution
+from reservar_xl.estimation.development.options import Alpha, MackChainOptions, Zeros
+from reservar_xl.estimation.development.sigma import LastSigma, Sigma
 from reservar_xl.estimation.fit import Fit
+from reservar_xl.estimation.interim.shift import Interpolation
 from reservar_xl.measures.one_year.company import company_year, pairing_note
 from reservar_xl.measures.one_year.merz_wuthrich import MerzWuthrich, claims_development
 from reservar_xl.measures.one_year.view import Emergence, OneYear, of_blend, of_model
@@ -35,10 +40,27 @@ class _Borrowing:
     emergence: Emergence = None
 
 
+@keywords_of(mack)
+class MackKeywords(MackChainOptions, total=False):
+    alpha: Alpha
+    last_sigma: LastSigma
+    sigma: Sigma
+    zeros: Zeros
+    interpolation: Interpolation
+    independence: bool
+    distribution: Distribution
+
+
 def merz_wuthrich(
-    triangle: TriangleLike | Fit, *, period_months: int | None = None, **options: Any
+    triangle: TriangleLike | Fit,
+    *,
+    period_months: PeriodMonths = None,
+    **options: Unpack[MackKeywords],
 ) -> MerzWuthrich:
     """The one-year error and its run-off, from a triangle and Mack's options, or from his fit.
+
+    Parameters:
+        triangle: A triangle, or a fit of ``mack``.
 
     >>> found = merz_wuthrich([[100, 150, 165], [200, 320, None], [300, None, None]])
     >>> found.by_year.shape, found.total_se < found.fit.total_se
@@ -60,12 +82,14 @@ def one_year(
     simulations: Simulations | Fit,
     *,
     emergence: str | float | None = None,
-    period_months: int | None = None,
+    period_months: PeriodMonths = None,
 ) -> OneYear:
     """The one-year view of a model, a blend or a company.
 
-    A model with none of its own borrows from the model of the blend that ``emergence`` names, by
-    default the one with most weight that has one. ``emergence`` may instead be a share.
+    Parameters:
+        simulations: A model's result, a blend or an aggregate.
+        emergence: The model of the blend that one with no view of its own borrows from; by default
+            the one with most weight that has one. It may instead be a share.
 
     >>> from reservar_xl import odp_bootstrap
     >>> view = one_year(odp_bootstrap([[100, 150, 165], [200, 320, None], [300, None, None]]))

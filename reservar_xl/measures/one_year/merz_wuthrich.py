@@ -33,9 +33,12 @@ from reservar_xl.models.registry import find_model
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MerzWuthrich(Tabulated):
-    """``by_year`` is the CDR's error: future years x origins, with the total last.
+    """The error of the claims development result (CDR) under Mack's model.
 
-    ``covariance`` is that of the first year's CDR.
+    Parameters:
+        fit: Mack's fit.
+        covariance: That of the first year's CDR.
+        by_year: The CDR's error: future years by origins, with the total last.
     """
 
     fit: MackFit

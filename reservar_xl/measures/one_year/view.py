@@ -14,13 +14,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reservar_xl.blending.choices import check_choice
 from reservar_xl.blending.joining import rejoined
 from reservar_xl.blending.rank_tying import rank_tied_rows
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import Floats, Label, sealed
 from reservar_xl.core.errors import InputError, ModelError
-from reservar_xl.core.options import Option, to_number
+from reservar_xl.core.options import Option, chosen, to_number
 from reservar_xl.core.simulations import Simulations, warning_lines
 from reservar_xl.core.streams import DEFAULT_SEED
 from reservar_xl.core.table import Table, Tabulated, to_frame
@@ -65,10 +64,13 @@ Emergence = Annotated[
 
 @dataclass(frozen=True, eq=False, repr=False)
 class OneYear(Tabulated):
-    """``cdr`` is next year's deterioration of each row of ``ultimate``: a loss is positive.
+    """Simulations of the change in the ultimates over the next year.
 
-    ``run_off`` is the share of the total's variance that emerges in each future year, or None
-    where that is not known. ``models`` has the view of each model that took part.
+    Parameters:
+        cdr: Next year's deterioration of each row of ``ultimate``: a loss is positive.
+        ultimate: The simulations to ultimate.
+        run_off: The share of the total's variance that emerges in each future year, if known.
+        models: The view of each model that took part.
     """
 
     cdr: Simulations
@@ -124,7 +126,7 @@ def of_model(model: Simulations, emergence: str | float | None, calendar: Calend
 
 def of_blend(mix: Blend, emergence: str | float | None, calendar: Calendar) -> OneYear:
     if isinstance(emergence, str):
-        check_choice(emergence, mix.names, "model for 'emergence'")
+        chosen(emergence, mix.names, "model for 'emergence'", exactly=True)
     own: dict[str, ModelYear] = {}
     lacking: dict[str, str] = {}
     for name, model in mix.models.items():

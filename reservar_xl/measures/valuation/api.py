@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import compress
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from reservar_xl.core.arrays import Floats, positions
 from reservar_xl.core.calendar.dating import PeriodMonths as PeriodMonths
 from reservar_xl.core.errors import InputError, listing, suggestion
 from reservar_xl.core.options import checked_options, options_of
+from reservar_xl.core.signatures import keywords_of
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.fit import Fit
@@ -57,13 +58,32 @@ class MarginOptions:
     capital_run_off: CapitalRunOff = "risk"
 
 
+@keywords_of(DiscountOptions)
+class DiscountKeywords(TypedDict, total=False):
+    discount: Discount
+    timing: Timing
+    period_months: PeriodMonths
+
+
+@keywords_of(MarginOptions)
+class MarginKeywords(TypedDict, total=False):
+    confidence: Confidence
+    cost_of_capital: CostOfCapital
+    booked: Booked
+    capital_run_off: CapitalRunOff
+
+
 def value(
-    simulations: Simulated, *, pattern: str | Fit | Simulations | None = None, **terms: Any
+    simulations: Simulated,
+    *,
+    pattern: str | Fit | Simulations | None = None,
+    **terms: Unpack[DiscountKeywords],
 ) -> Valuation:
     """The cash flows and present values of unpaid claims, from one model or a blend.
 
-    ``terms`` are ``discount``, ``timing`` and ``period_months``. A model with no pattern of its
-    own borrows that of ``pattern``: the name of a model in the blend, or any paid model's result.
+    Parameters:
+        pattern: Whose payment pattern a model with none of its own borrows: the name of a model in
+            the blend, or any paid model's result.
 
     >>> from reservar_xl.models.chain_ladder.mack import mack
     >>> fit = mack([[10, 15, 20, 20], [20, 30, 40, None], [10, 15, None, None], [10] + [None] * 3])
@@ -110,13 +130,20 @@ def value(
     return replace(result, undiscounted=given, notes=tuple(notes), warnings=tuple(warnings))
 
 
+discount = value  # as the formula is called
+
+
 def margins(
-    outcomes: Valuation | Simulated, *, cdr: Simulated | OneYear | None = None, **appetite: Any
+    outcomes: Valuation | Simulated,
+    *,
+    cdr: Simulated | OneYear | None = None,
+    **appetite: Unpack[MarginKeywords],
 ) -> Margins:
     """Margins on the total: of a Valuation's discounted amounts, or of any simulations.
 
-    ``appetite`` is ``confidence``, ``cost_of_capital``, ``capital_run_off`` and ``booked``.
-    ``cdr``, a one-year view or simulations of next year's deterioration, puts the capital on it.
+    Parameters:
+        outcomes: A Valuation, or simulations.
+        cdr: A one-year view, or simulations of next year's deterioration, to put the capital on.
 
     >>> margins([10, 20, 30, 40, 50], booked=45).levels["Booked"]
     87.5

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 
@@ -42,19 +42,23 @@ Confidence = Annotated[
 ]
 CostOfCapital = Annotated[float, number("The yearly cost of holding capital, such as 6%.", 0, 0.5)]
 CapitalRunOff = Annotated[
-    str,
-    choice(
-        "Capital runs off with the one-year risk, if known, or the payments.", "risk", "payments"
-    ),
+    Literal["risk", "payments"],
+    choice("Capital runs off with the one-year risk, if known, or the payments."),
 ]
 Booked = Annotated[float | None, number("Your booked total reserve, to find its percentile.")]
 
 
 @dataclass(frozen=True, eq=False)
 class Margins(Tabulated):
-    """The ``provisions`` (the mean plus a margin) by technique, and the ``levels`` they stand at.
+    """Risk margins by several techniques. Levels are in percent.
 
-    Levels are in percent. ``capital`` is today's, and ``curve`` the VaR at ``CURVE_LEVELS``.
+    Parameters:
+        mean: The mean of the total.
+        provisions: The mean plus a margin, by technique.
+        levels: The percentile that each provision stands at.
+        confidence: The level of the VaR and TVaR margins.
+        capital: Today's capital.
+        curve: The VaR at ``CURVE_LEVELS``.
     """
 
     mean: float

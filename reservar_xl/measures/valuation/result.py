@@ -24,10 +24,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Valuation(Tabulated):
-    """``flows`` is simulations x ``periods``, for the total, and ``mean_flows`` origins x periods.
+    """The cash flows and present values of simulated unpaid claims.
 
-    The rows of ``flows`` and ``discounted`` are those of ``undiscounted``. A long tail ends in
-    a period "Later", whose mean payments period by period are ``later``.
+    Parameters:
+        undiscounted: The simulations that were valued.
+        discounted: Their present values, row for row.
+        flows: The total's payments, in the same rows, by period.
+        mean_flows: The mean payments, origins by periods.
+        periods: The periods' labels. A long tail ends in a period "Later".
+        discounting: The rates and timing.
+        later: The mean payments of "Later", period by period.
     """
 
     undiscounted: Simulations

@@ -60,7 +60,8 @@ def mack_bootstrap(
 ) -> Simulations:
     """Bootstrap of Mack's model.
 
-    ``link_ratios`` replace the triangle's own, which then gives only their weights.
+    Parameters:
+        link_ratios: Ratios to replace the triangle's own, which then gives only their weights.
 
     >>> incurred = [[100, 150, 145], [200, 320, None], [300, None, None]]
     >>> mack_bootstrap(incurred, sims=1000).estimate.round()

@@ -36,8 +36,15 @@ class MackFit(Fit):
     """A Fit with the chain ladder's workings. The arrays by age stop short of the ``tail``.
 
     At an interim close the ``link_ratios`` are those of the full periods, and the rest is on the
-    ages of ``triangle.from_valuation``. ``curve_variance`` is the interpolation's part of each
-    origin's parameter variance.
+    ages of ``triangle.from_valuation``.
+
+    Parameters:
+        link_ratios: Each origin's ratio from age to age.
+        factors: The factors that project.
+        sigma: Mack's sigma for each step.
+        factor_se: The factors' standard errors.
+        completed: The triangle with every future cell projected.
+        curve_variance: The interpolation's part of each origin's parameter variance.
     """
 
     triangle: Triangle = field()

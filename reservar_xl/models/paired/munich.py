@@ -40,6 +40,9 @@ def munich(
     """Munich chain ladder.
 
     ``by_age`` has the workings; its ``ratio_incurred`` is q.
+
+    Parameters:
+        triangle: Whichever of the two is to be reported, unless ``project`` says.
     """
     paid, incurred, triangle = map(optional_triangle, (paid, incurred, triangle))
     sides = sides_of(paid, incurred, exclude, last_sigma=last_sigma, sigma=sigma)

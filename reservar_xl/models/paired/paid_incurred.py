@@ -49,6 +49,9 @@ def paid_incurred(
     """Paid-incurred regression.
 
     In ``by_age``, ``own`` and ``slope`` are the coefficients of the two amounts.
+
+    Parameters:
+        triangle: Whichever of the two is to be reported, unless ``project`` says.
     """
     paid, incurred, triangle = map(optional_triangle, (paid, incurred, triangle))
     sides = sides_of(paid, incurred, exclude, last_sigma=last_sigma, sigma=sigma)

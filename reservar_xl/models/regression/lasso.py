@@ -19,11 +19,13 @@ from reservar_xl.core.arrays import ROUNDING, Bools, Floats, sealed
 from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import ModelError
 from reservar_xl.core.options import choice, flag, number, numbers, whole
+from reservar_xl.core.parallel.runner import Runner
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_seed, check_sims, stream
 from reservar_xl.core.triangle import Triangle, TriangleLike, as_triangle
 from reservar_xl.estimation.declare import basis_of, model
 from reservar_xl.estimation.lasso.basis import in_order, periods_of, terms_for
 from reservar_xl.estimation.lasso.bootstrap import Matrix, Replication, pruned, replicate
+from reservar_xl.estimation.lasso.chosen_runner import chosen_runner
 from reservar_xl.estimation.lasso.drawing import draw
 from reservar_xl.estimation.lasso.gates import calendar_gates_of, origin_gates_of
 from reservar_xl.estimation.lasso.posterior import LassoProblem, PriorName, candidates, prior_scales
@@ -91,15 +93,21 @@ def lasso(
     density: Density = 40,
     likelihood: Likelihood = "poisson",
     variance_power: Power = None,
+    workers: int | Runner | None = 1,
 ) -> LassoSimulations:
     """LASSO with internal model error.
 
     The result's ``analysis`` splits the forecast error under each prior.
+
+    Parameters:
+        workers: The number of processes for the replications: None is one a core. It changes no
+            figure.
     """
     triangle = as_triangle(triangle)
     from threadpoolctl import threadpool_limits
 
     sims, seed = check_sims(sims, triangle.shape[0]), check_seed(seed)
+    runner = chosen_runner(workers)
     used, increments = _usable(triangle)
     gates = [
         replace(gate, limit=gate.limit * widen)
@@ -149,7 +157,7 @@ def lasso(
     # The bootstrap matrix, pruned by the gates as given and by wider ones.
     residuals = standardised(amounts, fitted, power)
     task = Replication(problem, fitted, residuals - residuals.mean(), seed, name)
-    rows = replicate(task, replications)
+    rows = replicate(task, replications, runner)
 
     def matrices(factor: float) -> dict[str, Matrix]:
         wide = factor * limits

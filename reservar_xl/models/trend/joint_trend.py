@@ -44,6 +44,9 @@ def joint_trend(
     """Paid and incurred chain ladders with drifting factors, weighted by their precision.
 
     ``tail`` is the paid one. By default it takes paid at the last age to the incurred ultimate.
+
+    Parameters:
+        triangle: The one that a study names as its data. It does not change the figures.
     """
     paid, incurred = optional_triangle(paid), optional_triangle(incurred)
     if paid is None or incurred is None:

@@ -5,11 +5,14 @@ import re
 import statistics
 from collections.abc import Iterable
 from functools import lru_cache
+from typing import Literal
 
 from reservar_xl.core.cell import Cell
 from reservar_xl.core.errors import Answer, InputError, Question
+from reservar_xl.core.options import words
 
-MARKS = ("point", "comma")
+DecimalMark = Literal["point", "comma"]
+MARKS = words(DecimalMark)
 
 _CURRENCY = (
     r"(?:[A-Z]{0,2}[$£€¥₹₩₪₺₽₫฿]|R|kr\.?|Fr\.?|Rs\.?|zł|Kč|Ft|"

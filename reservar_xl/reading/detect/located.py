@@ -8,7 +8,7 @@ from reservar_xl.core.calendar.dating import Dating
 from reservar_xl.core.options import checked_options, choice, flag, options_of, text, whole
 from reservar_xl.core.triangle import KINDS, Kind, Triangle
 from reservar_xl.reading.convert.interpret import Premiums, interpret
-from reservar_xl.reading.convert.text_numbers import MARKS
+from reservar_xl.reading.convert.text_numbers import DecimalMark
 from reservar_xl.reading.detect.captions import is_corner, kind_of
 from reservar_xl.reading.detect.table import HeadedCells
 from reservar_xl.reading.listings.options import Grouping
@@ -20,14 +20,14 @@ from reservar_xl.reading.region import Region
 class Reading(Dating, Grouping):
     """The options that settle what the cells leave open. A blank one is inferred."""
 
-    kind: Annotated[Kind | None, choice("Whether the amounts are paid or incurred.", *KINDS)] = None
+    kind: Annotated[Kind | None, choice("Whether the amounts are paid or incurred.")] = None
     cumulative: Annotated[bool | None, flag("Whether the amounts are cumulative.")] = None
     transposed: Annotated[bool | None, flag("Whether the origins run along the top.")] = None
     valuation: Annotated[
         str | None,
         text("Leave out what is later than this date or origin; 'all' takes every cell as data."),
     ] = None
-    decimal: Annotated[str | None, choice("The decimal mark of numbers in text.", *MARKS)] = None
+    decimal: Annotated[DecimalMark | None, choice("The decimal mark of numbers in text.")] = None
     amount: Annotated[str | None, text("In a long table, the heading of the amounts.")] = None
     segment: Annotated[
         str | None,

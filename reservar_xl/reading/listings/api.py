@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from reservar_xl.core.errors import InputError, listing
 from reservar_xl.core.options import checked_options, option_name
@@ -12,6 +12,7 @@ from reservar_xl.reading.book import Book
 from reservar_xl.reading.detect.located import READING_OPTIONS, Reading
 from reservar_xl.reading.detect.search import data_sheets
 from reservar_xl.reading.files import open_book
+from reservar_xl.reading.keywords import ListingKeywords
 from reservar_xl.reading.listings.columns.roles import pairs, roles_of
 from reservar_xl.reading.listings.detect.headings import captions_above
 from reservar_xl.reading.listings.detect.split import in_parts, split_listings
@@ -57,12 +58,12 @@ def triangles(
     source: str | Path | pd.DataFrame,
     sheet: str | None = None,
     range: str | None = None,
-    **options: Any,
+    **options: Unpack[ListingKeywords],
 ) -> ListingTriangles:
     """Paid, incurred and count triangles from a listing of claims or transactions.
 
-    ``source`` is a workbook, a CSV or Parquet file, or a data frame. The options include
-    ``period``, ``year_start``, ``origin_basis``, ``valuation`` and ``cap``.
+    Parameters:
+        source: A workbook, a CSV or Parquet file, or a DataFrame.
 
     >>> import pandas as pd
     >>> payments = pd.DataFrame({
@@ -70,7 +71,8 @@ def triangles(
     ...     "Payment date": ["2023-06-07", "2024-02-15", "2023-11-23", "2024-12-18"],
     ...     "Paid": [100, 40, 25, 70],
     ... })
-    >>> triangles(payments, period="year").paid.values.tolist()
+    >>> if paid := triangles(payments, period="year").paid:
+    ...     print(paid.values.tolist())
     [[125.0, 165.0], [70.0, nan]]
     """
     if isinstance(source, str | Path):

@@ -3,8 +3,12 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from reservar_xl.core.options import Option, choice, number, text
+from reservar_xl.core.options import Option, choice, number, text, words
 
+PeriodName = Literal["year", "half_year", "quarter", "month"]
+CaseReserves = Literal["balances", "movements"]
+Recoveries = Literal["deduct", "ignore"]
+DateOrder = Literal["day_first", "month_first"]
 PERIOD_MONTHS = {"year": 12, "half_year": 6, "quarter": 3, "month": 1}
 
 _ALSO = {
@@ -18,7 +22,7 @@ _ALSO = {
 
 
 def _period(help: str) -> Option:
-    plain = choice(help, *PERIOD_MONTHS)
+    plain = choice(help, *words(PeriodName))
 
     def parse(value: object) -> object:
         return plain.parse(_ALSO.get("".join(filter(str.isalpha, str(value).lower())), value))
@@ -43,15 +47,13 @@ class Grouping:
         str | None, text("In a listing, the oldest origin to keep; 'all' keeps every one.")
     ] = None
     case_reserves: Annotated[
-        Literal["balances", "movements"] | None,
+        CaseReserves | None,
         choice("In a listing, what a row's case reserve is."),
     ] = None
     recoveries: Annotated[
-        Literal["deduct", "ignore"] | None, choice("In a listing, what is done with recoveries.")
+        Recoveries | None, choice("In a listing, what is done with recoveries.")
     ] = None
-    dates: Annotated[
-        Literal["day_first", "month_first"] | None, choice("In a listing, how to read 03/04/2025.")
-    ] = None
+    dates: Annotated[DateOrder | None, choice("In a listing, how to read 03/04/2025.")] = None
     columns: Annotated[
         str | None,
         text("In a listing, what columns hold, as in 'accident:DOL, paid:Net, ignore:Fees'."),

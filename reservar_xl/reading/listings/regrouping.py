@@ -15,7 +15,7 @@ from reservar_xl.core.errors import InputError, listing, located
 from reservar_xl.core.options import checked_options, options_of
 from reservar_xl.core.triangle import Triangle, TriangleLike, as_triangle
 from reservar_xl.reading.listings.dating.grid import PERIOD_NAMES, PeriodGrid, steps_of
-from reservar_xl.reading.listings.options import PERIOD_MONTHS, Grouping
+from reservar_xl.reading.listings.options import PERIOD_MONTHS, Grouping, PeriodName
 
 if TYPE_CHECKING:
     from reservar_xl.reading.detect.located import Reading
@@ -25,15 +25,20 @@ _LISTINGS_ONLY = ("cap", "first_origin", "case_reserves", "recoveries", "dates",
 
 def change_period(
     triangle: TriangleLike,
-    period: str = "year",
+    period: PeriodName = "year",
     *,
-    age_period: str | None = None,
+    age_period: PeriodName | None = None,
     year_start: int | None = None,
 ) -> Triangle:
     """The triangle with origins of a month, quarter, half_year or year, at the same valuation.
 
     The ages step by ``age_period``, or else by the period. They are counted back from the
     valuation, so that a June valuation gives 6, 18, 30 and the latest diagonal is kept.
+
+    Parameters:
+        period: The length of the new origins.
+        age_period: The step between the new ages.
+        year_start: The month in which a year starts: 7 for July to June.
 
     >>> halves = Triangle(
     ...     [[1, 3, 4, 5], [2, 5, 7, None], [1, 2, None, None], [3, None, None, None]],

@@ -35,10 +35,16 @@ class Item:
 class ListingTriangles(Tabulated):
     """The cumulative triangles that a listing supports; the others are None.
 
-    The ``reconciliation`` starts from the listing's total. The items after that add to it, down to
-    the last three: their sum, the triangles' latest diagonal, and the difference.
-    ``segments`` has the same for each line of business, if the listing has several. ``cap`` is
-    the most that one claim counts for.
+    Parameters:
+        source: Where the listing was read.
+        valuation: The date of the latest diagonal.
+        reconciliation: It starts from the listing's total. The items after that add to it, down to
+            the last three: their sum, the triangles' latest diagonal, and the difference.
+        reported: The count of claims reported.
+        closed: The count of those closed.
+        open: The count of those open.
+        segments: The same for each line of business, if the listing has several.
+        cap: The most that one claim counts for.
     """
 
     source: str

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from reservar_xl.blending.choices import check_choice
 from reservar_xl.core.arrays import TOTAL, Floats
+from reservar_xl.core.options import chosen
 from reservar_xl.core.table import (
     COUNT,
     FINE_SHARE,
@@ -70,7 +70,13 @@ class BookResult:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest(Tabulated):
-    """``names`` are the models and then the blends. ``share_of`` is the unit of bias and CRPS."""
+    """The scores of a study on books whose outcomes are known.
+
+    Parameters:
+        names: The models and then the blends.
+        books: Each book's scores.
+        share_of: The unit of bias and CRPS.
+    """
 
     names: tuple[str, ...]
     books: tuple[BookResult, ...]
@@ -151,7 +157,7 @@ class Backtest(Tabulated):
     def _marks(self, name: str, line: str | None) -> list[ForecastMark]:
         for what, given, known in (("model", name, self.names), ("line", line, self.lines)):
             if given is not None:
-                check_choice(given, known, what)
+                chosen(given, known, what, exactly=True)
         books = (book for book in self.books if line in (None, book.line))
         return [book.marks[name] for book in books if name in book.marks]
 

@@ -34,9 +34,12 @@ def backtest(
 ) -> Backtest:
     """Score a study on each book of a file that holds a long table of completed squares.
 
-    The study is the default one, that of the workbook ``study``, or ``models`` with ``options``
-    and equal weights. ``by`` is the column with the line of business. ``paid_only`` hides
-    incurred and premium from the models. The last four arguments are those of ``Runner``.
+    Parameters:
+        study: A workbook whose study is scored in place of the default one.
+        models: Models to score with equal weights, in place of a study.
+        options: The options of those models.
+        by: The column with the line of business.
+        paid_only: Hide incurred and premium from the models.
     """
     runner = Runner(workers, scheduler, checkpoint, progress)
     sims, seed = check_sims(sims), check_seed(seed)

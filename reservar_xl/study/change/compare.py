@@ -80,7 +80,13 @@ class Movement:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Change:
-    """Each segment's origins and total, and last the total of everything."""
+    """Each segment's origins and total, and last the total of everything.
+
+    Parameters:
+        old: The record of the earlier run.
+        new: The record of the later run.
+        movements: The change in each of those.
+    """
 
     old: str
     new: str
@@ -107,7 +113,12 @@ class Change:
 
 
 def change(old: str | Path, new: str | Path) -> Change:
-    """The change between two results workbooks, by segment and origin."""
+    """The change between two results workbooks, by segment and origin.
+
+    Parameters:
+        old: The earlier results workbook.
+        new: The later one.
+    """
     return compare_records(read_record(old), read_record(new))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from reservar_xl.core.errors import Question, ReservarError
 from reservar_xl.core.options import checked_options, shown
@@ -15,6 +15,7 @@ from reservar_xl.models.chain_ladder.mack import mack
 from reservar_xl.reading.book import Book
 from reservar_xl.reading.detect.located import READING_OPTIONS
 from reservar_xl.reading.files import open_book
+from reservar_xl.reading.keywords import ReadingKeywords
 from reservar_xl.reading.weighing.candidate import Candidate, ultimates
 from reservar_xl.reading.weighing.survey import Request, survey
 from reservar_xl.study.discovery.adoption import Adoption, adopt
@@ -43,7 +44,12 @@ class FoundTriangle:
 
 @dataclass(frozen=True, eq=False)
 class Inspection(Tabulated):
-    """With any ``questions``, a run would stop at the first of them and use nothing."""
+    """The triangles of a file, and what a run would make of them.
+
+    Parameters:
+        triangles: Each table that was found.
+        questions: With any of these, a run would stop at the first and use nothing.
+    """
 
     triangles: tuple[FoundTriangle, ...]
     questions: tuple[Question, ...] = ()
@@ -67,11 +73,14 @@ def inspect(
     paid: str | None = None,
     incurred: str | None = None,
     premium: str | None = None,
-    **options: Any,
+    **options: Unpack[ReadingKeywords],
 ) -> Inspection:
     """List the triangles of a workbook or CSV file, as ``reservar run`` would take them.
 
-    ``paid``, ``incurred`` and ``premium`` are ranges, and the options are those of the reader.
+    Parameters:
+        paid: The range of the paid triangle.
+        incurred: The range of the incurred triangle.
+        premium: The range of the premiums.
     """
     book = open_book(path)
     checked = checked_options(READING_OPTIONS, options)

@@ -7,13 +7,13 @@ percentile of its distribution at which the true total falls. Those should be un
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from reservar_xl.core.arrays import Floats, sealed
 from reservar_xl.core.errors import InputError, ModelError, ReservarError
-from reservar_xl.core.options import checked_options, choice, shown, whole
+from reservar_xl.core.options import checked_options, choice, shown, whole, words
 from reservar_xl.core.parallel.runner import Progress, Runner
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_seed, check_sims, stream
 from reservar_xl.core.triangle import TriangleLike, as_triangle
@@ -24,12 +24,13 @@ from reservar_xl.validation.scores import outcome_percentile
 
 DEFAULT_DATASETS = 2000
 _DATASETS = replace(whole("How many data sets.", 2, 1_000_000), default=DEFAULT_DATASETS)
-_GENERATOR = replace(choice("What makes the data sets.", *GENERATORS), default="odp")
+GeneratorName = Literal["odp", "mack", "algorithm_a", "algorithm_b"]
+_GENERATOR = replace(choice("What makes the data sets.", *words(GeneratorName)), default="odp")
 
 
 def calibrate(
     triangle: TriangleLike | None = None,
-    generator: str = "odp",
+    generator: GeneratorName = "odp",
     model: str | None = None,
     *,
     parameters: Mapping[str, object] | None = None,
@@ -44,8 +45,12 @@ def calibrate(
 ) -> Calibration:
     """Where the truth falls in a model's distribution, over many generated data sets.
 
-    The generators ``odp`` and ``mack`` are fitted to ``triangle``. ``parameters`` are the
-    generator's and ``options`` the model's. The last four arguments are those of ``Runner``.
+    Parameters:
+        generator: What makes the data sets. "odp" and "mack" are fitted to ``triangle``.
+        model: The name of the model to test; by default the generator's own.
+        parameters: The generator's parameters.
+        options: The model's options.
+        datasets: How many data sets to generate.
 
     >>> result = calibrate(generator="algorithm_b", datasets=20, sims=100, workers=1)
     >>> result.answered
@@ -83,7 +88,7 @@ def calibrate(
     return _collected(records, settings, [line for each in data for line in each.warnings])
 
 
-def find_generator(name: object) -> tuple[str, GeneratorSpec]:
+def find_generator(name: object) -> tuple[GeneratorName, GeneratorSpec]:
     """A generator's declared name, and the generator."""
     key = _GENERATOR.read("generator", name)
     return key, GENERATORS[key]

@@ -19,9 +19,11 @@ LEVELS = (1, 5, 10, 25, 50, 75, 90, 95, 99, 99.5)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Calibration(Tabulated):
-    """``percentiles`` has each data set's, from 0 to 100, and NaN where the model refused it.
+    """Where the truth fell in a model's distribution, in each generated data set.
 
-    ``refusals`` gives the reason for each of those, by its number from 1.
+    Parameters:
+        percentiles: Each data set's, from 0 to 100, and NaN where the model refused it.
+        refusals: The reason for each of those, by its number from 1.
     """
 
     percentiles: Floats

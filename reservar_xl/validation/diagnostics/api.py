@@ -1,11 +1,12 @@
 """Diagnosing a study's models, or one model from Python."""
 
 from collections.abc import Callable, Mapping
+from typing import Unpack
 
 from reservar_xl.core.arrays import ByOrigin, per_origin
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 from reservar_xl.core.triangle import TriangleLike, as_triangle, optional_triangle
-from reservar_xl.models.registry import ModelData, ModelRun
+from reservar_xl.models.registry import ModelData, ModelKeywords, ModelRun
 from reservar_xl.validation.diagnostics.diagnosis import Diagnosis, diagnosis_of
 from reservar_xl.validation.diagnostics.subject import Subject
 
@@ -19,11 +20,14 @@ def diagnose(
     premium: ByOrigin | None = None,
     sims: int = DEFAULT_SIMS,
     seed: int = DEFAULT_SEED,
-    **options: object,
+    **options: Unpack[ModelKeywords],
 ) -> Diagnosis:
     """Fit a model, with its options, and check it against the data.
 
-    If ``paid`` is given, the triangle is taken as incurred.
+    Parameters:
+        model: The name of the model.
+        paid: The paid triangle. If it is given, ``triangle`` is taken as incurred.
+        options: The options of that model.
 
     >>> diagnose([[100, 150, 165], [200, 320, None], [300, None, None]])["Outliers"].verdict
     'not made'

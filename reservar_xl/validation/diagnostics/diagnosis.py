@@ -73,7 +73,13 @@ _OF_THE_FIT = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnosis(Tabulated):
-    """The checks of a model and of its triangle's link ratios. Index it by a check's name."""
+    """The checks of a model and of its triangle's link ratios. Index it by a check's name.
+
+    Parameters:
+        of_triangle: The checks of the link ratios.
+        of_model: The checks of the model.
+        residuals: The model's residuals, if it has any.
+    """
 
     of_triangle: tuple[Check, ...]
     of_model: tuple[Check, ...]

@@ -6,17 +6,18 @@ import numpy as np
 
 from reservar_xl.core.arrays import ROUNDING, ratio
 from reservar_xl.core.errors import ModelError
-from reservar_xl.core.options import checked_options
+from reservar_xl.core.options import checked_options, options_of
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.estimation.awkward.sign import is_negative, opposite
 from reservar_xl.estimation.development.factors import Development, develop, step_label
+from reservar_xl.estimation.development.options import FactorOptions
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.models.registry import find_model
 from reservar_xl.validation.diagnostics.check import Check, evidence_table, judged
 from reservar_xl.validation.diagnostics.subject import Subject
 
 SHORTLIST = 5
-_AVERAGING = ("alpha", "exclude", "latest_n", "factors", "zeros")
+_AVERAGING = ("alpha", "zeros", *options_of(FactorOptions))
 
 
 def influence(subject: Subject) -> Check:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reservar_xl.core.arrays import Bools, Floats, Ints, Label
+from reservar_xl.core.calendar.calendar import OriginBasis
 from reservar_xl.core.errors import InputError
 from reservar_xl.core.triangle import MAX_PERIODS, Kind, Triangle
 from reservar_xl.reading.listings.options import PERIOD_MONTHS
@@ -28,7 +29,7 @@ class PeriodGrid:
     period: int
     step: int
     valuation: int
-    basis: str = "accident"
+    basis: OriginBasis = "accident"
     is_dated: bool = True
 
     def __post_init__(self) -> None:
