@@ -4,8 +4,7 @@ import numpy as np
 
 from reservar_xl.core.arrays import Floats
 from reservar_xl.estimation.least_squares import t_p_value
-from reservar_xl.estimation.ranks import normal_scores as normal_scores
-from reservar_xl.estimation.ranks import ranks as ranks
+from reservar_xl.estimation.ranks import normal_scores
 
 
 def correlation(one: Floats, other: Floats) -> float:
