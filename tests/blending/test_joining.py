@@ -38,6 +38,7 @@ def test_the_plain_rule_leaves_the_pieces_independent():
     assert mix.total.std() == pytest.approx(apart, rel=0.015)
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(st.integers(0, 2**32), st.sampled_from([3, 10, 60]), st.integers(2, 4), st.booleans())
 def test_any_weights_and_any_dependence(seed, origins, count, presort):
@@ -67,6 +68,7 @@ def test_an_exact_copy_gives_the_model_back():
     assert (rx.blend({"A": own, "B": own}, LAST_THREE).values == own.values).all()
 
 
+@pytest.mark.slow
 def test_present_values_and_payments_follow_the_joined_pieces():
     runs = {
         name: rx.odp_bootstrap(TAYLOR_ASHE, sims=5000, name=name, cash_flows=True) for name in "AB"

@@ -23,6 +23,7 @@ YEARS = list(range(2016, 2026))
 PAID = rx.Triangle(TAYLOR_ASHE, YEARS)
 
 
+@pytest.mark.slow
 @given(studies(), options, st.randoms())
 def test_the_order_of_models_and_origins_in_a_blend(drawn, chosen, random):
     arrays, weights = drawn
@@ -94,6 +95,7 @@ def test_the_order_of_a_studys_models():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["iman_conover", "t", "synchronous", "model", "independent"])
 def test_the_order_of_segments_and_of_their_models(method):
     def run(step):
@@ -114,6 +116,7 @@ def test_the_order_of_segments_and_of_their_models(method):
 NEEDED = {"loss_ratio": 0.5, "cv": 0.2}
 
 
+@pytest.mark.slow_after(16)
 @pytest.mark.parametrize("name", [each for each in MODELS if each != "pasted"])
 def test_every_model_reads_time_from_the_labels_and_not_the_rows(name):
     """The draws follow the rows, so a simulated figure agrees within its sampling error."""

@@ -27,6 +27,7 @@ def test_exact_shares_are_the_nearest_whole_numbers(study, sims, seed):
         assert (np.abs(misses) < 1).all()
 
 
+@pytest.mark.slow
 @given(studies(), matrices, seeds)
 def test_model_tying_keeps_counts_and_is_best_on_every_run_of_origins(study, kind, seed):
     models, weights = study
@@ -64,6 +65,7 @@ def test_every_value_is_traced_and_none_is_used_twice(study, chosen):
     assert mix.variance_split()["total"] == pytest.approx(mix.se**2)
 
 
+@pytest.mark.slow
 @given(studies(sims=2100), options)
 def test_the_mean_is_the_weighted_estimate(study, chosen):
     models, weights = study
@@ -73,6 +75,7 @@ def test_the_mean_is_the_weighted_estimate(study, chosen):
     assert (np.abs(mix.mean - expected) < 4 * mix.se / np.sqrt(mix.sims)).all()
 
 
+@pytest.mark.slow
 @given(studies(), options, st.sampled_from(["gamma", "redistribute"]))
 def test_results_scale_with_the_currency_and_as_listed_ignore_names(study, chosen, smoothing):
     models, weights = study
@@ -87,6 +90,7 @@ def test_results_scale_with_the_currency_and_as_listed_ignore_names(study, chose
     assert large.values == pytest.approx(1024 * small.values)
 
 
+@pytest.mark.slow
 @given(studies(sims=200), options)
 def test_one_seed_gives_one_answer(study, chosen):
     models = {"A": study[0]["M0"], "B": study[0]["M0"] + 100}

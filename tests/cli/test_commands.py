@@ -17,6 +17,7 @@ def contents(path):
     return names, [cell for cell in cells if type(cell) not in (int, float)], numbers
 
 
+@pytest.mark.slow
 def test_the_shipped_examples_are_what_their_script_writes(tmp_path):
     build(tmp_path)
     assert {path.name for path in EXAMPLES.glob("*.xlsx")} == {p.name for p in tmp_path.iterdir()}
@@ -45,6 +46,7 @@ def test_example_keeps_a_file_that_is_already_there(tmp_path, capsys):
     assert (tmp_path / "study.xlsx").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_a_failed_run_leaves_earlier_results_whole(tmp_path, capsys):
     book, results = Edited(tmp_path).settings(sims=100), tmp_path / "out.xlsx"
     assert reservar(capsys, "run", book.save(), "-o", results)[0] == 0

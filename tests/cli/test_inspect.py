@@ -41,6 +41,7 @@ def test_every_triangle_is_listed_with_its_kind_and_chain_ladder(tmp_path, capsy
     assert "its whole numbers are small" in reservar(capsys, "inspect", path)[1]
 
 
+@pytest.mark.slow
 def test_a_workbook_with_a_study_lists_what_the_study_reads():
     used = rx.inspect(EXAMPLES / "portfolio.xlsx").triangles
     assert [(each.segment, each.kind, each.used) for each in used] == [
@@ -58,6 +59,7 @@ def test_inspect_gives_its_questions_and_exits_0(doubtful, capsys):
     assert not any(each["used"] for each in json.loads(out)["triangles"])
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("command", ["fit", "run"])
 def test_each_answer_is_a_whole_command_that_works(doubtful, command, capsys, monkeypatch):
     monkeypatch.setattr(questions, "command", lambda words: shlex.join(["reservar", *words]))

@@ -52,6 +52,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow_after(4)
 @pytest.mark.parametrize(("values", "words"), CASES.values(), ids=CASES)
 def test_every_model_gives_the_textbook_reserve_and_says_what_it_did(values, words):
     fit, expected = rx.mack(values), textbook(values)
@@ -257,6 +258,7 @@ def test_sizes_past_the_limits_are_refused():
 AMOUNTS = st.sampled_from([NAN, 0, 0, 1, 1, 0.1, 0.3, -0.4, -1, 7, 100, 150, 1e-25, 1e25])
 
 
+@pytest.mark.slow
 @given(
     arrays(
         float, st.tuples(st.integers(1, 6), st.integers(1, 6)), elements=AMOUNTS, fill=st.nothing()

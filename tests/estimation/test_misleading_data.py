@@ -134,6 +134,7 @@ def test_one_origin_develops_by_selected_factors(model):
     assert columns.get("estimate", columns["reserve"])[-1] == pytest.approx(150 * 1.2 * 1.1 - 150)
 
 
+@pytest.mark.slow_after(3)
 @pytest.mark.parametrize("model", FITTED)
 def test_every_model_projects_a_negative_book_as_the_mirror_of_a_positive_one(model):
     paid, incurred = (

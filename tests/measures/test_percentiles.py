@@ -33,6 +33,7 @@ def test_the_total_is_measured_and_not_summed():
     assert tvar(values, [50])[50].tolist() == [25, 25, 30]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("measure", "errors"), [(percentile_columns, percentile_errors), (tvar_columns, tvar_errors)]
 )
@@ -43,6 +44,7 @@ def test_errors_match_the_spread_of_repeated_runs(measure, errors):
     assert stated == pytest.approx(spread, rel=0.12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tie", ["model", "rank"])
 def test_errors_of_a_blend_are_not_understated(tie):
     generator = np.random.default_rng(2)

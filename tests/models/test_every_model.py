@@ -28,6 +28,7 @@ def test_200_real_books_give_finite_results_or_a_refusal(model):
     assert answered > 20
 
 
+@pytest.mark.slow_after(4)
 @pytest.mark.parametrize("model", FITTED)
 def test_every_model_joins_a_blend_and_is_a_python_name(model):
     path = EXAMPLES / "study.xlsx"

@@ -2,6 +2,7 @@ import contextlib
 from datetime import datetime
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -22,6 +23,7 @@ from tests.support.reading.layouts import layouts, written
 from tests.support.triangles import triangles
 
 
+@pytest.mark.slow
 @settings(max_examples=500)
 @given(triangles(smallest=5), layouts())
 def test_any_triangle_in_any_layout_reads_back(triangle, layout):
@@ -76,12 +78,14 @@ def read_every_way(rows, options):
             read()
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(st.lists(st.lists(CELLS, max_size=5), min_size=1, max_size=5), READING)
 def test_random_cells_raise_nothing_but_our_errors(rows, options):
     read_every_way(rows, options)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     triangles(3, 5), layouts(), st.lists(st.tuples(st.integers(0, 999), CELLS), max_size=3), READING
@@ -95,6 +99,7 @@ def test_damaged_layouts_raise_nothing_but_our_errors(triangle, layout, damage, 
     read_every_way(rows, options)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(TEXT)
 def test_any_text_is_a_finite_number_a_heading_a_reference_or_none_of_them(text):

@@ -110,6 +110,7 @@ def test_warnings_are_visible(book):
     assert list(book["RV Log"].values)[-1] == ("Warnings", 2, "Second warning.")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rows", [0, 25])
 def test_a_part_of_the_simulations_is_declared(tmp_path, rows):
     book = workbook(study_result(rows_shown=rows), tmp_path)
@@ -129,6 +130,7 @@ def test_figures_do_not_move(change):
         assert {(block.row, block.column, block.area.rows) for block in old.blocks} <= corners
 
 
+@pytest.mark.slow
 def test_smoothing_adds_the_final_column_and_its_changes(tmp_path):
     result = study_result(smoothed=True)
     book = workbook(result, tmp_path)
@@ -162,17 +164,20 @@ def test_every_number_has_a_format_that_fits_its_column(shape):
                             assert len(f"{value:,.{decimals}f}") <= sheet.widths[area.column]
 
 
+@pytest.mark.slow
 def test_small_amounts_keep_their_digits(tmp_path):
     sheet = workbook(study_result(unit=0.1), tmp_path)["RV Summary"]
     assert 1 < sheet["C7"].value < 10
     assert sheet["C7"].number_format == "#,##0.0000"
 
 
+@pytest.mark.slow
 def test_a_book_with_nothing_unpaid(tmp_path):
     book = workbook(replace(study_result(unit=0.0), paid_to_date=None), tmp_path)
     assert (named(book, "RV_Mean"), named(book, "RV_CV")) == (0, None)
 
 
+@pytest.mark.slow
 def test_users_text_is_never_a_formula(tmp_path):
     book = workbook(study_result(["=1+1", "Scaled"], title="=A1", warnings=["=B2"]), tmp_path)
     assert book["RV Summary"]["A1"].value == "=A1"

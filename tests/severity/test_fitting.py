@@ -25,6 +25,7 @@ def test_the_exponential_with_deductibles_and_limits_has_a_closed_form():
     assert fit.se[0] == approx(paid.sum() / open_**1.5, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_censored_weibull_is_scipys():
     data = stats.CensoredData.right_censored(np.minimum(LOSSES, 3e4), LOSSES > 3e4)
     beta, _, theta = stats.weibull_min.fit(data, floc=0)
@@ -45,6 +46,7 @@ def test_a_truncated_pareto_is_a_pareto_with_more_ballast(found):
     assert fit.estimates == approx([theta - 2000, alpha], rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_two_paretos_give_one_mixture(found):
     other = rx.fit_severity(LOSSES, family="extremal_pareto")
     assert other.chosen.correlation[0, 1] < found.chosen.correlation[0, 1] - 0.2
@@ -70,6 +72,7 @@ def test_a_contour_is_level(found):
     assert falls == approx([stats.chi2.ppf(0.9, 2) / 2] * len(falls), abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_pareto_on_light_tails_has_no_maximum():
     light = np.random.default_rng(1).gamma(3, 100, 200)
     found = rx.fit_severity(light)
@@ -81,6 +84,7 @@ def test_a_pareto_on_light_tails_has_no_maximum():
         rx.fit_severity(light, family="ballasted_pareto")
 
 
+@pytest.mark.slow
 def test_a_scale_far_below_the_deductible_cannot_be_told():
     losses = 1e6 * (1 + stats.lomax.ppf(np.arange(0.5, 200) / 200, 2))
     found = rx.fit_severity(rx.claim_list(losses, 1e6))

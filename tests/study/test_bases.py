@@ -37,6 +37,7 @@ def assert_labelled(report, folder):
         assert "unpaid" not in text.replace("to get unpaid", "").lower(), sheet.title
 
 
+@pytest.mark.slow
 def test_incurred_alone_gives_ibnr_on_every_sheet(tmp_path):
     result = run_study(ibnr_study(one_year=True, booked=2e7, diagnostics=True))
     assert (result.basis, result.paid_to_date) == ("ibnr", None)
@@ -76,6 +77,7 @@ def test_a_company_of_ibnr_is_labelled_so(tmp_path):
     assert_labelled(portfolio_report(result), tmp_path)
 
 
+@pytest.mark.slow
 def test_the_summary_gives_the_chain_ladder_the_reading_and_the_calendar(tmp_path):
     paid = PAID.but(notes=("Read as cumulative paid claims.", "Another note."))
     models = {name: (name, "paid") for name in ("mack", "odp_bootstrap", "mack_bootstrap")}

@@ -41,6 +41,7 @@ def on_book(name, **keywords):
     return rx.recommended(past.paid, past.incurred, past.premium, 2000, **keywords)
 
 
+@pytest.mark.slow
 def test_the_study_sheet_shows_the_tail_and_gives_the_same_simulations(tmp_path):
     write_xlsx(default_study(), tmp_path / "default.xlsx")
     study = load_study(open_book(tmp_path / "default.xlsx"))
@@ -92,6 +93,7 @@ def test_incurred_alone_gives_ibnr_and_with_paid_to_date_unpaid_claims():
     assert_allclose(unpaid.estimate, 1000 * np.arange(1, 7) - TO_DATE)
 
 
+@pytest.mark.slow
 def test_recoveries_are_the_mirror_of_claims():
     book = synthetic_book(MOTOR_SEED)
     data = book.paid, book.incurred, book.premium

@@ -12,6 +12,7 @@ from tests.support.interim import BOOK, JUNE, PREMIUM, june_study, named
 from tests.support.shared import shared_file
 
 
+@pytest.mark.slow
 def test_a_study_runs_at_mid_year_and_shows_the_unexpired_part_apart(tmp_path, capsys):
     study = june_study(tmp_path)
     study.set("Models", "Paid Mack", 2, "cape_cod")
@@ -28,6 +29,7 @@ def test_a_study_runs_at_mid_year_and_shows_the_unexpired_part_apart(tmp_path, c
     assert "gamma delay" in words
 
 
+@pytest.mark.slow
 def test_a_study_names_the_model_that_cannot_take_a_short_period(tmp_path, capsys):
     study = june_study(tmp_path)
     study.set("Models", "Incurred Mack", 2, "murphy")

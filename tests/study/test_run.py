@@ -17,6 +17,7 @@ def book(tmp_path):
     return Edited(tmp_path, "taylor_ashe.xlsx").settings(sims=500)
 
 
+@pytest.mark.slow
 def test_a_study_gives_what_the_same_steps_give_in_python(book):
     result = run(book.settings(seed=0, tie="rank", rank_by="mack"))
     paid = rx.read_triangle(book.path, range="Paid")
@@ -44,6 +45,7 @@ def test_the_case_study_gives_the_papers_figures():
     assert totals[-1] == pytest.approx(8973, rel=0.03)
 
 
+@pytest.mark.slow
 def test_incurred_models_include_the_case_reserves():
     result = run_study(load_study(EXAMPLES / "study.xlsx"))
     paid = rx.read_triangle(EXAMPLES / "study.xlsx", range="Motor_paid")
@@ -53,6 +55,7 @@ def test_incurred_models_include_the_case_reserves():
     assert_array_equal(result.paid_to_date, paid.latest)
 
 
+@pytest.mark.slow
 def test_a_change_to_one_model_leaves_the_others_draws_alone(book):
     before = run(book).models
     book.set("Models", "Mack", 2, "odp_bootstrap")
@@ -63,6 +66,7 @@ def test_a_change_to_one_model_leaves_the_others_draws_alone(book):
     assert abs(np.corrcoef(*twins)[0, 1]) < 0.2
 
 
+@pytest.mark.slow
 def test_selected_reserves_become_the_mean_and_a_blank_takes_the_estimate(book):
     picks = [(origin, None if origin == 3 else origin * 4e5) for origin in range(10, 0, -1)]
     book.add_sheet("My picks", [("Year", "Reserve"), *picks, ("Total", 1)])
@@ -73,6 +77,7 @@ def test_selected_reserves_become_the_mean_and_a_blank_takes_the_estimate(book):
         assert_allclose(distribution.mean, expected)
 
 
+@pytest.mark.slow
 def test_options_can_point_at_cells(book):
     book.add_sheet("Picks", [("Selected", 3.5, *[None] * 7, 1.02), ("Tail", 1.03), (), (4, 1)])
     book.set("Models", "Mack", 4, "factors=Picks!A1:J1; tail=Picks!B2; exclude=Picks!A4:B4")
@@ -95,6 +100,7 @@ def pasted_into(book, heading, rows):
     return book.set("Models", "Mack", 4, "values=Other!A:L")
 
 
+@pytest.mark.slow
 def test_pasted_simulations_are_matched_by_their_headings(book):
     values = np.random.default_rng(0).gamma(5, 1e5, (500, 10))
     rows = [(at, *row[::-1], row.sum()) for at, row in enumerate(values, 1)]
@@ -102,12 +108,14 @@ def test_pasted_simulations_are_matched_by_their_headings(book):
     assert_allclose(run(book).models["Mack"].simulations.values, values)
 
 
+@pytest.mark.slow
 def test_pasted_simulations_must_be_as_many_as_the_studys(book):
     cell = pasted_into(book, range(1, 11), np.random.default_rng(0).random((300, 10)))
     with pytest.raises(rx.InputError, match=f"{cell}: Model 'Mack': There are 300 .* Set 'sims'"):
         run(book)
 
 
+@pytest.mark.slow
 def test_a_row_for_all_origins_serves_those_not_listed(book):
     for origin in range(2, 10):
         book.set("Weights", origin, 1, "# off")
@@ -125,6 +133,7 @@ def test_percentiles_may_be_written_with_or_without_the_sign(book):
     )
 
 
+@pytest.mark.slow
 def test_the_tables_may_be_moved_about(book):
     before = run(book).final.values
     book.study.insert_rows(book.cell("Models", "Mack", 1).row, 3)

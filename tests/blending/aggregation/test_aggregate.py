@@ -22,6 +22,7 @@ def normals(sims=20_000):
     }
 
 
+@pytest.mark.slow
 @settings(max_examples=25, deadline=None, derandomize=True)
 @given(
     st.sampled_from(["iman_conover", "normal", "t", "model", "independent"]),

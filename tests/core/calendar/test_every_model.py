@@ -67,6 +67,7 @@ def figures(model, paid, incurred):
     return np.hstack([drawn.values, valued.discounted.values, valued.flows, year.cdr.values])
 
 
+@pytest.mark.slow_after(4)
 @pytest.mark.parametrize("unit", LABELS)
 @pytest.mark.parametrize("model", MODELS)
 def test_relabelling_or_reordering_the_origins_changes_no_figure(model, unit):
@@ -76,6 +77,7 @@ def test_relabelling_or_reordering_the_origins_changes_no_figure(model, unit):
         assert_array_equal(figures(model, paid, incurred), expected)
 
 
+@pytest.mark.slow_after(16)
 @pytest.mark.parametrize("model", MODELS)
 def test_a_triangle_made_in_python_may_have_its_origins_in_any_order(model):
     def result(order):
@@ -115,6 +117,7 @@ def yearly_flows(model, steps, noise, **options):
     return np.add.reduceat(flows, np.arange(0, flows.shape[1], steps), axis=1)[:, :7]
 
 
+@pytest.mark.slow_after(6)
 @pytest.mark.parametrize("model", MODELS)
 def test_cash_flows_by_quarter_add_up_to_those_by_year(model):
     """The two fits see different data, so the book is all but free of noise."""

@@ -55,6 +55,7 @@ def test_ages_that_may_name_the_first_month_of_each_period_are_doubted():
     assert not rx.Triangle(PAID, YEARS, ages, valuation_date="2025-01-31").warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("option", [{"earned": 1}, {"origin_basis": "underwriting"}])
 def test_the_default_applies_one_triangles_exposure_to_both(option):
     def default(paid, incurred):
@@ -68,6 +69,7 @@ def test_the_default_applies_one_triangles_exposure_to_both(option):
         assert_allclose(one.values, both.values)
 
 
+@pytest.mark.slow
 def test_a_study_applies_one_data_rows_earned_share_to_both(tmp_path, capsys):
     means = []
     for names in (["Paid"], ["Paid", "Incurred"]):
@@ -146,6 +148,7 @@ def test_a_record_from_before_origins_were_cut_is_not_compared_in_silence():
     assert f"leaves out {half:,.0f}" in change.warnings[0]
 
 
+@pytest.mark.slow
 def test_the_lassos_split_has_the_books_sign_and_says_when_it_holds_unexpired_claims():
     whole, ceded, half = (
         rx.lasso(rx.Triangle(values, YEARS, ages), sims=50, **QUICK["lasso"])

@@ -158,6 +158,7 @@ def interim_rows(layout, quarters, incremental=False):
     return [["Origin", *columns], *([y, *(placed.get((y, c)) for c in columns)] for y in YEARS)]
 
 
+@pytest.mark.slow
 @settings(max_examples=30, derandomize=True, deadline=None)
 @given(
     st.sampled_from(["dates", "ages", "next ages", "long dates", "long ages"]),

@@ -56,6 +56,7 @@ class Fatal:
         return draw(number)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("workers", [1, 3])
 def test_results_are_in_task_order_and_progress_rises_to_the_end(workers):
     seen = []
@@ -65,6 +66,7 @@ def test_results_are_in_task_order_and_progress_rises_to_the_end(workers):
     assert (seen[0], seen[-1]) == ((0, 200), (200, 200))
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("workers", [1, 2])
 def test_one_worker_is_this_process_and_each_has_one_thread(workers):
     processes, threads = zip(*Runner(workers).run(surroundings, 8, RUN), strict=True)
@@ -72,6 +74,7 @@ def test_one_worker_is_this_process_and_each_has_one_thread(workers):
     assert set(threads) == {1}
 
 
+@pytest.mark.slow
 def test_a_script_without_a_main_guard_is_not_run_again(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
@@ -81,6 +84,7 @@ def test_a_script_without_a_main_guard_is_not_run_again(tmp_path):
     assert (ran.stdout, ran.stderr) == ("['0x0', '0x1']\n", "")
 
 
+@pytest.mark.slow
 def test_a_dead_worker_is_told_apart_from_a_task_that_fails():
     with pytest.raises(WorkerError, match="fewer workers"):
         Runner(2).run(dies, 4, RUN)
@@ -88,6 +92,7 @@ def test_a_dead_worker_is_told_apart_from_a_task_that_fails():
         Runner(2).run(refuses, 4, RUN)
 
 
+@pytest.mark.slow
 @given(st.floats(0, 1))
 def test_a_checkpoint_cut_anywhere_loses_only_what_was_cut(tmp_path_factory, share):
     path = tmp_path_factory.mktemp("cut") / "run"

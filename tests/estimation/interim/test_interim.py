@@ -95,6 +95,7 @@ def test_given_shares_split_the_factors_and_variances_as_by_hand():
     assert straight.reserve[2] == pytest.approx(160 * 2.4 / 1.5 - 160)
 
 
+@pytest.mark.slow
 @settings(max_examples=15, deadline=None)
 @given(triangles(smallest=5), st.sampled_from([3, 6, 9]), st.sampled_from([0, 1, 2]))
 def test_the_new_steps_hold_the_development_and_variance_of_the_old(triangle, months, alpha):
@@ -136,6 +137,7 @@ def test_the_pattern_is_that_of_the_last_full_close_with_the_same_selections(opt
             assert drawn.total.std() == pytest.approx(fit.total_se, rel=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("months", [3, 6, 9])
 def test_simulated_books_have_no_bias_and_the_right_error(months):
     generator = np.random.default_rng(2)

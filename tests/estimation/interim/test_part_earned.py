@@ -33,6 +33,7 @@ def test_fit_reports_claims_that_have_happened_and_the_rest_apart():
     assert whole["total_reserve"] == pytest.approx(32077.3, abs=0.05)
 
 
+@pytest.mark.slow_after(5)
 @pytest.mark.parametrize("model", FITTED)
 def test_no_model_includes_the_unexpired_part(model):
     pair = [rx.read_triangle(EXAMPLES / "study.xlsx", kind=kind) for kind in ("paid", "incurred")]
@@ -53,6 +54,7 @@ def test_no_model_includes_the_unexpired_part(model):
     assert any("unexpired part" in note for note in part.notes)
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("model", ["mack", "odp_bootstrap", "bornhuetter_ferguson"])
 def test_the_error_is_that_of_the_accidents_that_have_happened(model):
     """Independent gamma increments of scale 1, on a fast pattern and with so many origins that

@@ -35,6 +35,7 @@ PERIODS = np.array([ORIGIN, AGE, ORIGIN + AGE])
 MEANS = np.exp(0.03 * ORIGIN - 0.08 * AGE)
 
 
+@pytest.mark.slow
 def test_mcguires_published_run():
     """Her folds are not ours. Seed 2 stops at her nine terms, within one step of her penalty."""
     count = 40
@@ -111,6 +112,7 @@ def poisson_book():
     return np.where(i + j < 14, payments.cumsum(axis=1), np.nan), means[i + j >= 14].sum()
 
 
+@pytest.mark.slow
 def test_process_error_follows_the_variance_that_the_residuals_show(poisson_book):
     paid, reserve = poisson_book
     result = rx.lasso(paid, 40_000, **QUICK)
@@ -121,6 +123,7 @@ def test_process_error_follows_the_variance_that_the_residuals_show(poisson_book
     assert not any("independent and alike" in each for each in result.warnings)
 
 
+@pytest.mark.slow
 def test_a_given_power_that_the_residuals_reject_is_warned_of(poisson_book):
     result = rx.lasso(poisson_book[0], 50, **QUICK, variance_power=2)
     assert any("check of spread by size of cell" in each for each in result.warnings)
@@ -137,6 +140,7 @@ def test_a_missing_origin_counts_by_its_label():
     assert [gate.cells.sum() for gate in calendar_gates_of(triangle, None, None)] == [8, 15, 21]
 
 
+@pytest.mark.slow
 def test_a_trend_by_origin_runs_across_missing_origins():
     years = np.array([0, 1, 2, 3, 4, 5, 6, 10, 11])
     means = 1000 * np.exp(0.2 * years[:, None] - 0.3 * np.arange(12))
@@ -147,6 +151,7 @@ def test_a_trend_by_origin_runs_across_missing_origins():
     assert_allclose(result.mean, (means * future).sum(axis=1), rtol=0.04)
 
 
+@pytest.mark.slow
 def test_relabelling_the_periods_changes_no_figure():
     years = rx.Triangle(PAID, range(1988, 1998), range(12, 121, 12))
     quarters = rx.Triangle(PAID, [f"{2020 + k // 4}Q{k % 4 + 1}" for k in range(10)])
@@ -159,6 +164,7 @@ def test_an_interim_close_is_refused_by_name():
         rx.lasso(triangle, **QUICK)
 
 
+@pytest.mark.slow
 def test_the_order_of_the_origins_changes_no_figure():
     years = np.arange(1988, 1998)
     plain, turned = (

@@ -29,6 +29,7 @@ def test_the_last_bit_of_the_data_changes_no_term_of_the_path(seed):
     assert_allclose(other.coefficients, plain.coefficients, atol=1e-9)
 
 
+@pytest.mark.slow
 def test_the_last_bit_of_the_data_changes_no_figure():
     paid = synthetic_book(MOTOR_SEED).paid
     plain, other = (

@@ -79,6 +79,7 @@ def assert_optimal(terms, amounts, penalties):
         assert_allclose(gradient[point.terms], -np.sign(point.coefficients), atol=2e-6)
 
 
+@pytest.mark.slow
 @settings(max_examples=15, deadline=None, derandomize=True)
 @given(st.integers(5, 12), st.integers(5, 12), st.integers(1, 3), st.integers(0, 999))
 def test_the_path_is_optimal_on_any_shape_with_gaps_and_zeros(origins, ages, step, seed):
@@ -196,6 +197,7 @@ def test_the_simulations_and_cells_have_the_reported_errors(drawn):
     assert "rough" in drawn.warnings[0]
 
 
+@pytest.mark.slow
 def test_neither_units_nor_workers_change_the_result():
     plain = rx.lasso(PAID, 50, **QUICK)
     assert_allclose(rx.lasso(PAID.values / 1024, 50, **QUICK).values * 1024, plain.values)
@@ -203,12 +205,14 @@ def test_neither_units_nor_workers_change_the_result():
         assert_array_equal(rx.lasso(PAID, 50, **QUICK).values, plain.values)
 
 
+@pytest.mark.slow
 def test_no_process_is_started_unasked(monkeypatch):
     monkeypatch.setattr("reservar_xl.core.parallel.pools._processes", None)
     notes = rx.lasso(changed(1, 7, 0), 50, **QUICK, likelihood="gamma").notes
     assert "zero (1)" in notes[-1]
 
 
+@pytest.mark.slow_after(4)
 @pytest.mark.parametrize(
     "values, options, message",
     [

@@ -59,6 +59,7 @@ def tried(tmp_path, monkeypatch):
     return trying
 
 
+@pytest.mark.slow
 def test_a_sound_excel_passes_every_step_and_is_closed(tried):
     excel = automated.Excel()
     assert tried(excel, whole_tour=True) == {}
@@ -71,6 +72,7 @@ def test_barred_macros_fail_every_formula(tried):
     assert all("#NAME?" in state for state in failed.values())
 
 
+@pytest.mark.slow
 def test_a_bare_name_in_the_file_does_not_find_the_add_in(tried, monkeypatch):
     monkeypatch.setattr("reservar_xl.report.writers.xlsx.as_stored", lambda formula: formula)
     assert list(tried(automated.Excel())) == ["formulas.xlsx"]
@@ -81,6 +83,7 @@ def test_a_failure_is_reported_with_its_cause(tried):
     assert "#VALUE! (Python did not answer.)" in failed["Spilling"]
 
 
+@pytest.mark.slow
 def test_a_figure_that_does_not_follow_its_data_is_found(tried):
     first = {}
 

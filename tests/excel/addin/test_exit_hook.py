@@ -51,11 +51,13 @@ def printed(system, code, home):
     return subprocess.check_output(command, text=True, env=os.environ | folders, timeout=120)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("system", HARM)
 def test_xlwings_by_itself_does_the_harm(system, tmp_path):
     assert HARM[system] in printed(system, "import xlwings", tmp_path)
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(
     ("system", "code"),
     [

@@ -61,6 +61,7 @@ def put(home, interpreter=None):
     (home / WINDOWS).write_bytes(addin_bytes(interpreter or places.this_interpreter()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("system", "written"), [("win32", {WINDOWS}), ("darwin", {MAC, SCRIPT})])
 def test_install_then_uninstall_leaves_the_users_own_files(home, run, monkeypatch, system, written):
     monkeypatch.setattr(places, "system", lambda: system)
@@ -139,6 +140,7 @@ def test_other_systems_can_build_but_not_install(home, run, monkeypatch):
     assert files(home) == {"new folder/ReserVar.xlam"}
 
 
+@pytest.mark.slow
 def test_python_imports_nothing_from_a_workbooks_folder(home, run, tmp_path):
     folder = tmp_path / "mail"
     folder.mkdir()

@@ -117,6 +117,7 @@ def why(app, address):
     return app.evaluate(f'RESERVAR_WHY(Range("{address}"))')
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cause", ["Motor!C5: not a number", "no Python"])
 def test_a_failure_is_an_error_value_with_its_cause(formulas, cause):
     formulas.sheet().set_value("F1", TOO_LONG_TO_EVALUATE)

@@ -95,6 +95,7 @@ def study(tmp_path_factory):
     return run_study(loaded), models, book.sheet("RV Study").part(top), book
 
 
+@pytest.mark.slow
 def test_the_whole_paper_in_formulas_gives_a_studys_numbers(study):
     result, models, weights, _ = study
     tied = call("MODEL_TYING", weights, *models, None, 7.0)
@@ -190,6 +191,7 @@ def test_repeat_calls_come_from_a_bounded_cache(monkeypatch):
     assert len(cache.tables) == 3
 
 
+@pytest.mark.slow
 def test_the_tour_uses_every_formula_and_stores_what_each_spills():
     assert {each.text[1:].partition("(")[0] for each in CALLS} == set(FORMULAS)
     path = EXAMPLES / "formulas.xlsx"

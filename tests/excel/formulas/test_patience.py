@@ -49,6 +49,7 @@ def call(monkeypatch):
     return calling
 
 
+@pytest.mark.slow_after(5)
 @pytest.mark.parametrize(
     ("name", "quick", "slow", "cure"),
     [

@@ -63,6 +63,7 @@ def test_capital_may_run_off_with_the_payments():
     assert years_of_capital(result.margins["Undiscounted"]) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_five_bootstraps_at_a_half_have_that_correlation_next_year():
     models = {"Boot": ("mack_bootstrap", "paid")}
     studies = {f"S{at}": study({"paid": PAID}, models, seed=at, **VIEWS) for at in range(5)}
@@ -117,6 +118,7 @@ def test_blends_are_held_to_the_rules_of_the_synchronous_bootstrap():
     assert synchronous((1, 2)).warnings == ()
 
 
+@pytest.mark.slow
 def test_a_model_that_fails_its_own_check_keeps_its_weight_and_heads_the_summary(
     monkeypatch, tmp_path
 ):

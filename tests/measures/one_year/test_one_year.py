@@ -33,6 +33,7 @@ def test_the_formula_agrees_with_r(key, case):
     assert_allclose(np.append(found.by_year[:, -1], 0), case["total_cdr_se_by_future_year"], 1e-9)
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(triangles())
 def test_the_years_add_up_to_macks_error(paid):
@@ -41,6 +42,7 @@ def test_the_years_add_up_to_macks_error(paid):
         assert_allclose(np.hypot.reduce(found.by_year), found.fit.columns()["se"], rtol=1e-9)
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("paid", [quarterly(), quarterly(4, 4)])
 @pytest.mark.parametrize("alpha", [0, 1, 2])
 def test_a_year_is_four_quarters(paid, alpha):
@@ -76,6 +78,7 @@ def test_re_reserving_is_the_model_run_on_next_years_triangle(model, options):
         assert seen[row, 0] == pytest.approx(drawn.values[row, 0])
 
 
+@pytest.mark.slow
 def test_a_selected_factor_moves_as_far_as_its_average():
     picked = rx.mack_bootstrap(PAID, 20_000, factors=rx.mack(PAID).factors + 1e-9)
     plain = rx.mack_bootstrap(PAID, 20_000)
@@ -111,6 +114,7 @@ def models():
     }
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("tie", ["model", "rank"])
 def test_a_blend_follows_its_models_through_scaling_and_smoothing(tie):
     given = models()
@@ -151,6 +155,7 @@ def test_every_door_gives_the_same_error(capsys):
     assert (status, "no one-year view" in error) == (2, True)
 
 
+@pytest.mark.slow
 def test_a_study_writes_the_sheet_and_logs_who_borrowed(capsys, tmp_path):
     out = tmp_path / "out.xlsx"
     asked = "one_year=yes; emergence=odp bootstrap; sims=2000; diagnostics=no; rows_shown=5"

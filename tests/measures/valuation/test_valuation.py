@@ -97,6 +97,7 @@ def test_a_curve_with_a_negative_rate_that_ends_too_soon():
     assert Discounting((0.01, 0.02)).factors(2)[1] == pytest.approx((1.01 * 1.02**2) ** -0.5)
 
 
+@pytest.mark.slow
 @settings(max_examples=25, derandomize=True, deadline=None)
 @given(
     st.sampled_from(["model", "rank"]),
@@ -187,6 +188,7 @@ def test_formulas_discount_pasted_simulations():
     assert booked[1:] == pytest.approx([250, 50, 0.25, 75])
 
 
+@pytest.mark.slow
 def test_a_study_writes_its_sheets_and_names(tmp_path, capsys):
     book, out = Edited(tmp_path, "taylor_ashe.xlsx").save(), tmp_path / "out.xlsx"
     options = ["sims=200", "diagnostics=no", "discount=2%, 3%", "booked=19000000"]
@@ -207,6 +209,7 @@ def test_a_study_writes_its_sheets_and_names(tmp_path, capsys):
     assert cells("RV_Discounted_Confidence_Booked") > cells("RV_Confidence_Booked")
 
 
+@pytest.mark.slow
 def test_a_study_with_a_one_year_view_holds_less_capital():
     def margins(**more):
         options = {"sims": 500, "diagnostics": "no", "cash_flows": "yes", **more}

@@ -14,6 +14,7 @@ SCALE = 52_601.36  # Pearson's, as R's glm gives it
 both = pytest.mark.parametrize("model", [rx.odp_mcmc, rx.mack_mcmc])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "se"), [(rx.odp_mcmc, 2_945_646), (rx.mack_mcmc, 2_447_095)])
 def test_the_errors_are_near_the_analytic_ones(model, se):
     drawn = model(ASHE, 40_000)
@@ -23,6 +24,7 @@ def test_the_errors_are_near_the_analytic_ones(model, se):
     assert "R-hat is at most 1.00" in drawn.notes[-1]
 
 
+@pytest.mark.slow
 def test_flat_priors_give_the_exact_posterior_mean():
     # The factors are independent, each 1 / beta(before / scale, increments / scale).
     before = np.nansum(ASHE.values[:, :-1] * ASHE.observed[:, 1:], axis=0)
@@ -38,6 +40,7 @@ def test_a_noisy_factor_is_a_normal_cut_off_at_zero():
     assert any("prior cuts it off" in line for line in drawn.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cv", [0, 0.1, 2])
 def test_verralls_prior_is_a_credibility_mix_of_chain_ladder_and_bf(cv):
     ladder, bf = rx.mack(ASHE), rx.bornhuetter_ferguson(ASHE, **PRIOR)

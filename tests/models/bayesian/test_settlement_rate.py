@@ -57,6 +57,7 @@ def test_the_step_in_gamma_uses_the_exact_marginal_likelihood():
     assert_allclose(np.diff(ours), np.diff(expected), rtol=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("gamma", "origins", "ages"), [(0.04, 10, 10), (-0.03, 14, 8), (0.03, 8, 32), (0.005, 30, 30)]
 )
@@ -68,12 +69,14 @@ def test_a_known_speed_up_is_recovered_at_any_size(gamma, origins, ages):
     assert (np.abs(drawn.latest + drawn.mean - ultimates) < 4 * drawn.se)[is_open].all()
 
 
+@pytest.mark.slow
 def test_with_no_speed_up_and_little_noise_it_is_the_chain_ladder():
     values, _ = simulated(0, noise=1e-4)
     drawn = rx.settlement_rate(values, gamma_sd=1e-6, **QUICK)
     assert_allclose(drawn.estimate, rx.mack(values).reserve, rtol=0.01)
 
 
+@pytest.mark.slow
 def test_results_scale_with_the_currency_unit():
     one, other = (rx.settlement_rate(TAYLOR_ASHE * unit, 50, **QUICK) for unit in (1, 1e-3))
     assert_allclose(one.values * 1e-3, other.values, rtol=1e-5)
@@ -89,6 +92,7 @@ def test_chains_that_are_too_short_say_so():
     assert "not converged" in rx.settlement_rate(TAYLOR_ASHE, steps=10, warmup=0).warnings[0]
 
 
+@pytest.mark.slow
 def test_amounts_with_no_logarithm_are_named():
     values = TAYLOR_ASHE.copy()
     values[3, 0], values[9, 0] = -5, 0

@@ -32,6 +32,7 @@ def test_the_point_estimate_is_the_chain_ladder_reserve():
     assert_allclose(table["ultimate"], table["latest"] + table["reserve"])
 
 
+@pytest.mark.slow
 @given(triangles(), st.integers(0, 3))
 def test_one_seed_gives_one_answer(triangle, seed):
     first = rx.odp_bootstrap(triangle, sims=200, seed=seed)
@@ -40,6 +41,7 @@ def test_one_seed_gives_one_answer(triangle, seed):
     assert first.total[0] != rx.odp_bootstrap(triangle, 200, seed, name="Other").total[0]
 
 
+@pytest.mark.slow
 @given(triangles(), st.sampled_from([1e-6, 0.37, 1e3, 1e9]))
 def test_results_scale_with_the_currency_unit(triangle, unit):
     expected = rx.odp_bootstrap(triangle, sims=200).total * unit

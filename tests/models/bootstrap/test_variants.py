@@ -47,6 +47,7 @@ def test_the_slides_odp_process_errors(scale):
     assert errors.round().tolist() == slides.PROCESS_ERRORS[scale]
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("model", ["constant", "age", "gamma", "normal"])
 def test_simulated_process_errors_are_the_slides(model):
     development, sims = develop(ASHE), 100_000
@@ -166,6 +167,7 @@ OPTIONS = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.slow
 @given(triangles(), OPTIONS, st.sampled_from(["constant", "age", (1, 3), "gamma", "normal"]))
 def test_cash_flows_add_up_and_leave_the_reserves_alone(triangle, options, variant):
     is_mack = variant in ("gamma", "normal")
@@ -186,6 +188,7 @@ def test_cash_flows_have_the_chain_ladders_means(bootstrap):
     assert_allclose(table["mean"][:-1], [future.trace(ahead) for ahead in range(1, 10)], rtol=0.005)
 
 
+@pytest.mark.slow
 def test_a_shared_out_cell_has_the_variance_of_its_own_gamma():
     development, sims = develop(ASHE), 50_000
     steps = np.zeros((10, 10, sims))
@@ -207,6 +210,7 @@ def test_threads_change_nothing(bootstrap, monkeypatch):
     assert alone.notes == together.notes
 
 
+@pytest.mark.slow_after(1)
 @BOTH
 def test_synchronous_lines_share_their_residuals_and_keep_their_own_errors(bootstrap):
     twin = TAYLOR_ASHE * 3

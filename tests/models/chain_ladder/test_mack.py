@@ -63,6 +63,7 @@ def test_factors_to_ultimate_given_by_mistake_are_questioned():
     assert "not factors to ultimate" in rx.mack(TAYLOR_ASHE, factors=cumulative).warnings[0]
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("distribution", ["lognormal", "gamma", "normal"])
 def test_simulations_keep_the_covariance_between_origins(distribution):
     fit = rx.mack(TAYLOR_ASHE, distribution=distribution)
@@ -105,6 +106,7 @@ def test_bad_options_say_how_to_mend_them(options, words):
         rx.mack(TAYLOR_ASHE, **options)
 
 
+@pytest.mark.slow
 @given(triangles(), st.sampled_from([0, 1, 2]), st.sampled_from([1e-6, 0.37, 1e3, 1e9]))
 def test_results_scale_with_the_currency_unit(triangle, alpha, unit):
     fit = rx.mack(triangle, alpha=alpha, tail=1.03)

@@ -36,6 +36,7 @@ def test_benktander_tends_to_the_chain_ladder():
     assert round(fit.total_reserve) == 18_680_856
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("correlation", [0, 1])
 def test_an_uncertain_prior_adds_its_own_variance(correlation):
     def run(cv):

@@ -95,6 +95,7 @@ def test_results_scale_with_the_currency_and_cells_add_up(name, seed):
     assert_allclose(small.cells.mean.sum(axis=1, where=np.isnan(values[0])), small.estimate)
 
 
+@pytest.mark.slow
 @both
 def test_every_door_gives_the_same_unpaid_claims(name, capsys, tmp_path):
     drawn = getattr(rx, name)(PAID, INCURRED, 200, project="incurred")

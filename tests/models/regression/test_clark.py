@@ -44,6 +44,7 @@ def test_recovers_a_curve_from_quarterly_ages_with_a_gap_and_a_blank_origin():
     assert_allclose(np.delete(fit.ultimate, 3), 700, rtol=1e-7)
 
 
+@pytest.mark.slow
 @settings(max_examples=15, derandomize=True, deadline=None)
 @given(triangles(smallest=6))
 def test_neither_the_currency_nor_the_labels_of_the_ages_matter(triangle):

@@ -69,6 +69,7 @@ def test_the_gamma_likelihood_is_the_density_of_the_increments():
     assert_allclose(fit.cells.log_likelihood, density[PAST].sum())
 
 
+@pytest.mark.slow
 @settings(max_examples=20, derandomize=True, deadline=None)
 @given(triangles(), st.floats(0, 3), st.sampled_from([1e-6, 1e9]))
 def test_is_the_chain_ladder_and_scales_with_the_currency(triangle, power, unit):

@@ -16,6 +16,7 @@ INCURRED = rx.Triangle(
 CASE_RESERVES = np.array([5, 7, 23, 50])
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize("distribution", ["lognormal", "gamma", "normal"])
 def test_practical_has_the_stated_moments_and_correlation(distribution):
     mean, cv = np.array([100, 400, -50]), np.array([0.8, 0.2, 0.5])

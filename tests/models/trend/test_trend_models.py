@@ -170,6 +170,7 @@ def test_books_of_short_periods_with_known_run_off(months):
     assert 0.3 < np.sqrt(np.mean(np.square(misses))) < 1.7
 
 
+@pytest.mark.slow
 def test_the_settlement_rate_model_says_when_its_origins_are_not_credible():
     drawn = rx.settlement_rate(TAYLOR_ASHE, 500, chains=4, steps=100)
     assert (drawn.values[:, 1] < 0).mean() > 0.25

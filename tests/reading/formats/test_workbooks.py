@@ -160,6 +160,7 @@ def test_too_many_cells(books, monkeypatch, kind):
         open_book(books[kind]).sheet("Motor TPL")
 
 
+@pytest.mark.slow
 def test_files_that_swell(books, tmp_path):
     parts = parts_of(books["xlsx"]) | {"xl/sharedStrings.xml": bytes(archive.RATIO_APPLIES_FROM)}
     with pytest.raises(FileError, match=r"would unpack from 0.1 MB to 100 MB"):

@@ -102,6 +102,7 @@ def test_claim_numbers_that_start_again_each_year():
     same(made(balances(renumbered)).incurred, INCURRED)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sign", [1, -1])
 def test_recoveries(sign):
     head, *rows = balances(CLAIMS)

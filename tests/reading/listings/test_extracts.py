@@ -176,6 +176,7 @@ def test_a_reserve_that_is_not_converted_keeps_the_currencies_apart():
         made(rows)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "sheets",
     [
@@ -197,6 +198,7 @@ def test_the_parts_of_a_listing_are_refused(sheets, tmp_path, capsys):
         assert "Run one of these" not in said
 
 
+@pytest.mark.slow
 def test_lines_on_sheets_are_answers_of_the_command(tmp_path, capsys):
     lines = {name: [c for c in CLAIMS if c.line == name] for name in ("Motor", "Property")}
     numbers = {name: {each.number for each in claims} for name, claims in lines.items()}

@@ -33,6 +33,7 @@ def european(number):
     return f"{number:,.2f}".translate(str.maketrans(",.", ".,"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "style",
     [

@@ -37,6 +37,7 @@ from tests.support.shared import shared_file
 PERIODS = {"year": 12, "half_year": 6, "quarter": 3}
 
 
+@pytest.mark.slow
 @settings(max_examples=25, deadline=None, derandomize=True)
 @given(
     st.integers(0, 999),
@@ -67,6 +68,7 @@ def test_any_listing_under_any_choices(seed, form, period, start, basis, valuati
     )
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("form", FORMS)
 def test_no_option_is_needed_and_no_doubt_is_raised(form):
     result = made(FORMS[form](CLAIMS))

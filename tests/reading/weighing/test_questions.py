@@ -32,6 +32,7 @@ def test_a_real_doubt_is_one_question_and_an_answer_settles_it(sheets):
     assert any(each and np.allclose(each.values, MOTOR.paid, equal_nan=True) for each in used)
 
 
+@pytest.mark.slow
 def test_gross_and_net_of_several_lines_are_offered_as_portfolios():
     cells = book(
         **{

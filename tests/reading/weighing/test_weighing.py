@@ -34,12 +34,14 @@ def outcome(messy):
     return True
 
 
+@pytest.mark.slow
 @settings(max_examples=40, deadline=None, derandomize=True)
 @given(st.integers(0, 10**6))
 def test_a_messy_workbook_is_read_right_or_asked_about(seed):
     outcome(Messy(seed))
 
 
+@pytest.mark.slow
 def test_four_in_five_messy_workbooks_need_no_question():
     assert np.mean([outcome(Messy(seed)) for seed in range(40)]) >= 0.8
 

@@ -51,6 +51,7 @@ def test_the_default_is_tested_up_to_the_last_age(path):
     assert marks["Blend, Model Tying"].mean == pytest.approx(marks["Paid Mack"].mean, abs=30)
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_table_at_each_door(path, tmp_path, capsys):
     shared = "backtest", path, "--sims", 100, "--workers", 1, "--checkpoint", tmp_path
     out = reservar(capsys, *shared, "--json", "-o", tmp_path / "out.xlsx")[1]

@@ -133,6 +133,7 @@ def test_a_studys_weights_count_from_the_newest_origin(table, saved):
         assert found[BLENDS["rank"]].weights[:, 0].tolist() == expected
 
 
+@pytest.mark.slow
 def test_the_command_on_a_workbooks_study(table, saved, tmp_path, capsys):
     path, output = saved(table[:-1]), tmp_path / "out.xlsx"
     shared = "backtest", path, "--sims", 100, "--workers", 1, "--checkpoint", tmp_path

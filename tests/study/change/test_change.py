@@ -64,6 +64,7 @@ books = st.dictionaries(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=40, derandomize=True, deadline=None)
 @given(books, books)
 def test_movements_add_up_and_nothing_is_dropped(old, new):
@@ -80,6 +81,7 @@ def test_movements_add_up_and_nothing_is_dropped(old, new):
         assert rows[-1][key] == pytest.approx(total, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_another_seed_is_within_monte_carlo_error_19_times_in_20():
     def drawn(seed, origins):
         generator = np.random.default_rng(seed)
@@ -168,6 +170,7 @@ def test_the_setting_follows_only_relative_paths(path, tmp_path):
         previous_record(path, MemoryBook("study", []), tmp_path)
 
 
+@pytest.mark.slow
 def test_run_with_a_previous_file(tmp_path, capsys):
     study = Edited(tmp_path).settings(sims=200, rows_shown=1, diagnostics="no")
     assert reservar(capsys, "run", study.save())[0] == 0

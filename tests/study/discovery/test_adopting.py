@@ -63,6 +63,7 @@ def expected_mean(paid, incurred=None, premium=None):
     return pytest.approx(recommended(paid, incurred, premium, sims=200).total.mean())
 
 
+@pytest.mark.slow
 def test_the_template_is_adopted_and_its_study_can_be_copied_back(run, tmp_path):
     book = openpyxl.load_workbook(EXAMPLES / "template.xlsx", data_only=True)
     del book["RV Study"], book["RV Options"]
@@ -84,6 +85,7 @@ def test_the_template_is_adopted_and_its_study_can_be_copied_back(run, tmp_path)
         assert (ours.kind, ours.address) == (theirs.kind, theirs.address)
 
 
+@pytest.mark.slow
 def test_captions_decide_and_repeats_count_once(run, tmp_path):
     steps = table("Incremental paid", np.diff(MOTOR.paid, prepend=0))
     square = table("Paid claims", np.nan_to_num(MOTOR.paid, nan=50_000))
@@ -95,6 +97,7 @@ def test_captions_decide_and_repeats_count_once(run, tmp_path):
     assert result(tmp_path, "RV_Mean") == expected_mean(MOTOR.paid, MOTOR.incurred, MOTOR.premium)
 
 
+@pytest.mark.slow
 def test_a_csv_with_no_caption_is_paid_with_a_warning(run, tmp_path):
     path = tmp_path / "my claims.csv"
     path.write_text("\n".join(",".join(str(v or "") for v in row) for row in PAID[1:]))
@@ -103,6 +106,7 @@ def test_a_csv_with_no_caption_is_paid_with_a_warning(run, tmp_path):
     assert result(tmp_path, "RV_Mean") == expected_mean(MOTOR.paid)
 
 
+@pytest.mark.slow
 def test_lines_of_business_are_added_up_and_never_mixed(run, tmp_path):
     book = {"Motor": PAID + INCURRED, "Home": table("Paid claims", HOME.paid * 0.5)}
     status, said = run(book)
@@ -120,6 +124,7 @@ def test_lines_of_business_are_added_up_and_never_mixed(run, tmp_path):
     assert result(tmp_path, "RV_Mean") == expected_mean(HOME.paid * 0.5)
 
 
+@pytest.mark.slow
 def test_a_segment_of_a_long_table(run, tmp_path):
     rows = [["Line", "Accident year", "Age", "Paid", "Incurred", "Premium"]]
     for name, line in {"Motor": MOTOR, "Home": HOME}.items():
@@ -135,6 +140,7 @@ def test_a_segment_of_a_long_table(run, tmp_path):
     assert f"totalling {HOME.premium.sum():,.2f}" in log
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("other", "words"),
     [
@@ -171,6 +177,7 @@ def test_incurred_claims_alone_give_ibnr_and_say_so(run):
     assert re.search(rf"Incurred Mack +0.0% +{chain_ladder(MOTOR.incurred):,.0f} ", said)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("heading", ["Paid to date", "Case reserves"])
 def test_incurred_claims_with_a_latest_column_give_unpaid_claims(run, heading):
     paid, incurred = (np.fliplr(each).diagonal() for each in (MOTOR.paid, MOTOR.incurred))
@@ -183,6 +190,7 @@ def test_incurred_claims_with_a_latest_column_give_unpaid_claims(run, heading):
     assert re.search(rf"Incurred Mack +0.0% +{unpaid:,.0f} ", said)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("given", [PAID, INCURRED])
 def test_case_reserves_give_the_triangle_that_is_missing(run, tmp_path, given):
     status, said = run({"Motor": given + table("Outstanding", MOTOR.incurred - MOTOR.paid)})
@@ -194,6 +202,7 @@ def test_a_study_takes_settings_but_no_other_choice(run):
     assert "This workbook has a study" in run(EXAMPLES / "study.xlsx", "--sheet", "Motor")[1]
 
 
+@pytest.mark.slow
 def test_labels_like_formulas_stay_text(run, tmp_path):
     status, said = run(formula_like_labels(tmp_path))
     assert status == 0, said

@@ -19,6 +19,7 @@ def company(tmp_path):
     return Company(tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "tie"), [("t", "rank"), ("model", "model"), ("synchronous", "model")]
 )
@@ -40,6 +41,7 @@ def test_each_segment_is_unchanged_and_its_views_follow_its_rows(company, method
     assert result.by_origin.total == pytest.approx(result.company.total)
 
 
+@pytest.mark.slow
 def test_segments_valued_at_different_dates_are_questioned(company):
     loaded = company.load()
     *others, last = loaded.segments
@@ -58,12 +60,14 @@ def test_segments_valued_at_different_dates_are_questioned(company):
     assert "Motor, Property to 2025-12; Liability to 2025-09" in warning
 
 
+@pytest.mark.slow
 def test_a_zero_rate_changes_nothing(company):
     result = run_portfolio(company.load(discount="0", correlation="residuals"))
     assert np.array_equal(result.valuation.discounted.total, result.company.total)
     assert np.array_equal(result.company.correlation, result.estimated.matrix)
 
 
+@pytest.mark.slow
 def test_twins_are_independent_unless_resampled_in_step(company):
     for kind in ("paid", "incurred"):
         company.set("Data", kind.capitalize(), 3, f"Motor_{kind}", "Property study")
@@ -75,6 +79,7 @@ def test_twins_are_independent_unless_resampled_in_step(company):
     assert run_portfolio(company.load(method="synchronous")).company.achieved()[0, 1] > 0.4
 
 
+@pytest.mark.slow
 def test_a_segment_left_out_is_named_and_moves_no_other(company):
     before = run_portfolio(company.load())
     company.set("Segments", "Motor", 1, "# Motor")
@@ -84,6 +89,7 @@ def test_a_segment_left_out_is_named_and_moves_no_other(company):
     assert after.company.correlation[0, 1] == 0.25
 
 
+@pytest.mark.slow
 def test_a_view_that_one_segment_lacks_is_not_given_in_part(company):
     company.set("Settings", "one_year", 2, "yes", "Motor study")
     company.set("Settings", "discount", 2, None)
@@ -94,12 +100,14 @@ def test_a_view_that_one_segment_lacks_is_not_given_in_part(company):
     assert "Property, Liability" in result.warnings[1]
 
 
+@pytest.mark.slow_after(1)
 @pytest.mark.parametrize(("column", "entry"), [(2, "nonsense"), (4, "projection=bf")])
 def test_a_failing_segment_is_named_and_stops_the_total(company, capsys, column, entry):
     cell = company.set("Models", "Paid ODP", column, entry, "Liability study")
     assert f"{cell}: Segment 'Liability'" in company.refusal(capsys)
 
 
+@pytest.mark.slow
 def test_an_invalid_matrix_is_refused_at_its_cell(company, capsys):
     company.set("Correlations", "Property", 2, 0.7)
     company.set("Correlations", "Liability", 3, 0.7)
@@ -120,6 +128,7 @@ def test_several_studies_need_a_portfolio(company, capsys):
     assert "There are 3 study sheets" in company.refusal(capsys)
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_company_or_one_segment(company, capsys, tmp_path):
     whole, part = tmp_path / "whole.xlsx", tmp_path / "part.xlsx"
     assert reservar(capsys, "run", company.save(), "-o", whole, "--set", "one_year=yes")[0] == 0
@@ -131,6 +140,7 @@ def test_the_command_gives_the_company_or_one_segment(company, capsys, tmp_path)
     assert "RV Change" in open_book(part).sheets
 
 
+@pytest.mark.slow
 def test_a_segment_in_quarters_joins_the_companys_years(company):
     company.set("Settings", "period_months", 2, 3, sheet=company.load().segments[-1].sheet)
     loaded = company.load()

@@ -13,6 +13,7 @@ def refusal(capsys, book):
     return message
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     ("table", "key", "column", "value", "words"),
     [

@@ -1,11 +1,14 @@
 """Finding the study in a file reads no more of the other sheets than their first value."""
 
+import pytest
+
 from reservar_xl.reading.files import open_book
 from reservar_xl.reading.formats import grid
 from reservar_xl.study.sheet.load import load_study
 from tests.support.books import Edited
 
 
+@pytest.mark.slow
 def test_a_sheet_too_large_to_read_does_not_stop_a_study_that_does_not_use_it(
     tmp_path, monkeypatch
 ):

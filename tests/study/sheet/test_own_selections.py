@@ -21,6 +21,7 @@ def template(tmp_path):
     return book.settings(sims=200)
 
 
+@pytest.mark.slow
 def test_the_study_gives_the_templates_own_figures(template):
     result = run_study(load_study(template.save()))
     rows = template.book["Selection"].iter_rows(min_row=6, max_row=15, values_only=True)
@@ -32,6 +33,7 @@ def test_the_study_gives_the_templates_own_figures(template):
     assert result.final.values.mean(axis=0) == pytest.approx(reserve)
 
 
+@pytest.mark.slow
 def test_blank_low_and_total_ultimates(template):
     sheet = template.book["Selection"]
     sheet["I6"], sheet["I15"] = None, sheet["B15"].value - 10
@@ -42,6 +44,7 @@ def test_blank_low_and_total_ultimates(template):
     assert run_study(load_study(template.save())).final.total.mean() == pytest.approx(40_000)
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize(
     ("settings", "words"),
     [

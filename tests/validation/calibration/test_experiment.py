@@ -35,6 +35,7 @@ def test_the_ks_distance_and_its_limit_are_scipys(values):
     assert ks_limit(len(values) + 4) == pytest.approx(stats.kstwo.isf(0.05, len(values) + 4), 0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name, each in EXPERIMENTS.items() if each.slides])
 def test_a_small_run_agrees_with_the_slides(name):
     result = run(EXPERIMENTS[name], datasets=1000, sims=500)
