@@ -9,7 +9,7 @@ import numpy as np
 from reservar_xl.core.cell import Cell
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.excel.formulas.catalogue import FORMULAS
-from reservar_xl.excel.formulas.declare import Table
+from reservar_xl.excel.formulas.declare import Spill
 from reservar_xl.excel.formulas.evaluate import evaluate
 from reservar_xl.models.chain_ladder.mack import mack
 from reservar_xl.reading.region import Region
@@ -50,7 +50,7 @@ class Call:
     sheet: str
     address: str
     text: str
-    result: Table
+    result: Spill
     name: str
     arguments: tuple[Region | None, ...]
 

@@ -1,26 +1,13 @@
 """The ``reservar`` command. Each command imports what it needs when it runs."""
 
 import sys
-from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
-from reservar_xl.cli import (
-    addin,
-    backtest,
-    calibrate,
-    change,
-    diagnose,
-    fit,
-    inspect,
-    lasso,
-    one_year,
-    severity,
-    triangles,
-    weights,
-)
-from reservar_xl.cli import run as workbooks
+from reservar_xl.analyses.registry import ANALYSES
+from reservar_xl.cli import addin, example, models, run
+from reservar_xl.cli.driver import command_of
 from reservar_xl.cli.questions import ask
 from reservar_xl.core.errors import Question, ReservarError
 from reservar_xl.core.version import __version__
@@ -32,27 +19,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-COMMANDS: tuple[Callable[..., None], ...] = (
-    workbooks.example,
-    workbooks.run,
-    inspect.inspect,
-    triangles.triangles,
-    change.change,
-    fit.fit,
-    diagnose.diagnose,
-    weights.weights,
-    one_year.one_year,
-    lasso.lasso,
-    severity.severity,
-    fit.models,
-    backtest.backtest,
-    calibrate.calibrate,
-    addin.install,
-    addin.uninstall,
-    addin.doctor,
-    addin.build_addin,
-)
-for command in COMMANDS:
+app.command()(example.example)
+app.command()(run.run)
+for analysis in ANALYSES.values():
+    for name in analysis.names:
+        app.command(name, help=analysis.help, hidden=name != analysis.name)(command_of(analysis))
+for command in (models.models, addin.install, addin.uninstall, addin.doctor, addin.build_addin):
     app.command()(command)
 
 

@@ -9,13 +9,19 @@ import typer
 
 from reservar_xl.core.errors import InputError
 from reservar_xl.core.options import Option, options_of, split_options, to_number
+from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 
 Options = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="OPTION=VALUE", help='Options, such as "sims=2000; seed=2".'),
 ]
-Sims = Annotated[int | None, typer.Option(help="How many simulations. Also --set sims=.")]
-Seed = Annotated[int | None, typer.Option(help="The same seed gives the same result.")]
+Sims = Annotated[
+    int | None, typer.Option(help=f"How many simulations [default: a study's, or {DEFAULT_SIMS}]")
+]
+Seed = Annotated[
+    int | None,
+    typer.Option(help=f"The same seed, the same result [default: a study's, or {DEFAULT_SEED}]"),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", help="Also write the results to this workbook.")

@@ -9,7 +9,6 @@ from typing import Annotated
 import typer
 
 from reservar_xl.cli.terminal import progress_bar
-from reservar_xl.core.errors import FileError
 
 Workers = Annotated[int | None, typer.Option(help="How many processes [default: one a core]")]
 Scheduler = Annotated[
@@ -24,17 +23,6 @@ CheckpointPlace = Annotated[
 ]
 HERE = Path()
 INTERRUPTED = 130
-
-
-def check_output(output: Path, source: Path | None) -> None:
-    """Refuse, before the work starts, a results workbook that could not be written after it."""
-    from reservar_xl.report.writers.files import check_writable
-
-    if source and output.exists() and output.samefile(source):
-        raise FileError(f"The results would replace {source} itself. Give -o another name.")
-    if output.suffix.lower() != ".xlsx":
-        raise FileError(f"The results are an .xlsx workbook, not {output}. Give -o such a name.")
-    check_writable(output)
 
 
 @contextmanager

@@ -6,11 +6,14 @@ import shlex
 import sys
 from collections.abc import Sequence
 
+from reservar_xl.analyses import sources
+from reservar_xl.analyses.registry import commands_reading
+from reservar_xl.cli.flags import split_set
 from reservar_xl.core.errors import Answer, Question
 
 # Commands that find their own data, and those that are pointed at one triangle.
-_WHOLE_BOOK = ("run", "weights", "inspect")
-_ONE_TRIANGLE = ("fit", "diagnose", "one-year", "lasso", "triangles")
+_WHOLE_BOOK = ("run", *commands_reading(*sources.OF_A_WORKBOOK))
+_ONE_TRIANGLE = commands_reading(*sources.OF_A_RANGE)
 
 
 def answered(arguments: Sequence[str], answer: Answer) -> list[str]:
@@ -29,7 +32,7 @@ def answered(arguments: Sequence[str], answer: Answer) -> list[str]:
             kept.pop()
         elif kept[-1:] == ["--set"]:
             rest = [
-                part for part in word.split(";") if part.partition("=")[0].strip() not in options
+                part for part in split_set(word) if part.partition("=")[0].strip() not in options
             ]
             kept[-1:] = ["--set", ";".join(rest)] if rest else []
         else:

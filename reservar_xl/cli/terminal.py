@@ -1,11 +1,14 @@
-"""What the commands show while they work, and the warnings that they end with."""
+"""What the commands print: progress, tables, JSON, notes and warnings."""
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+from reservar_xl.core.table import TEXT, Table
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -33,3 +36,23 @@ def print_lines(prefix: str, lines: Iterable[str], style: str | None = None) -> 
 
 def print_json(figures: Mapping[str, object]) -> None:
     print(json.dumps(figures, indent=2, allow_nan=False))
+
+
+def print_notes(result: Any) -> None:
+    """A result's notes, if it has any, and its warnings."""
+    print_lines("Note", getattr(result, "notes", ()))
+    print_lines("Warning", result.warnings, "yellow")
+
+
+def print_table(table: Table, **look: Any) -> None:
+    """Figures take the width that they need, since one that is cut short misleads. Prose wraps."""
+    from reservar_xl.report.writers.terminal import to_terminal
+
+    screen, drawn = console(), to_terminal(table, **look)
+    drawn.columns[0].no_wrap = True
+    if all(column.unit != TEXT for column in table.fields):
+        unbounded = screen.options.update_width(10_000)
+        screen.width = max(screen.width, screen.measure(drawn, options=unbounded).maximum)
+    if table.title:
+        screen.print(table.title, soft_wrap=True)
+    screen.print(drawn, "")

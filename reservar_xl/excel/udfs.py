@@ -11,7 +11,7 @@ from reservar_xl.core.errors import ReservarError
 from reservar_xl.excel.bridge import xw
 from reservar_xl.excel.com_values import from_com
 from reservar_xl.excel.formulas import patience
-from reservar_xl.excel.formulas.declare import Table
+from reservar_xl.excel.formulas.declare import Spill
 from reservar_xl.excel.formulas.evaluate import evaluate
 from reservar_xl.reading.region import Region
 
@@ -27,7 +27,7 @@ def answer(name, *items):  # type: ignore[no-untyped-def]  # xlwings takes hints
     return [[_reply(name, items)]]
 
 
-def _reply(name: str, items: Sequence[Any]) -> Table | str:
+def _reply(name: str, items: Sequence[Any]) -> Spill | str:
     try:
         patience.refuse_beyond_a_minute(
             patience.READING * sum(map(_size, items)),
@@ -58,7 +58,7 @@ def _argument(sheet: str, row: int, column: int, values: Any) -> Region | None:
     return Region.of(rows, sheet, row - 1, column - 1) if row else Region.of(rows)
 
 
-def _for_excel(table: Table) -> Table:
+def _for_excel(table: Spill) -> Spill:
     all_text = all(value is None or isinstance(value, str) for row in table for value in row)
 
     def cell(value: str | float | bool | None) -> str | float | bool:

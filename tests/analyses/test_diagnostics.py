@@ -1,12 +1,12 @@
-"""The diagnostics through the command line, a formula, Python and a study."""
-
-import json
+"""The diagnostics in a study, and the figures behind them in formulas."""
 
 import openpyxl
 import pytest
 
 import reservar_xl as rx
+from reservar_xl.excel.formulas.diagnostics import _TABLES
 from reservar_xl.reading.region import Region
+from reservar_xl.validation.diagnostics.diagnosis import EVIDENCE
 from tests.support.books import EXAMPLES, Edited, reservar
 from tests.support.formulas import call
 
@@ -14,15 +14,9 @@ BOOK = EXAMPLES / "study.xlsx"
 PAID = rx.read_triangle(BOOK, range="Motor_paid")
 
 
-def test_every_door_gives_the_same_verdicts(capsys, tmp_path):
+def test_a_study_writes_the_verdicts(capsys, tmp_path):
     found = rx.diagnose(PAID)
     expected = [[check.name, check.verdict, check.p_value] for check in found.checks]
-    status, out, _ = reservar(capsys, "diagnose", BOOK, "--range", "Motor_paid", "--json")
-    printed = [[row["check"], row["verdict"], row["p_value"]] for row in json.loads(out)["checks"]]
-    assert (status, printed) == (0, expected)
-    spilled = call("DIAGNOSTICS", Region.of(PAID.values))[1:]
-    assert [row[2] for row in spilled] == found.summary()["verdict"].tolist()
-
     reservar(capsys, "run", BOOK, "-o", tmp_path / "out.xlsx", "--set", "sims=200")
     sheet = openpyxl.load_workbook(tmp_path / "out.xlsx")["RV Diagnostics"]
     written = [list(row[:3]) for row in sheet.values]
@@ -32,6 +26,7 @@ def test_every_door_gives_the_same_verdicts(capsys, tmp_path):
 
 
 def test_formulas_give_the_figures_behind_a_verdict():
+    assert _TABLES == EVIDENCE
     paid = Region.of(PAID.values)
     actual = call("DIAGNOSTICS", paid, None, "holdout", None, None, "column=actual")[0][0]
     assert actual == pytest.approx(sum(PAID.increments[row, 9 - row] for row in range(1, 9)))

@@ -1,4 +1,4 @@
-"""The LASSO gives the same figures at the command line, in a formula and in a study."""
+"""The LASSO's progress and sheet, at the command line and in a study."""
 
 import json
 
@@ -9,8 +9,6 @@ from numpy.testing import assert_allclose
 import reservar_xl as rx
 from reservar_xl.cli import main
 from reservar_xl.estimation.lasso.result import EXTERNAL
-from reservar_xl.excel.formulas.evaluate import evaluate
-from reservar_xl.reading.region import Region
 from reservar_xl.report.writers.xlsx import write_xlsx
 from workbooks import lasso as example
 
@@ -59,11 +57,3 @@ def test_a_study_has_the_sheet(book, tmp_path, capsys):
     reservar("run", book, "-o", tmp_path / "out.xlsx")
     assert "LASSO: 6 of 6 replications" in capsys.readouterr().out
     assert_allclose(figures_on_sheet(tmp_path / "out.xlsx"), expected(book, name="LASSO"))
-
-
-def test_the_formula(book):
-    cells = rx.read_triangle(book).to_frame().astype(object)
-    paid = Region.of(cells.where(cells.notna(), None).to_numpy().tolist())
-    table = evaluate("RESERVAR_LASSO", [paid, None, Region.of([[WRITTEN]])])
-    assert "warning" in table[0][0]  # six replications are few
-    assert_allclose([row[1:] for row in table[1:]], expected(book))

@@ -1,22 +1,23 @@
 """Formulas for several segments: adding their simulations, and their correlations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 import numpy as np
 
 from reservar_xl.blending.aggregation import aggregate as aggregation
 from reservar_xl.blending.aggregation import correlation as matrices
-from reservar_xl.core.arrays import TOTAL, Floats
+from reservar_xl.core.arrays import Floats
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import choice, number, options_of, shown
 from reservar_xl.core.streams import DEFAULT_SEED
+from reservar_xl.core.table import origin_table
 from reservar_xl.excel.formulas.arguments import FormulaOptions, OptionsArgument, SeedArgument
-from reservar_xl.excel.formulas.declare import Table, formula
+from reservar_xl.excel.formulas.declare import Spill, formula
 from reservar_xl.excel.formulas.models import DefaultModelArgument, model_name, model_run
 from reservar_xl.excel.formulas.patience import refuse_slow_run
 from reservar_xl.excel.formulas.simulations import VIEWS, side_by_side, simulations_from, spill_view
-from reservar_xl.excel.formulas.spill import TablePart, spill
+from reservar_xl.excel.formulas.spill import TablePart, spill, to_spill
 from reservar_xl.measures.diversification import allocation_columns
 from reservar_xl.reading.inputs import number_grid
 from reservar_xl.reading.region import Region
@@ -53,7 +54,7 @@ def aggregate(
     method: Annotated[Region | None, '"iman_conover" if left out, "normal" or "t".'] = None,
     seed: SeedArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """Segments added up under a correlation: a column for each one's total, then the company's."""
     given = FormulaOptions(options, [options_of(Aggregating)], method=method, seed=seed)
     how = Aggregating(**given.all(Aggregating))
@@ -75,10 +76,8 @@ def aggregate(
     if how.show == "correlation":
         return spill("Segment", names, names, company.achieved(), given.picking, company.warnings)
     if how.show == "allocation":
-        columns = allocation_columns(company, how.percentile)
-        table = np.column_stack(list(columns.values()))
-        rows = [*names, TOTAL]
-        return spill("TVaR", rows, list(columns), table, given.picking, company.warnings)
+        table = origin_table(allocation_columns(company, how.percentile), names)
+        return to_spill(replace(table, corner="TVaR"), given.picking, company.warnings)
     return spill_view(company, how.show, given.picking)
 
 
@@ -90,7 +89,7 @@ def correlations(
     triangle4: NextTriangle = None,
     model: DefaultModelArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """The correlations between triangles, from a model's residuals at the same origins and ages."""
     from reservar_xl.validation.correlations import cell_residuals, correlate
 
@@ -107,7 +106,7 @@ def correlations(
 @formula("Correlations")
 def nearest_correlation(
     matrix: Annotated[Region, "A square matrix, labelled or not. One side is enough."],
-) -> Table:
+) -> Spill:
     """The valid correlation matrix nearest to one that is not, by Higham's method."""
     labels, cells, values = _square(matrix)
     names = labels or _numbered(len(values))

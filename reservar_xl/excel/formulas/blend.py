@@ -21,7 +21,7 @@ from reservar_xl.excel.formulas.arguments import (
     SeedArgument,
     SimsArgument,
 )
-from reservar_xl.excel.formulas.declare import Table, formula
+from reservar_xl.excel.formulas.declare import Spill, formula
 from reservar_xl.excel.formulas.simulations import (
     VIEWS,
     SimulationsArgument,
@@ -96,7 +96,7 @@ def model_matrix(
     seed: SeedArgument = None,
     tie: Annotated[Region | None, '"model" to rearrange it by Model Tying.'] = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """The Model Matrix: the number of the model that each simulation of each origin is from."""
     given = FormulaOptions(options, [options_of(Drawing)], sims=sims, seed=seed, tie=tie)
     how = Drawing(**given.all(Drawing))
@@ -113,7 +113,7 @@ def model_matrix(
 @formula("Paid_sims", Ranking)
 def rank_matrix(
     simulations: SimulationsArgument, seed: SeedArgument = None, options: OptionsArgument = None
-) -> Table:
+) -> Spill:
     """The Rank Matrix: each simulation's rank within its origin, 1 for the largest."""
     given, drawn = (
         FormulaOptions(options, [options_of(Ranking)], seed=seed),
@@ -133,7 +133,7 @@ def rank_tying(
     rank_by: Annotated[Region | None, "The model whose ranks to follow: a name or number."] = None,
     seed: SeedArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """Weighted sampling across models, with the origins tied by one model's ranks."""
     given = FormulaOptions(options, [options_of(RankTying)], rank_by=rank_by, seed=seed)
     return _tied(weights, [model1, model2, model3, model4], given, RankTying, "rank")
@@ -148,7 +148,7 @@ def model_tying(
     model4: NextArgument = None,
     seed: SeedArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """Weighted sampling across models, keeping each simulation with one model where it can."""
     given = FormulaOptions(options, [options_of(ModelTying)], seed=seed)
     return _tied(weights, [model1, model2, model3, model4], given, ModelTying, "model")
@@ -156,7 +156,7 @@ def model_tying(
 
 def _tied(
     weights: Region, arguments: list[Region | None], given: FormulaOptions, declared: type, tie: str
-) -> Table:
+) -> Spill:
     tables = [table for each in arguments if each is not None for table in side_by_side(each)]
     numbered = {f"model {at}": simulations_from(table) for at, table in enumerate(tables, 1)}
     check_same_start(numbered)
@@ -192,7 +192,7 @@ def _named(wanted: str, names: list[str]) -> str:
     return known[wanted.lower()]
 
 
-def _view(mix: Blend, show: str, picking: TablePart) -> Table:
+def _view(mix: Blend, show: str, picking: TablePart) -> Spill:
     if show == "model_matrix":
         numbers = mix.model_matrix.astype(int) + 1
         return spill_simulated(_MATRIX_CORNER, mix.origins, numbers, picking, mix.warnings)

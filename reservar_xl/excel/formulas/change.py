@@ -12,7 +12,7 @@ from reservar_xl.excel.formulas.arguments import (
     OriginArgument,
     single_text,
 )
-from reservar_xl.excel.formulas.declare import Table, formula
+from reservar_xl.excel.formulas.declare import Spill, formula
 from reservar_xl.excel.formulas.spill import spill
 from reservar_xl.reading.region import Region
 from reservar_xl.study.change.compare import compare_records, worded
@@ -29,7 +29,7 @@ def change(
     origin: OriginArgument = None,
     segment: Annotated[Region | None, "Only the rows of this segment."] = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """The change between two runs by segment and origin: payments, ultimates and the range."""
     picking = FormulaOptions(options, [], column=column, origin=origin).picking
     found = compare_records(record_in(old_record, "old"), record_in(new_record, "new"))

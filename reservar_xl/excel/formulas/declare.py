@@ -9,7 +9,7 @@ from reservar_xl.core.options import Option, options_of
 
 PREFIX = "RESERVAR_"
 
-Table = list[list[str | float | bool | None]]
+Spill = list[list[str | float | bool | None]]
 
 
 @dataclass(frozen=True)
@@ -32,15 +32,15 @@ class WorksheetFunction:
     arguments: tuple[Argument, ...]
     example: str
     options: Mapping[str, Option]
-    function: Callable[..., Table]
+    function: Callable[..., Spill]
 
 
 def formula(
     example: str, options: type | None = None
-) -> Callable[[Callable[..., Table]], WorksheetFunction]:
+) -> Callable[[Callable[..., Spill]], WorksheetFunction]:
     """Make a formula of a function whose arguments are ``Annotated[Region, "their help"]``."""
 
-    def declare(function: Callable[..., Table]) -> WorksheetFunction:
+    def declare(function: Callable[..., Spill]) -> WorksheetFunction:
         hints = get_type_hints(function, include_extras=True)
         arguments = tuple(
             Argument(name, hints[name].__metadata__[0], parameter.default is None)

@@ -3,12 +3,10 @@
 from dataclasses import replace
 from typing import Annotated
 
-import numpy as np
-
-from reservar_xl.core.errors import ModelError, located
+from reservar_xl.core.errors import located
 from reservar_xl.core.options import choice
 from reservar_xl.excel.formulas.arguments import OptionsArgument, single_text
-from reservar_xl.excel.formulas.declare import Table, formula
+from reservar_xl.excel.formulas.declare import Spill, formula
 from reservar_xl.excel.formulas.models import (
     DefaultModelArgument,
     PaidArgument,
@@ -18,21 +16,21 @@ from reservar_xl.excel.formulas.models import (
     model_run,
 )
 from reservar_xl.excel.formulas.patience import refuse_beyond_a_minute, seconds_for
-from reservar_xl.excel.formulas.spill import spill
+from reservar_xl.excel.formulas.spill import spill, to_spill
 from reservar_xl.models.registry import ModelRun, find_model
 from reservar_xl.reading.region import Region
 
-# The check that each table of figures comes from.
-_TABLES = {
-    "regressions": "Link ratios predict",
-    "calendar": "No calendar effect",
-    "influence": "Influential link ratios",
-    "simulated": "Simulated against actual",
-    "holdout": "Held-out diagonals",
-    "holdout_cells": "Held-out cells",
-    "fit": "Goodness of fit",
-    "stability": "Stability",
-}
+# The keys of ``diagnosis.EVIDENCE``, which is too heavy to import for every formula.
+_TABLES = (
+    "regressions",
+    "calendar",
+    "influence",
+    "simulated",
+    "holdout",
+    "holdout_cells",
+    "fit",
+    "stability",
+)
 
 
 @formula('Paid, "odp_bootstrap"')
@@ -45,10 +43,9 @@ def diagnostics(
     paid: PaidArgument = None,
     premium: PremiumArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """Every check of a model and its triangle: the verdict, the finding and what to try next."""
     from reservar_xl.validation.diagnostics.api import diagnose_run
-    from reservar_xl.validation.diagnostics.diagnosis import HEADINGS
 
     with located(table.cell() if table else None):
         key = choice("", *_TABLES).read("table", single_text(table) if table else None)
@@ -59,16 +56,7 @@ def diagnostics(
         "'reservar diagnose' in a terminal.",
     )
     found = diagnose_run(run)
-    if key is None:
-        rows = np.array(found.rows(), dtype=object)
-        names = rows[:, 0].tolist()
-        return spill("Check", names, HEADINGS[1:], rows[:, 1:], given.picking, found.warnings)
-    check = found[_TABLES[key]]
-    if check.evidence is None:
-        raise ModelError(check.finding)
-    corner, labels, columns = check.evidence.corner, check.evidence.labels, check.evidence.columns
-    values = np.column_stack(list(columns.values()))
-    return spill(corner, labels, list(columns), values, given.picking, found.warnings)
+    return to_spill(found.figures(key) if key else found.table(), given.picking, found.warnings)
 
 
 @formula("Paid")
@@ -77,7 +65,7 @@ def residuals(
     model: DefaultModelArgument = None,
     premium: PremiumArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """A model's standardised residuals, by origin and age."""
     from reservar_xl.validation.diagnostics.subject import Subject
 

@@ -13,6 +13,7 @@ from reservar_xl.core.errors import located
 from reservar_xl.core.options import choice, options_of
 from reservar_xl.core.simulations import Simulations, with_total
 from reservar_xl.core.streams import DEFAULT_SEED
+from reservar_xl.core.table import origin_table
 from reservar_xl.excel.formulas.arguments import (
     ColumnArgument,
     FormulaOptions,
@@ -20,14 +21,14 @@ from reservar_xl.excel.formulas.arguments import (
     OriginArgument,
     SeedArgument,
 )
-from reservar_xl.excel.formulas.declare import Table, formula
+from reservar_xl.excel.formulas.declare import Spill, formula
 from reservar_xl.excel.formulas.simulations import (
     Show,
     SimulationsArgument,
     simulations_from,
     spill_view,
 )
-from reservar_xl.excel.formulas.spill import spill, spill_columns
+from reservar_xl.excel.formulas.spill import spill, to_spill
 from reservar_xl.measures.percentiles import DEFAULT_PERCENTILES, percentile_columns, tvar_columns
 from reservar_xl.reading.figures import by_origin
 from reservar_xl.reading.region import Region
@@ -64,7 +65,7 @@ def scale(
     to: Annotated[Region, "The new mean: a figure per origin, or one for the total."],
     scaling: Annotated[Region | None, '"multiplicative" (the default) or "additive".'] = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """Simulations scaled to a selected estimate, or replicated around another model's."""
     given, drawn = (
         FormulaOptions(options, [options_of(Rescaling)], scaling=scaling),
@@ -82,7 +83,7 @@ def smooth(
     smoothing: Annotated[Region | None, '"gamma" (the default) or "redistribute".'] = None,
     seed: SeedArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """Lumpy simulations given a single peak, keeping their ranks, mean and CV."""
     given = FormulaOptions(options, [options_of(Smoothing)], smoothing=smoothing, seed=seed)
     how = given.all(Smoothing)
@@ -96,7 +97,7 @@ def describe(
     column: ColumnArgument = None,
     origin: OriginArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """The mean, prediction error and CV of any simulations, by origin and in total."""
     given = FormulaOptions(options, [], column=column, origin=origin)
     return spill_view(simulations_from(simulations), "summary", given.picking)
@@ -108,7 +109,7 @@ def percentiles_(
     percentiles: LevelsArgument = None,
     origin: OriginArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """Percentiles of simulations, by origin and in total."""
     return _at_levels(percentile_columns, simulations, percentiles, origin, options)
 
@@ -119,7 +120,7 @@ def tvar(
     percentiles: LevelsArgument = None,
     origin: OriginArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """Tail value at risk: the mean of the simulations beyond each percentile."""
     return _at_levels(tvar_columns, simulations, percentiles, origin, options)
 
@@ -130,7 +131,7 @@ def percentile_of(
     amounts: Annotated[Region, "An estimate: a figure per origin, or one for the total."],
     origin: OriginArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """Where an estimate falls among the simulations, as a percentile from 0 to 100."""
     picking, drawn = (
         FormulaOptions(options, [], origin=origin).picking,
@@ -140,10 +141,11 @@ def percentile_of(
     if isinstance(figures, float):
         found = drawn.percentile_of(np.full(len(drawn.origins) + 1, figures))
         picking = replace(picking, origin=picking.origin or TOTAL)
-        return spill_columns(drawn.origins, {"percentile": found}, picking)
-    with located(amounts.cell()):
-        wanted = with_total(per_origin(figures, drawn.origins, "the estimate"))
-    return spill_columns(drawn.origins, {"percentile": drawn.percentile_of(wanted)}, picking)
+    else:
+        with located(amounts.cell()):
+            wanted = with_total(per_origin(figures, drawn.origins, "the estimate"))
+        found = drawn.percentile_of(wanted)
+    return to_spill(origin_table({"percentile": found}, drawn.origins), picking)
 
 
 def _figures(region: Region, drawn: Simulations) -> Floats | float:
@@ -160,7 +162,7 @@ def _at_levels(
     percentiles: Region | None,
     origin: Region | None,
     options: Region | None,
-) -> Table:
+) -> Spill:
     given = FormulaOptions(options, [options_of(Levels)], percentiles=percentiles, origin=origin)
     drawn, levels = simulations_from(simulations), Levels(**given.all(Levels)).percentiles
     headings = [f"{level:g}%" for level in levels]

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from reservar_xl.core.errors import InputError, suggestion
 from reservar_xl.excel.formulas.catalogue import FORMULAS
-from reservar_xl.excel.formulas.declare import Table
+from reservar_xl.excel.formulas.declare import Spill
 from reservar_xl.excel.formulas.patience import at_most
 from reservar_xl.reading.region import Region
 
@@ -19,9 +19,9 @@ class TableCache:
 
     def __init__(self, most_tables: int = 512, most_cells: int = 2_000_000) -> None:
         self.most_tables, self.most_cells = most_tables, most_cells
-        self.tables: OrderedDict[bytes, Table] = OrderedDict()
+        self.tables: OrderedDict[bytes, Spill] = OrderedDict()
 
-    def get(self, key: bytes, compute: Callable[[], Table]) -> Table:
+    def get(self, key: bytes, compute: Callable[[], Spill]) -> Spill:
         if key in self.tables:
             self.tables.move_to_end(key)
             table = self.tables[key]
@@ -38,7 +38,7 @@ class TableCache:
 CACHE = TableCache()
 
 
-def evaluate(name: str, arguments: Sequence[Region | None], seconds: float | None = None) -> Table:
+def evaluate(name: str, arguments: Sequence[Region | None], seconds: float | None = None) -> Spill:
     """The table that a formula gives. None is a missing argument, and so is one blank cell.
 
     If ``seconds`` is given, a formula that runs for longer is stopped.
@@ -76,5 +76,5 @@ def _key(name: str, arguments: Sequence[Region | None]) -> bytes:
     return hashlib.sha256(pickle.dumps((name, contents))).digest()
 
 
-def _cells(table: Table) -> int:
+def _cells(table: Spill) -> int:
     return len(table) * len(table[0])

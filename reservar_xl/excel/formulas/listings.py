@@ -7,12 +7,12 @@ from reservar_xl.core.errors import InputError
 from reservar_xl.core.options import choice, options_of
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.excel.formulas.arguments import FormulaOptions, OptionsArgument
-from reservar_xl.excel.formulas.declare import Table, formula
+from reservar_xl.excel.formulas.declare import Spill, formula
 from reservar_xl.excel.formulas.models import TriangleArgument
-from reservar_xl.excel.formulas.spill import TablePart, spill
+from reservar_xl.excel.formulas.spill import TablePart, said, spill, to_spill
 from reservar_xl.reading.detect.located import READING_OPTIONS
 from reservar_xl.reading.listings.api import LISTING_OPTIONS, triangles_from
-from reservar_xl.reading.listings.result import TITLES, ListingTriangles
+from reservar_xl.reading.listings.result import TITLES
 from reservar_xl.reading.region import Region
 from reservar_xl.reading.triangles import triangle_from
 
@@ -38,18 +38,16 @@ def triangles(
     valuation: Annotated[Region | None, "The valuation date; later rows are left out."] = None,
     cap: Annotated[Region | None, "The most that one claim counts for."] = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """A cumulative triangle from a listing of claims or transactions, or its reconciliation."""
     groups = [options_of(Showing), LISTING_OPTIONS]
     given = FormulaOptions(options, groups, show=show, period=period, valuation=valuation, cap=cap)
     made = triangles_from([listing], given.read(LISTING_OPTIONS))
     wanted = given.all(Showing)["show"] or next(iter(made.triangles))
     if wanted == "notes":
-        lines: Table = [["Warning", each] for each in made.warnings] or [["Warning", "None"]]
-        lines += [["Note", each] for each in made.notes]
-        return lines
+        return said(made.warnings, made.notes)
     if wanted == "reconciliation":
-        return _reconciliation(made, given.picking)
+        return to_spill(made.table(), given.picking, made.warnings)
     if wanted not in made.triangles:
         raise InputError(
             f"The listing makes no {wanted} triangle, only: {', '.join(made.triangles)}. "
@@ -65,25 +63,16 @@ def change_period(
     period: PeriodArgument = None,
     year_start: Annotated[Region | None, "The first month of the year; 1 if left out."] = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """A monthly or quarterly triangle in longer periods, by default years, at the same date."""
     given = FormulaOptions(options, [READING_OPTIONS], period=period, year_start=year_start)
     regrouped = triangle_from(triangle, **{"period": "year"} | given.read(READING_OPTIONS))
     return _spilled(regrouped, TITLES[regrouped.kind], given.picking)
 
 
-def _spilled(triangle: Triangle, title: str, picking: TablePart) -> Table:
+def _spilled(triangle: Triangle, title: str, picking: TablePart) -> Spill:
     """The corner says what the triangle is, for the formulas that go on to read it."""
     values, ages = triangle.by_age()
     basis = triangle.calendar.basis
     corner = title + f" by {basis} period" * (basis != "accident")
     return spill(corner, triangle.origins, ages, values, picking, triangle.warnings)
-
-
-def _reconciliation(made: ListingTriangles, picking: TablePart) -> Table:
-    keys = ["rows", *(each for each in ("paid", "incurred") if each in made.triangles)]
-    items = made.reconciliation
-    values = [
-        [float("nan") if (v := getattr(each, k)) is None else v for k in keys] for each in items
-    ]
-    return spill("Item", [each.item for each in items], keys, values, picking, made.warnings)

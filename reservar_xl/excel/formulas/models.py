@@ -1,12 +1,11 @@
 """Formulas that fit a model to a triangle."""
 
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
-from reservar_xl.analyses.inputs import RunSettings, for_paid
-from reservar_xl.core.arrays import TOTAL, per_origin
+from reservar_xl.analyses.inputs import RunSettings, model_data
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import options_of
 from reservar_xl.estimation.development.factors import step_label
@@ -19,17 +18,16 @@ from reservar_xl.excel.formulas.arguments import (
     SimsArgument,
     single_text,
 )
-from reservar_xl.excel.formulas.declare import Table, formula
+from reservar_xl.excel.formulas.declare import Spill, formula
 from reservar_xl.excel.formulas.patience import refuse_slow_run
 from reservar_xl.excel.formulas.simulations import spill_view
-from reservar_xl.excel.formulas.spill import TablePart, explanation, spill, spill_columns
+from reservar_xl.excel.formulas.spill import TablePart, explanation, spill, to_spill
 from reservar_xl.measures.valuation.cash_flows import by_period
 from reservar_xl.models.chain_ladder.mack import MackFit
 from reservar_xl.models.registry import ModelData, ModelRun, find_model
 from reservar_xl.reading.detect.located import READING_OPTIONS
-from reservar_xl.reading.figures import by_origin, origins_beside, origins_of
+from reservar_xl.reading.figures import origins_beside, origins_of
 from reservar_xl.reading.region import Region
-from reservar_xl.reading.triangles import triangle_from
 
 TriangleArgument = Annotated[Region, "The triangle, with or without its origins and ages."]
 ModelArgument = Annotated[Region, 'The name of a model, such as "mack" or "odp_bootstrap".']
@@ -58,37 +56,17 @@ def model_run(
 ) -> tuple[ModelRun, FormulaOptions]:
     spec, reading = find_model(model), READING_OPTIONS
     given = FormulaOptions(options, [spec.options, reading, options_of(RunSettings)], **positional)
-    layout = given.read(reading)
-    data = ModelData()
-    if triangle is not None:
-        kind: dict[str, Any] = {} if paid is None else {"kind": "incurred"}
-        data = ModelData(triangle_from(triangle, **kind | layout))
+    data = model_data(triangle, given.read(reading), paid=paid, premium=premium)
     origins = origins_of(data.triangle) if data.triangle else None
-    if paid is not None and min(paid.height, paid.width) > 2:
-        data = replace(data, paid=triangle_from(paid, **for_paid(layout)))
-    elif paid is not None:
-        data = replace(data, paid_to_date=np.atleast_1d(by_origin(paid, origins)))
-    if premium is not None and origins is not None:
-        with located(premium.cell()):
-            data = replace(
-                data,
-                premium=per_origin(
-                    by_origin(premium, origins, segment=layout.get("segment")),
-                    origins,
-                    "the premium",
-                ),
-            )
     own = given.read(spec.options, origins)
     run = ModelRun(spec.name, data, own, **given.all(RunSettings))
     refuse_slow_run(run)
     return run, given
 
 
-def _summary(run: ModelRun, given: FormulaOptions) -> Table:
+def _summary(run: ModelRun, given: FormulaOptions) -> Spill:
     result = run.result()
-    return spill_columns(
-        result.origins, result.columns(), given.picking, result.warnings, result.basis
-    )
+    return to_spill(result.table(), given.picking, result.warnings, result.basis)
 
 
 @formula("Paid")
@@ -100,7 +78,7 @@ def mack(
     factors: FactorsArgument = None,
     paid: PaidArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """Mack's chain ladder: ultimates, reserves and standard errors, by origin and in total."""
     return _summary(
         *model_run(
@@ -126,7 +104,7 @@ def _chain_ladder(
 
 
 @formula("Paid")
-def link_ratios(triangle: TriangleArgument, options: OptionsArgument = None) -> Table:
+def link_ratios(triangle: TriangleArgument, options: OptionsArgument = None) -> Spill:
     """The individual link ratios: each origin's growth from one age to the next."""
     fit, picking = _chain_ladder(triangle, options)
     steps = [step_label(fit.triangle, at) for at in range(fit.link_ratios.shape[1])]
@@ -142,7 +120,7 @@ def factors_(
     tail: TailArgument = None,
     factors: FactorsArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """The average link ratio at each age, with its factor to ultimate, sigma and standard error."""
     fit, picking = _chain_ladder(triangle, options, column=column, tail=tail, factors=factors)
     values = np.column_stack(list(fit.by_age.values()))
@@ -155,7 +133,7 @@ def completed(
     tail: TailArgument = None,
     factors: FactorsArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """The triangle with its future cells projected by the chain ladder, then the ultimates."""
     fit, picking = _chain_ladder(triangle, options, tail=tail, factors=factors)
     values = np.column_stack([fit.completed, fit.ultimate])
@@ -178,7 +156,7 @@ def bootstrap(
     seed: SeedArgument = None,
     paid: PaidArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """The ODP bootstrap: the mean reserve and its prediction error, by origin and in total."""
     return _summary(
         *model_run(
@@ -203,7 +181,7 @@ def summary(
     paid: PaidArgument = None,
     premium: PremiumArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """Any model's reserves and errors, by origin and in total."""
     return _summary(
         *model_run(
@@ -221,7 +199,7 @@ def simulate(
     paid: PaidArgument = None,
     premium: PremiumArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """Any model's simulations, a row each. With the option name= set to a model's name in a
     study, they are that study's."""
     run, given = model_run(
@@ -237,19 +215,15 @@ def cash_flows(
     column: Annotated[Region | None, 'One column without labels, such as "mean" or "95%".'] = None,
     premium: PremiumArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """A model's future amounts by calendar period: their mean, error and percentiles."""
     run, given = model_run(model_name(model), triangle, options, None, premium, column=column)
     if "cash_flows" in find_model(run.model).options:
         run = replace(run, options={**run.options, "cash_flows": True})
         refuse_slow_run(run)
     drawn = run.simulations()
-    flows = by_period(drawn)
-    values = np.column_stack(list(flows.columns.values()))
-    corner = "Period" if drawn.basis == "unpaid" else "IBNR by period"
-    return spill(
-        corner, [*flows.periods, TOTAL], list(flows.columns), values, given.picking, drawn.warnings
-    )
+    basis = "unpaid" if drawn.basis == "unpaid" else "ibnr"
+    return to_spill(by_period(drawn).table(), given.picking, drawn.warnings, basis)
 
 
 @formula('Expected, 0.15, 0.2, 500, 1, "distribution=gamma"')
@@ -260,7 +234,7 @@ def practical(
     sims: SimsArgument = None,
     seed: SeedArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """Simulations from your own mean and CV for each origin."""
     spec, origins = find_model("practical"), origins_beside(mean)
     given = FormulaOptions(
@@ -279,7 +253,7 @@ def warnings(
     paid: PaidArgument = None,
     premium: PremiumArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """The warnings of a fit, then what was inferred from the cells and the settings used."""
     run, _ = model_run(model_name(model), triangle, options, paid, premium)
     return explanation(run.simulations())

@@ -3,7 +3,7 @@
 from typing import Annotated, Any
 
 from reservar_xl.excel.formulas.arguments import OptionsArgument
-from reservar_xl.excel.formulas.declare import Table, formula
+from reservar_xl.excel.formulas.declare import Spill, formula
 from reservar_xl.excel.formulas.models import (
     DefaultModelArgument,
     PaidArgument,
@@ -13,7 +13,7 @@ from reservar_xl.excel.formulas.models import (
     model_run,
 )
 from reservar_xl.excel.formulas.patience import RERESERVING, refuse_slow_run
-from reservar_xl.excel.formulas.spill import spill_columns
+from reservar_xl.excel.formulas.spill import to_spill
 from reservar_xl.reading.inputs import checked_value
 from reservar_xl.reading.region import Region
 
@@ -28,7 +28,7 @@ def one_year(
         Region | None, "The months in a development period; from the headings if left out."
     ] = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """The one-year error by origin: Merz and Wuthrich's for Mack, re-reserved for a bootstrap."""
     from reservar_xl.measures.one_year.api import one_year_of_run
 
@@ -37,4 +37,4 @@ def one_year(
         refuse_slow_run(run, extra=RERESERVING)
     months: Any = checked_value(period_months, 0, 0) if period_months else None
     found = one_year_of_run(run, months)
-    return spill_columns(found.origins, found.columns(), given.picking, found.warnings, found.basis)
+    return to_spill(found.table(), given.picking, found.warnings, found.basis)

@@ -9,17 +9,18 @@ import numpy as np
 
 from reservar_xl.core.errors import InputError, ModelError, located
 from reservar_xl.core.options import choice, options_of
+from reservar_xl.core.table import Table
 from reservar_xl.excel.formulas.arguments import FormulaOptions, OptionsArgument, single_text
-from reservar_xl.excel.formulas.declare import Table, formula
+from reservar_xl.excel.formulas.declare import Spill, formula
 from reservar_xl.excel.formulas.patience import FITTING, MIXING, PRICING, refuse_beyond_a_minute
-from reservar_xl.excel.formulas.spill import TablePart, spill
+from reservar_xl.excel.formulas.spill import TablePart, said, to_spill
 from reservar_xl.reading.claims import claims_from
 from reservar_xl.reading.convert.amounts import amount
 from reservar_xl.reading.region import Region
 from reservar_xl.severity import exhibits
 from reservar_xl.severity.analysis import FamilyName, fit_severity
 from reservar_xl.severity.distribution import SizeOfLoss, fixed
-from reservar_xl.severity.exhibits import ABSENT, Exhibit, Views
+from reservar_xl.severity.exhibits import ABSENT, Views
 from reservar_xl.severity.mixing import Stated, checked_parameters, size_of_loss
 
 DistributionArgument = Annotated[
@@ -48,7 +49,7 @@ def severity_fit(
     claims: Annotated[Region, "Claims under the headings Loss or Payment, Deductible and Limit."],
     family: Annotated[Region | None, 'Such as "lognormal"; the best fit if left out.'] = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """A size-of-loss fit by maximum likelihood: parameters, standard errors and correlations."""
     given = FormulaOptions(options, [options_of(Fitting)], family=family)
     how = Fitting(**given.all(Fitting))
@@ -59,9 +60,7 @@ def severity_fit(
     with located(claims.cell()):
         found = fit_severity(claims_from(claims), family=how.family)
     if how.show == "warnings":
-        # The other notes are about mixing, which the formulas that take this table do.
-        notes: Table = [["Note", each] for each in found.notes if not each.startswith("Fixed")]
-        return _warned(found.warnings) + notes
+        return said(found.warnings, found.fit_notes())
     return _spilled(getattr(found, how.show)(), given.picking, found.warnings)
 
 
@@ -71,7 +70,7 @@ def severity_cdf(
     amounts: Annotated[Region, "One or more amounts of loss."],
     column: ViewArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """The chance that a loss is no more than each amount, with fixed and uncertain parameters."""
     return _priced(_at("Amount", SizeOfLoss.cdf, amounts), distribution, column, options)
 
@@ -81,7 +80,7 @@ def severity_moments(
     distribution: DistributionArgument,
     column: ViewArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """The mean, standard deviation and raw moments of a loss, where they exist."""
     return _priced(exhibits.moments, distribution, column, options)
 
@@ -92,7 +91,7 @@ def severity_las(
     limits: Annotated[Region, "One or more limits."],
     column: ViewArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """The limited average severity at each limit, with fixed and uncertain parameters."""
     return _priced(_at("Limit", SizeOfLoss.limited_average, limits), distribution, column, options)
 
@@ -104,14 +103,14 @@ def severity_layer(
     limits: Annotated[Region | None, "One width, or one for each; unlimited if left out."] = None,
     column: ViewArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """The cost of each layer per ground-up loss, with fixed and uncertain parameters."""
     starts, widths = _amounts(attachments), _amounts(limits) if limits else [math.inf]
     if len(widths) not in (1, len(starts)):
         raise InputError("Give one limit, or one for each attachment.", attachments.cell())
     terms = list(zip(starts, widths * len(starts), strict=False))
 
-    def layers(views: Views) -> Exhibit:
+    def layers(views: Views) -> Table:
         _refuse_many(views, 2 * len(terms))
         return exhibits.layers(views, terms)
 
@@ -120,8 +119,8 @@ def severity_layer(
 
 def _at(
     corner: str, measure: Callable[[SizeOfLoss, float], float], amounts: Region
-) -> Callable[[Views], Exhibit]:
-    def by_amount(views: Views) -> Exhibit:
+) -> Callable[[Views], Table]:
+    def by_amount(views: Views) -> Table:
         _refuse_many(views, amounts.height * amounts.width)
         return exhibits.by_amount(corner, views, measure, _amounts(amounts))
 
@@ -137,11 +136,11 @@ def _refuse_many(views: Views, amounts: int) -> None:
 
 
 def _priced(
-    exhibit: Callable[[Views], Exhibit],
+    exhibit: Callable[[Views], Table],
     distribution: Region,
     column: Region | None,
     options: Region | None,
-) -> Table:
+) -> Spill:
     given = FormulaOptions(options, [options_of(Pricing)], column=column)
     how = given.read(options_of(Pricing))
     show = how.pop("show", None)
@@ -158,7 +157,7 @@ def _priced(
             views["mixed"] = size_of_loss(name, parameters, **how)
         warnings = tuple(each for view in views.values() for each in view.warnings)
         if show == "warnings":
-            return _warned(warnings)
+            return said(warnings)
         return _spilled(exhibit(views), given.picking, warnings)
 
 
@@ -186,13 +185,8 @@ def _amounts(cells: Region) -> list[float]:
     return found
 
 
-def _warned(warnings: tuple[str, ...]) -> Table:
-    return [["Warning", each] for each in warnings or ("None",)]
-
-
-def _spilled(exhibit: Exhibit, picking: TablePart, warnings: tuple[str, ...]) -> Table:
-    body = np.array([list(row.values()) for row in exhibit.cells().values()], dtype=object)
-    table = spill(exhibit.corner, list(exhibit.rows), exhibit.headings, body, picking, warnings)
+def _spilled(exhibit: Table, picking: TablePart, warnings: tuple[str, ...]) -> Spill:
+    table = to_spill(exhibit, picking, warnings)
     if picking != TablePart() and any(ABSENT in row for row in table):
         # A sum would pass over the words, so bare figures give an error instead.
         raise ModelError(f"A figure {ABSENT}: the tail is too heavy. Use a limit.")

@@ -16,8 +16,8 @@ from reservar_xl.core.arrays import TOTAL
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import choice, shown
 from reservar_xl.core.simulations import BASES, Simulations
-from reservar_xl.excel.formulas.declare import Table
-from reservar_xl.excel.formulas.spill import TablePart, explanation, spill_columns, spill_simulated
+from reservar_xl.excel.formulas.declare import Spill
+from reservar_xl.excel.formulas.spill import TablePart, explanation, spill_simulated, to_spill
 from reservar_xl.reading.inputs import simulation_table
 from reservar_xl.reading.region import Region
 
@@ -77,14 +77,13 @@ def check_same_start(models: Mapping[str, Simulations]) -> None:
         )
 
 
-def spill_view(drawn: Simulations, show: str, picking: TablePart) -> Table:
+def spill_view(drawn: Simulations, show: str, picking: TablePart) -> Spill:
     """A numbered row per simulation with its total; or their summary, or their warnings."""
     if show == "warnings":
         return explanation(drawn)
     if show == "summary":
-        columns = drawn.columns()
-        wanted = {name: columns[name] for name in ("reserve", "se", "cv")}
-        return spill_columns(drawn.origins, wanted, picking, drawn.warnings, drawn.basis)
+        summary = drawn.table().pick("reserve", "se", "cv")
+        return to_spill(summary, picking, drawn.warnings, drawn.basis)
     values = np.column_stack([drawn.values, drawn.total])
     return spill_simulated(_corner(drawn), [*drawn.origins, TOTAL], values, picking, drawn.warnings)
 

@@ -1,19 +1,20 @@
 """The tables that formulas spill, and picking one row, column or figure out of them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reservar_xl.core.arrays import TOTAL, Label
+from reservar_xl.core.arrays import Label
 from reservar_xl.core.errors import InputError, suggestion
 from reservar_xl.core.options import flag, shown, text
 from reservar_xl.core.simulations import Simulations
+from reservar_xl.core.table import Table
 from reservar_xl.estimation.fit import Fit
-from reservar_xl.excel.formulas.declare import Table
+from reservar_xl.excel.formulas.declare import Spill
 
 MOST_CELLS = 15_000_000
 MOST_ROWS = 1_048_575
@@ -35,7 +36,7 @@ def spill(
     values: ArrayLike,
     picking: TablePart,
     warnings: Sequence[str] = (),
-) -> Table:
+) -> Spill:
     """A labelled table, or the part that was asked for. Its corner counts the warnings."""
     body = np.asarray(values)
     if picking.origin is not None:
@@ -47,7 +48,7 @@ def spill(
             f"The result has {body.shape[0]:,} rows and {body.shape[1]:,} columns, which is too "
             "many for a sheet. Ask for fewer simulations, or for one column."
         )
-    cells: Table = body.tolist()
+    cells: Spill = body.tolist()
     if body.dtype.kind != "i" and (body.dtype.kind != "f" or np.isnan(body).any()):
         cells = [[None if isinstance(v, float) and math.isnan(v) else v for v in r] for r in cells]
     if picking != TablePart():
@@ -63,7 +64,7 @@ def spill_simulated(
     values: ArrayLike,
     picking: TablePart,
     warnings: Sequence[str] = (),
-) -> Table:
+) -> Spill:
     """A numbered row per simulation. A year is also a row's number, so ``origin`` is refused."""
     if picking.origin is not None:
         raise InputError(
@@ -74,26 +75,27 @@ def spill_simulated(
     return spill(corner, range(1, len(body) + 1), headings, body, picking, warnings)
 
 
-def spill_columns(
-    origins: Sequence[Label],
-    columns: Mapping[str, ArrayLike],
-    picking: TablePart,
-    warnings: Sequence[str] = (),
-    basis: str = "unpaid",
-) -> Table:
-    """A row per origin, then the total. The corner says so if the reserves are IBNR."""
-    values = np.array(list(columns.values())).T
-    corner = "IBNR by origin" if basis == "ibnr" else "Origin"
-    return spill(corner, [*origins, TOTAL], list(columns), values, picking, warnings)
+def to_spill(
+    table: Table, picking: TablePart, warnings: Sequence[str] = (), basis: str = "unpaid"
+) -> Spill:
+    """A table under its columns' keys. The corner says so if the reserves are IBNR."""
+    corner = f"IBNR by {table.corner.lower()}" if basis == "ibnr" else table.corner
+    body = np.array(table.body(), dtype=object).reshape(len(table.labels), len(table.fields))
+    return spill(corner, table.labels, table.keys, body, picking, warnings)
 
 
-def explanation(result: Fit | Simulations) -> Table:
+def said(warnings: Sequence[str], notes: Sequence[str] = ()) -> Spill:
+    """Warnings and notes, a line each."""
+    lines: Spill = [["Warning", each] for each in warnings or ["None"]]
+    lines += [["Note", each] for each in notes]
+    return lines
+
+
+def explanation(result: Fit | Simulations) -> Spill:
     """A result's warnings, its notes and its settings, a line each."""
-    lines: Table = [["Warning", each] for each in result.warnings] or [["Warning", "None"]]
-    lines += [["Note", each] for each in result.notes]
     settings = {**result.settings, "seed": getattr(result, "seed", None)}
     used = "; ".join(f"{name}={shown(value)}" for name, value in settings.items() if shown(value))
-    return [*lines, ["Settings", used]]
+    return [*said(result.warnings, result.notes), ["Settings", used]]
 
 
 def _position(wanted: str, labels: Sequence[Label | float], what: str) -> int:

@@ -3,16 +3,13 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-import numpy as np
-
-from reservar_xl.core.arrays import TOTAL
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import choice, options_of
 from reservar_xl.excel.formulas.arguments import FormulaOptions, OptionsArgument
-from reservar_xl.excel.formulas.declare import Table, formula
+from reservar_xl.excel.formulas.declare import Spill, formula
 from reservar_xl.excel.formulas.simulations import SimulationsArgument, simulations_from, spill_view
-from reservar_xl.excel.formulas.spill import explanation, spill, spill_columns
-from reservar_xl.measures.valuation import api as valuing
+from reservar_xl.excel.formulas.spill import explanation, to_spill
+from reservar_xl.measures.valuation import api
 from reservar_xl.measures.valuation.api import DiscountOptions, MarginOptions
 from reservar_xl.measures.valuation.result import Valuation
 from reservar_xl.models.registry import find_model
@@ -46,7 +43,7 @@ def discount(
     paid: Annotated[Region, _PAID],
     discount: DiscountArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """Present values of any simulations by origin, or with show=cash_flows their payments."""
     given = FormulaOptions(
         options, [options_of(Discounted), _PATTERN, READING_OPTIONS], discount=discount
@@ -56,11 +53,9 @@ def discount(
     present = valued.discounted.but(notes=valued.notes, warnings=warnings)
     match given.all(Discounted)["show"]:
         case "summary":
-            return spill_columns(present.origins, valued.columns(), given.picking, warnings)
+            return to_spill(valued.table(), given.picking, warnings)
         case "cash_flows":
-            flows = valued.by_period().columns
-            values, rows = np.column_stack(list(flows.values())), [*valued.periods, TOTAL]
-            return spill("Period", rows, list(flows), values, given.picking, warnings)
+            return to_spill(valued.by_period().table(), given.picking, warnings)
         case "warnings":
             return explanation(present)[:-1]
     return spill_view(present, "simulations", given.picking)
@@ -73,7 +68,7 @@ def margins(
     paid: Annotated[Region | None, _PAID] = None,
     discount: DiscountArgument = None,
     options: OptionsArgument = None,
-) -> Table:
+) -> Spill:
     """The risk adjustment by VaR, TVaR and, given the paid triangle, the cost of ultimate-view
     capital, each with its equivalent confidence level."""
     groups = [options_of(MarginFormulaOptions), _PATTERN, READING_OPTIONS]
@@ -81,11 +76,8 @@ def margins(
     if paid is None and given.all(DiscountOptions)["discount"] is not None:
         raise InputError("Discounting needs a payment pattern. Give the paid triangle too.")
     outcomes = _valuation(simulations, paid, given) if paid else simulations_from(simulations)
-    found = valuing.margins(outcomes, **given.all(MarginOptions))
-    figures = found.columns()
-    values, rows = np.column_stack(list(figures.values())), list(found.provisions)
-    warnings = (*outcomes.warnings, *found.warnings)
-    return spill("Technique", rows, list(figures), values, given.picking, warnings)
+    found = api.margins(outcomes, **given.all(MarginOptions))
+    return to_spill(found.table(), given.picking, (*outcomes.warnings, *found.warnings))
 
 
 def _valuation(simulations: Region, paid: Region, given: FormulaOptions) -> Valuation:
@@ -97,4 +89,4 @@ def _valuation(simulations: Region, paid: Region, given: FormulaOptions) -> Valu
     with located(paid.cell()):
         pattern = _CHAIN_LADDER.function(triangle, **given.read(_PATTERN, origins_of(triangle)))
     with located(simulations.cell()):
-        return valuing.value(drawn, pattern=pattern, **terms)
+        return api.value(drawn, pattern=pattern, **terms)

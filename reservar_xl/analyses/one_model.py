@@ -1,0 +1,88 @@
+"""The analyses of one model on one triangle that draw on several packages."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self
+
+from reservar_xl.core.options import shown
+from reservar_xl.core.parallel.runner import Runner
+from reservar_xl.core.simulations import Simulations
+from reservar_xl.core.table import Table, Tabulated
+from reservar_xl.estimation.fit import Fit
+from reservar_xl.estimation.lasso.chosen_runner import replicating
+from reservar_xl.estimation.lasso.result import LassoSimulations
+from reservar_xl.measures.valuation.cash_flows import by_period
+from reservar_xl.models.registry import ModelRun
+from reservar_xl.validation.diagnostics.workings import Workings, workings
+
+_BASES = {"unpaid": "unpaid claims", "ibnr": "IBNR, without case reserves", "ultimate": "ultimates"}
+_TITLES = {
+    "summary": "Reserves and errors",
+    "checks": "Checks of the simulations",
+    "by_age": "Parameters by age",
+    "cash_flows": "Future amounts by period",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted(Tabulated):
+    """A model's result, with what a reviewer wants beside it."""
+
+    result: Fit | Simulations
+    workings: Workings
+
+    @classmethod
+    def of(cls, run: ModelRun) -> Self:
+        result = run.result()
+        return cls(result, workings(run, result))
+
+    def table(self) -> Table:
+        return self.result.table()
+
+    def tables(self) -> dict[str, Table]:
+        found = {"summary": self.table(), **self.workings.tables()}
+        if self._drawn and self._drawn.increments is not None:
+            found["cash_flows"] = by_period(self._drawn).table()
+        return {key: replace(table, title=_TITLES[key]) for key, table in found.items()}
+
+    @property
+    def settings(self) -> dict[str, str]:
+        used = {key: shown(value) for key, value in self.result.settings.items() if shown(value)}
+        if self._drawn and self._drawn.seed is not None:
+            used |= {"sims": str(self._drawn.sims), "seed": str(self._drawn.seed)}
+        return used
+
+    @property
+    def remarks(self) -> list[str]:
+        """What the figures are, and the settings that gave them."""
+        data, lines = self.result.triangle, []
+        if self._drawn and self._drawn.increments is not None and data and data.kind == "incurred":
+            lines.append("The amounts by period are changes in incurred claims, not payments.")
+        used = "; ".join(f"{key}={value}" for key, value in self.settings.items())
+        return [*lines, f"Reserves are {_BASES[self.result.basis]}.", f"Settings: {used}"]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*self.workings.key.splitlines(), *self.remarks, *self.result.notes)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.result.warnings
+
+    @property
+    def _drawn(self) -> Simulations | None:
+        return self.result if isinstance(self.result, Simulations) else None
+
+
+def lasso_errors(
+    run: ModelRun,
+    workers: int | None = 1,
+    scheduler: str | None = None,
+    checkpoint: Path | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> LassoSimulations:
+    with replicating(Runner(workers, scheduler, checkpoint, progress)):
+        result = run.result()
+    assert isinstance(result, LassoSimulations)
+    return result

@@ -1,0 +1,223 @@
+"""What an analysis reads, as a command names it.
+
+After the request, each function's positional parameters are the command's arguments and its
+keywords are flags. Their annotations give the help, and may add a word for the value. Each
+imports its readers when it is called, so that ``--help`` stays quick.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any
+
+from reservar_xl.core.errors import InputError
+from reservar_xl.core.options import (
+    Option,
+    checked_options,
+    option_name,
+    options_of,
+    sorted_options,
+    split_options,
+)
+from reservar_xl.core.shipped import shipped
+
+TriangleFile = Annotated[Path, "A workbook or CSV file with a triangle."]
+Sheet = Annotated[str | None, "The sheet with the data."]
+Range = Annotated[str | None, "Their address or defined name."]
+PaidCells = Annotated[
+    str | None, "With no study: the paid triangle or paid to date, as a range or sheet."
+]
+Declinable = Annotated[str | None, "Likewise, or none."]
+
+
+@dataclass(frozen=True)
+class Given:
+    """The options that were ``written``, and those that are the analysis's ``own``."""
+
+    written: Mapping[str, str]
+    own: Mapping[str, Option]
+
+    def shared(self, *groups: Mapping[str, Option]) -> list[dict[str, Any]]:
+        """The options of each group. One that neither they nor the analysis know is an error."""
+        return sorted_options(self.written, *groups, self.own)[:-1]
+
+    def parted(self) -> tuple[dict[str, Any], dict[str, str]]:
+        """The checked values of the analysis's own, and the rest as they were written."""
+        mine, others = {}, {}
+        for name, value in self.written.items():
+            try:
+                known = option_name(name, self.own)
+            except InputError:
+                others[name] = value
+            else:
+                exact = int(value) if known == "seed" and value.isdecimal() else value
+                mine[known] = self.own[known].read(known, exact)
+        return mine, others
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """The function's arguments, notes on how they were read, and files that no flag named.
+
+    ``title`` names them on a sheet, if the file's name is not enough.
+    """
+
+    arguments: Sequence[object]
+    keywords: Mapping[str, object] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+    files: Sequence[Path] = ()
+    title: str = ""
+
+
+def one_model(
+    given: Given,
+    file: TriangleFile,
+    *,
+    model: Annotated[str, "One of those that `reservar models` lists."] = "mack",
+    sheet: Sheet = None,
+    range: Range = None,
+    paid: Annotated[str | None, "For incurred data, the paid triangle: a file or a range."] = None,
+    premium: Annotated[str | None, "The premiums: a file or a range."] = None,
+) -> Loaded:
+    """A ``ModelRun``: a model with its options, on one triangle."""
+    from reservar_xl.analyses.inputs import Place, RunSettings, model_data
+    from reservar_xl.models.registry import ModelRun, find_model
+    from reservar_xl.reading.detect.located import READING_OPTIONS
+    from reservar_xl.reading.figures import origins_of
+    from reservar_xl.reading.files import open_book
+    from reservar_xl.study.sheet.load import resolved_options
+
+    spec, book = find_model(model), open_book(file)
+    own, reading, running = given.shared(spec.options, READING_OPTIONS, options_of(RunSettings))
+    data = model_data(Place(book, sheet, range), reading, paid=paid, premium=premium)
+    assert data.triangle is not None
+    sheet = data.triangle.source.sheet if data.triangle.source else sheet
+    options = resolved_options(book, spec.options, own, origins_of(data.triangle), sheet)
+    run = ModelRun(spec.name, data, options, **checked_options(options_of(RunSettings), running))
+    return Loaded([run], title=f"The model {spec.name} on {file.name}")
+
+
+def lasso_model(
+    given: Given, file: TriangleFile, *, sheet: Sheet = None, range: Range = None
+) -> Loaded:
+    return Loaded(one_model(given, file, model="lasso", sheet=sheet, range=range).arguments)
+
+
+def one_study(
+    given: Given,
+    book: Annotated[Path, "A workbook or CSV file. It is not changed."],
+    *,
+    sheet: Annotated[
+        str | None, "With no study: the sheet to search. In a portfolio: one segment."
+    ] = None,
+    paid: PaidCells = None,
+    incurred: Declinable = None,
+    premium: Declinable = None,
+) -> Loaded:
+    """A ``Study``: the workbook's, or the default one for its triangles."""
+    from reservar_xl.analyses.jobs import study_of
+
+    ranges = {"paid": paid, "incurred": incurred, "premium": premium}
+    return Loaded([study_of(book, sheet, ranges, given.parted()[1])])
+
+
+def whole_file(
+    given: Given,
+    file: Annotated[Path, "A workbook or CSV file."],
+    *,
+    sheet: Annotated[str | None, "The one sheet to search."] = None,
+    paid: PaidCells = None,
+    incurred: Declinable = None,
+    premium: Declinable = None,
+) -> Loaded:
+    ranges = {"paid": paid, "incurred": incurred, "premium": premium}
+    return Loaded([file, sheet], ranges | given.parted()[1])
+
+
+def listing(
+    given: Given,
+    file: Annotated[Path, "A workbook, CSV or Parquet file with a listing."],
+    *,
+    sheet: Sheet = None,
+    range: Range = None,
+) -> Loaded:
+    """The ``Book``, the sheet, the range and the reader's options."""
+    from reservar_xl.reading.files import open_book
+
+    return Loaded([open_book(file), sheet, range, given.parted()[1]])
+
+
+def claim_list(
+    given: Given,
+    file: Annotated[Path, "A workbook or CSV file with a list of claims."],
+    *,
+    sheet: Sheet = None,
+    range: Range = None,
+) -> Loaded:
+    from reservar_xl.reading.claims import read_claims
+
+    given.shared()
+    return Loaded([read_claims(file, sheet, range)])
+
+
+def two_results(
+    given: Given,
+    old: Annotated[Path, "The earlier results workbook."],
+    new: Annotated[Path, "The later one. Neither is changed."],
+) -> Loaded:
+    return Loaded([old, new])
+
+
+def squares(
+    given: Given,
+    file: Annotated[Path, "A long table of completed squares."],
+    *,
+    study: Annotated[Path | None, "Test this workbook's study.", "BOOK"] = None,
+    model: Annotated[list[str] | None, "Test this model; several weigh equally.", "NAME"] = None,
+    by: Annotated[str | None, "The column with the line of business.", "HEADING"] = None,
+    paid_only: Annotated[bool, "Hide incurred and premium from the models."] = False,
+) -> Loaded:
+    tested = {"study": study, "models": model or (), "options": given.parted()[1]}
+    return Loaded([file], tested | {"by": by, "paid_only": paid_only})
+
+
+def generated(
+    given: Given,
+    file: Annotated[
+        Path | None, "The triangle that odp or mack is fitted to [default: Taylor-Ashe]"
+    ] = None,
+    *,
+    generator: Annotated[str, "odp, mack, algorithm_a or algorithm_b."] = "odp",
+    param: Annotated[list[str] | None, "A parameter of the generator.", "NAME=VALUE"] = None,
+    model: Annotated[str | None, "The model to test [default: the generator's own]"] = None,
+    datasets: Annotated[int | None, "How many data sets [default: 2000]"] = None,
+    sheet: Sheet = None,
+    range: Range = None,
+) -> Loaded:
+    from reservar_xl.models.registry import find_model
+    from reservar_xl.reading.detect.located import READING_OPTIONS
+    from reservar_xl.reading.triangles import read_triangle
+    from reservar_xl.validation.calibration.experiment import find_generator
+
+    _, source = find_generator(generator)
+    if source.fitted:
+        file = file or shipped("workbooks") / "taylor_ashe.xlsx"
+    elif sheet or range:
+        raise InputError(f"The generator '{generator}' reads no triangle. Omit its sheet or range.")
+    options, reading = given.shared(
+        find_model(model or source.model).options, READING_OPTIONS if file else {}
+    )
+    triangle = read_triangle(file, sheet, range, **reading) if file else None
+    parameters = split_options("\n".join(param or ()))
+    return Loaded(
+        [triangle, generator, model],
+        {"parameters": parameters, "options": options, "datasets": datasets},
+        triangle.notes if triangle else (),
+        [file] if file else [],
+    )
+
+
+# These read a workbook's settings, which an option with no value clears.
+OF_A_WORKBOOK = (one_study, whole_file)
+# These read one range, at which the answer to a question can point.
+OF_A_RANGE = (one_model, lasso_model, listing)

@@ -1,0 +1,24 @@
+"""What ``change`` prints."""
+
+from collections.abc import Mapping
+
+from reservar_xl.cli.terminal import console, print_lines, print_table
+from reservar_xl.report.exhibits.change import SIGNS, total_tables
+from reservar_xl.study.change.compare import Change
+
+
+def show(found: Change, asked: Mapping[str, object]) -> None:
+    walk, spread = total_tables(found)
+    print_table(walk)
+    console().print(SIGNS, "", sep="\n")
+    print_table(spread)
+    warnings = ("".join(filter(str.isprintable, each)) for each in found.warnings)
+    print_lines("Warning", warnings, "yellow")
+    if not asked["output"]:
+        print("For each segment and origin, add -o or --json.")
+
+
+def as_json(found: Change) -> dict[str, object]:
+    rows = found.rows()
+    whole = {"old": found.old, "new": found.new, "total": rows[-1], "rows": rows}
+    return {**whole, "warnings": found.warnings}
