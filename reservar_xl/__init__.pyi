@@ -1,4 +1,6 @@
 from .analyses.api import run as run
+from .analyses.one_model import diagnose as diagnose
+from .analyses.one_model import diagnostics as diagnostics
 from .analyses.results import Results as Results
 from .blending.aggregation.aggregate import Aggregate as Aggregate
 from .blending.aggregation.aggregate import aggregate as aggregate
@@ -96,6 +98,5 @@ from .validation.calibration.experiment import calibrate as calibrate
 from .validation.calibration.result import Calibration as Calibration
 from .validation.correlations import ResidualCorrelations as ResidualCorrelations
 from .validation.correlations import residual_correlations as residual_correlations
-from .validation.diagnostics.api import diagnose as diagnose
 from .validation.diagnostics.diagnosis import Diagnosis as Diagnosis
 from .validation.suggestion import Suggestion as Suggestion

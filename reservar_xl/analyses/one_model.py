@@ -3,17 +3,23 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Self
+from typing import Self, Unpack
 
+from reservar_xl.analyses.inputs import model_data
+from reservar_xl.core.arrays import ByOrigin
 from reservar_xl.core.options import shown
 from reservar_xl.core.parallel.runner import Runner
 from reservar_xl.core.simulations import Simulations
+from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 from reservar_xl.core.table import Table, Tabulated
+from reservar_xl.core.triangle import TriangleLike, as_triangle
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.lasso.chosen_runner import replicating
 from reservar_xl.estimation.lasso.result import LassoSimulations
 from reservar_xl.measures.valuation.cash_flows import by_period
-from reservar_xl.models.registry import ModelRun
+from reservar_xl.models.registry import ModelKeywords, ModelRun
+from reservar_xl.validation.diagnostics.api import diagnose_run
+from reservar_xl.validation.diagnostics.diagnosis import Diagnosis
 from reservar_xl.validation.diagnostics.workings import Workings, workings
 
 _BASES = {"unpaid": "unpaid claims", "ibnr": "IBNR, without case reserves", "ultimate": "ultimates"}
@@ -86,3 +92,31 @@ def lasso_errors(
         result = run.result()
     assert isinstance(result, LassoSimulations)
     return result
+
+
+def diagnose(
+    triangle: TriangleLike,
+    model: str = "mack",
+    *,
+    paid: TriangleLike | None = None,
+    incurred: TriangleLike | None = None,
+    premium: ByOrigin | None = None,
+    sims: int = DEFAULT_SIMS,
+    seed: int = DEFAULT_SEED,
+    **options: Unpack[ModelKeywords],
+) -> Diagnosis:
+    """Fit a model, with its options, and check it against the data.
+
+    Parameters:
+        model: The name of the model.
+        paid: The paid triangle. If it is given, ``triangle`` is taken as incurred.
+        options: The options of that model.
+
+    >>> diagnose([[100, 150, 165], [200, 320, None], [300, None, None]])["Outliers"].verdict
+    'not made'
+    """
+    data = model_data(as_triangle(triangle), paid=paid, incurred=incurred, premium=premium)
+    return diagnose_run(ModelRun(model, data, options, sims, seed))
+
+
+diagnostics = diagnose  # the formula's name

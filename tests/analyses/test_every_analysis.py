@@ -129,7 +129,7 @@ CASES = {
         lambda out: out["above"],
     ),
 }
-SLOW = ("change", "diagnose", "weights", "lasso", "severity")
+SLOW = ("change", "diagnose", "weights", "lasso", "severity", "backtest", "calibrate")
 EACH = [pytest.param(name, marks=[pytest.mark.slow] * (name in SLOW)) for name in ANALYSES]
 SIMULATING = [name for name, each in ANALYSES.items() if each.simulates]
 
@@ -226,6 +226,11 @@ def test_one_declaration_makes_a_whole_command(capsys):
 @pytest.mark.slow
 def test_the_corner_of_a_formula_counts_the_warnings():
     assert "warning" in call("LASSO", CELLS, None, LASSO_SET)[0][0]  # six replications are few
+
+
+def test_the_names_of_formulas_serve_at_the_other_doors(capsys):
+    assert (rx.diagnostics, rx.discount) == (rx.diagnose, rx.value)
+    assert succeeded(capsys, "summary", "paid.csv") == succeeded(capsys, "fit", "paid.csv")
 
 
 def test_the_help_gives_the_true_number_of_data_sets(capsys):
