@@ -17,7 +17,6 @@ def book(tmp_path):
     return Edited(tmp_path, "taylor_ashe.xlsx").settings(sims=500)
 
 
-@pytest.mark.slow
 def test_a_study_gives_what_the_same_steps_give_in_python(book):
     result = run(book.settings(seed=0, tie="rank", rank_by="mack"))
     paid = rx.read_triangle(book.path, range="Paid")

@@ -128,7 +128,6 @@ def test_several_studies_need_a_portfolio(company, capsys):
     assert "There are 3 study sheets" in company.refusal(capsys)
 
 
-@pytest.mark.slow
 def test_the_command_gives_the_company_or_one_segment(company, capsys, tmp_path):
     whole, part = tmp_path / "whole.xlsx", tmp_path / "part.xlsx"
     assert reservar(capsys, "run", company.save(), "-o", whole, "--set", "one_year=yes")[0] == 0
