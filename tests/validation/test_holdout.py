@@ -32,6 +32,7 @@ def test_a_held_out_cell_is_macks_one_step_forecast():
     assert scores[8, 1].percentile == pytest.approx(100 * expected)
 
 
+@pytest.mark.slow
 @settings(max_examples=15, derandomize=True, deadline=None)
 @given(triangles(smallest=6))
 def test_the_refit_never_sees_what_was_held_out(triangle):

@@ -43,6 +43,7 @@ def test_the_model_that_made_the_data_gains_weight(seed):
         assert f"above that of {'AB'[winner]}" in found.reasons[1 - winner]
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("model", ["mack", "odp_bootstrap", "settlement_rate"])
 def test_identical_models_keep_their_weights(model):
     found = suggest(run(model), run(model), weights=[0.7, 0.3])

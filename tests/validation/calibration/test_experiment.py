@@ -28,6 +28,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 @given(st.lists(st.floats(0, 100), min_size=1, max_size=50))
 def test_the_ks_distance_and_its_limit_are_scipys(values):
     wanted = stats.kstest(np.divide(values, 100), "uniform").statistic
@@ -45,6 +46,7 @@ def test_a_small_run_agrees_with_the_slides(name):
     assert 0.4 < result.above(25) - result.above(75) < 0.56
 
 
+@pytest.mark.slow
 def test_a_model_that_is_too_narrow_is_found_out():
     # With a sigma of almost zero, Mack's model puts half of the outcomes above its whole range.
     narrow = {"sigma": [1e-3] * 9}
@@ -66,6 +68,7 @@ def test_processes_and_a_cluster_give_the_serial_result_and_a_seed_another():
     assert np.mean(percentiles(workers=1, seed=0) == serial) < 0.2
 
 
+@pytest.mark.slow
 def test_refused_data_sets_are_counted_and_explained():
     result = rx.calibrate(generator="algorithm_b", parameters=SPARSE, workers=1, **SMALL)
     assert 0 < len(result.refusals) == 60 - result.answered
@@ -96,6 +99,7 @@ def test_a_tail_is_beyond_the_truth():
     assert "stop at the last age" in result.warnings[-1]
 
 
+@pytest.mark.slow
 def test_the_command_prints_and_charts_what_python_gives(capsys, tmp_path):
     given = ["--datasets", 60, "--sims", 200, "--workers", 1, "--param", "scale=age"]
     status, out, err = reservar(capsys, "calibrate", *given, "--json", "-o", "pp.xlsx")

@@ -28,6 +28,7 @@ def assert_moments(values, mean, variance):
         assert (np.abs(sample.mean(axis=0) - wanted) < 4 * error).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("generator", "parameters", "errors"),
     [
@@ -44,11 +45,13 @@ def test_true_outcomes_have_the_slides_reserves_and_process_errors(generator, pa
     assert_moments(by_year, np.array(RESERVES), np.square(errors))
 
 
+@pytest.mark.slow
 def test_the_odp_past_varies_around_the_slides_fitted_values():
     rows = np.array([each.triangle.increments[0] for each in drawn(generators.odp(PAID))])
     assert_moments(rows, FITTED[0], ROOT_SCALE**2 * FITTED[0])
 
 
+@pytest.mark.slow
 def test_macks_ratios_vary_by_the_slides_alphas_over_fixed_weights():
     sets = drawn(generators.mack(PAID))
     weights = np.cumsum(FITTED[0, :3])
@@ -59,6 +62,7 @@ def test_macks_ratios_vary_by_the_slides_alphas_over_fixed_weights():
     assert_moments(ratios, np.array([3.49061, 1.74733, 1.45741]), variance)
 
 
+@pytest.mark.slow
 def test_algorithm_a_rises_with_macks_moments():
     sets = drawn(generators.algorithm_a(factors=[3, 1.5], sigma=[1, 0.4], first_cv=0.5))
     rows = np.array([each.triangle.values[0] for each in sets])
@@ -67,6 +71,7 @@ def test_algorithm_a_rises_with_macks_moments():
     assert_moments(rows, np.array([1, 3, 4.5]), np.array([0.25, 3.25, 2.25 * 3.25 + 0.16 * 3]))
 
 
+@pytest.mark.slow
 def test_algorithm_b_is_compound_poisson_in_each_cell():
     sets = drawn(generators.algorithm_b(factors=[2, 1.25], claims=50, severity=10, severity_cv=0.5))
     mean = 50 * 10 * np.array([0.4, 0.4, 0.2, 0.2 + 0.6])

@@ -103,12 +103,14 @@ def sound():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("check", OF_TRIANGLES, ids=lambda check: check.__name__)
 def test_a_triangle_check_finds_its_fault_and_seldom_cries_wolf(check):
     assert alarms(check, map(OF_TRIANGLES[check], range(30))) >= 0.8
     assert alarms(check, map(mack_triangle, range(200))) <= 0.1
 
 
+@pytest.mark.slow_after(2)
 @pytest.mark.parametrize("check", OF_MODELS, ids=lambda check: check.__name__)
 def test_a_model_check_finds_its_fault_and_seldom_cries_wolf(check, sound):
     assert alarms(check, map(OF_MODELS[check], range(15))) >= 0.8
@@ -128,6 +130,7 @@ def test_residuals_have_unit_mean_square_and_none_where_the_fit_is_forced():
         assert (len(values), np.mean(values**2)) == (count, pytest.approx(1))
 
 
+@pytest.mark.slow
 def test_the_shortlist_holds_the_ratios_that_move_the_reserve_most():
     base = rx.mack(ASHE).total_reserve
     changes = [
