@@ -59,6 +59,8 @@ def mack_mcmc(
 ) -> Simulations:
     """Bayesian Mack model.
 
+    Draws the factors from their posterior, and then the future amounts as in Mack's model.
+
     >>> mack_mcmc([[100, 150, 165], [200, 320, None], [300, None, None]], 100).estimate.round()
     array([  0.,  32., 217.])
     """

@@ -58,6 +58,8 @@ def odp_bootstrap(
 ) -> Simulations:
     """ODP bootstrap.
 
+    Simulates reserves by resampling the residuals of the over-dispersed Poisson chain ladder.
+
     >>> paid = [[100, 150, 165], [200, 320, None], [300, None, None]]
     >>> odp_bootstrap(paid, sims=1000).values.shape
     (1000, 3)

@@ -37,6 +37,8 @@ def estimated_range(
 ) -> Fit:
     """Estimated range method.
 
+    The chain ladder of simple averages, with errors from the spread of the link ratios.
+
     >>> estimated_range([[100, 150, 165], [200, 320, None], [300, None, None]]).se.round(1)
     array([ 0. , 32. , 57.1])
     """

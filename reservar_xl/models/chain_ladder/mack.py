@@ -72,6 +72,8 @@ def mack(
 ) -> MackFit:
     """Mack chain ladder.
 
+    Reserves from average link ratios, with analytic errors. The fit can ``simulate``.
+
     >>> fit = mack([[100, 150, 165], [200, 320, None], [300, None, None]])
     >>> fit.reserve.round()
     array([  0.,  32., 217.])

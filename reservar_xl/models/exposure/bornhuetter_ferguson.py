@@ -32,6 +32,8 @@ def bornhuetter_ferguson(
 ) -> Fit:
     """Bornhuetter-Ferguson.
 
+    The reserve is ``premium`` times the prior ``loss_ratio`` times the share still to develop.
+
     >>> paid = [[100, 150, 200], [110, 150, None], [90, None, None]]
     >>> bornhuetter_ferguson(paid, [400, 400, 400], loss_ratio=0.6).reserve.round()
     array([  0.,  60., 114.])

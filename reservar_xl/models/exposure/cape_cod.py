@@ -33,6 +33,8 @@ def cape_cod(
 ) -> Fit:
     """Cape Cod.
 
+    Bornhuetter-Ferguson, with the loss ratio estimated as claims over used-up ``premium``.
+
     >>> paid = [[100, 150, 200], [110, 150, None], [90, None, None]]
     >>> cape_cod(paid, [400, 400, 400]).reserve.round()
     array([ 0., 48., 92.])

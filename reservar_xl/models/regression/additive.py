@@ -33,6 +33,8 @@ def additive(
 ) -> Fit:
     """Additive model.
 
+    Each future increment is the origin's ``premium`` times its age's incremental loss ratio.
+
     >>> paid = [[100, 150, 170], [110, 150, None], [90, None, None]]
     >>> additive(paid, [400, 400, 400]).reserve.round()
     array([ 0., 20., 65.])

@@ -19,6 +19,8 @@ def clark_cape_cod(
 ) -> Fit:
     """Clark's Cape Cod curve.
 
+    Fits a growth curve to the increments, with one loss ratio on ``premium``.
+
     >>> paid = [[100, 180, 200], [110, 190, None], [90, None, None]]
     >>> clark_cape_cod(paid, [400, 400, 400], truncation="last").reserve.round()
     array([  0.,  20., 100.])

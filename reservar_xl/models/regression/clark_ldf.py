@@ -16,6 +16,8 @@ def clark_ldf(
 ) -> Fit:
     """Clark's LDF curve.
 
+    Fits a growth curve to the increments, with a parameter for each origin's ultimate.
+
     >>> paid = [[100, 180, 200], [200, 360, None], [300, None, None]]
     >>> clark_ldf(paid, truncation="last").reserve.round()
     array([  0.,  40., 300.])

@@ -34,6 +34,8 @@ def glm(
 ) -> Fit:
     """Generalised linear model.
 
+    Fits the increments by origin and age. By default it is the ODP chain ladder.
+
     >>> glm([[100, 150, 165], [200, 320, None], [300, None, None]]).reserve.round()
     array([  0.,  32., 217.])
     """

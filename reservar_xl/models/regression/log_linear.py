@@ -68,6 +68,8 @@ def log_linear(
 ) -> Fit:
     """Log-linear trends.
 
+    Regresses the logarithms of the increments on origin, age and calendar period.
+
     >>> log_linear([[400, 600, 700], [800, 1200, None], [200, None, None]]).reserve.round()
     array([  0., 200., 150.])
     """

@@ -31,6 +31,8 @@ def separation(
 ) -> Fit:
     """Taylor's separation method.
 
+    Separates the increments per unit of ``premium`` into effects of age and calendar period.
+
     >>> paid = [[100, 155, 179], [110, 170, None], [120, None, None]]
     >>> separation(paid, [400, 400, 400], inflation=0).reserve.round()
     array([ 0., 24., 84.])

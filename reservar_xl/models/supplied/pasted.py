@@ -28,6 +28,8 @@ def pasted(
 ) -> Simulations:
     """Pasted simulations.
 
+    Takes simulations made elsewhere, as ``values``, so that they can be blended.
+
     >>> pasted([[50, 90], [60, None]], values=[[90, 100], [90, 130]], basis="ultimate").total
     array([40., 70.])
     """

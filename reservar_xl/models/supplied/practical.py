@@ -49,6 +49,8 @@ def practical(
 ) -> Simulations:
     """Practical stochastic.
 
+    Draws each origin from a distribution with your ``mean`` and ``cv``.
+
     >>> practical(mean=[100, 400], cv=0.1, correlation=0.5).mean.round(-1)
     array([100., 400.])
     """
