@@ -1,7 +1,7 @@
 """Formulas for several segments: adding their simulations, and their correlations."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -31,7 +31,7 @@ NextTriangle = Annotated[Region | None, "The next segment's triangle."]
 
 @dataclass(frozen=True)
 class Aggregating:
-    method: Annotated[str, choice("How simulations are paired.", *aggregation.BY_MATRIX)] = (
+    method: Annotated[Any, choice("How simulations are paired.", *aggregation.BY_MATRIX)] = (
         "iman_conover"
     )
     df: aggregation.Df = aggregation.DEFAULT_DF

@@ -11,7 +11,7 @@ from reservar_xl.blending.blend import blend
 from reservar_xl.blending.matching import on_common_origins
 from reservar_xl.blending.model_tying import tie_models
 from reservar_xl.blending.ordering import leading_model, model_order, oldest_first
-from reservar_xl.blending.result import Blend
+from reservar_xl.blending.result import Blend, TieName
 from reservar_xl.core.errors import InputError, located, suggestion
 from reservar_xl.core.options import choice, options_of, shown, text
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
@@ -155,7 +155,11 @@ def model_tying(
 
 
 def _tied(
-    weights: Region, arguments: list[Region | None], given: FormulaOptions, declared: type, tie: str
+    weights: Region,
+    arguments: list[Region | None],
+    given: FormulaOptions,
+    declared: type,
+    tie: TieName,
 ) -> Spill:
     tables = [table for each in arguments if each is not None for table in side_by_side(each)]
     numbered = {f"model {at}": simulations_from(table) for at, table in enumerate(tables, 1)}

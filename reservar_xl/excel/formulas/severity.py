@@ -52,16 +52,16 @@ def severity_fit(
 ) -> Spill:
     """A size-of-loss fit by maximum likelihood: parameters, standard errors and correlations."""
     given = FormulaOptions(options, [options_of(Fitting)], family=family)
-    how = Fitting(**given.all(Fitting))
+    how = given.all(Fitting)
     refuse_beyond_a_minute(
         FITTING * len(claims.filled_rows()),
         "Press Fit claims on the ReserVar tab, or use 'reservar severity' in a terminal.",
     )
     with located(claims.cell()):
-        found = fit_severity(claims_from(claims), family=how.family)
-    if how.show == "warnings":
+        found = fit_severity(claims_from(claims), family=how["family"])
+    if how["show"] == "warnings":
         return said(found.warnings, found.fit_notes())
-    return _spilled(getattr(found, how.show)(), given.picking, found.warnings)
+    return _spilled(getattr(found, how["show"])(), given.picking, found.warnings)
 
 
 @formula("Severity_fit, 100000", Pricing)
@@ -161,7 +161,7 @@ def _priced(
         return _spilled(exhibit(views), given.picking, warnings)
 
 
-def _distribution(cells: Region) -> tuple[str, dict[str, Any]]:
+def _distribution(cells: Region) -> tuple[Any, dict[str, Any]]:
     """The family's name, and the options that a fit's table stands for."""
     name = single_text(cells.part(0, 0, 1, 1)).partition(" (")[0]
     count = cells.height - 1
