@@ -4,12 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from reservar_xl.core.arrays import ROUNDING, TOTAL, Label
 from reservar_xl.core.simulations import warning_lines
+from reservar_xl.core.table import (
+    AMOUNT,
+    TEXT,
+    Column,
+    Table,
+    Tabulated,
+    across,
+    by_key,
+    keyed,
+    to_frame,
+)
 from reservar_xl.reading.convert.origin_labels import respelled
 from reservar_xl.study.change.checks import doubts
 from reservar_xl.study.change.previous import read_record
@@ -30,6 +41,7 @@ MOVEMENTS = {
 }
 WALK = {"old_reserve": "Old reserve"} | MOVEMENTS | {"new_reserve": "New reserve"}
 STANDARD_ERRORS = 2
+WITHIN = "Within MC error"
 
 K = TypeVar("K")
 V = TypeVar("V")
@@ -79,7 +91,7 @@ class Movement:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Change:
+class Change(Tabulated):
     """Each segment's origins and total, and last the total of everything.
 
     Parameters:
@@ -100,11 +112,41 @@ class Change:
     def rows(self) -> list[dict[str, Entry]]:
         return [each.figures() for each in self.movements]
 
+    def table(self) -> Table:
+        """A row for each segment and origin."""
+        described = {key: (key.capitalize(), TEXT) for key in ("origin", "status")}
+        described["ultimate_within_mc"] = ("Ultimate within MC error", TEXT)
+        for key, heading in WALK.items():
+            described |= dict.fromkeys((key, f"selected_{key}"), (heading, AMOUNT))
+        for key in RANGE:
+            described |= {each: (heading, AMOUNT) for each, heading in spread_of(key).items()}
+            described[f"{key}_within_mc"] = (WITHIN, TEXT)
+        figures = by_key(self.rows())
+        segments, scale = figures.pop("segment"), list(self.total.mean.values())
+        return Table("Segment", segments, keyed(figures, described), scale=scale)
+
+    def walk(self, steps: Sequence[str]) -> Table:
+        """The total at these steps from the old reserve to the new."""
+        walks = {"Mean": self.total.mean, "Selected": self.total.selected}
+        columns = [Column(name, [walk[key] for key in steps]) for name, walk in walks.items()]
+        scale = list(self.total.mean.values())
+        return Table(TOTAL, [WALK[key] for key in steps], columns, scale=scale)
+
+    def tables(self) -> dict[str, Table]:
+        """The movements, the total's ``walk``, and what became of its ``range``."""
+        total = {key: worded(each) for key, each in self.total.figures().items()}
+        steps, tested = (
+            steps_of(self.total.mean),
+            {"change_in_ultimate": total["ultimate_within_mc"]},
+        )
+        walk = self.walk(steps).plus(Column(WITHIN, [tested.get(key) for key in steps]))
+        rows = by_key({text: total[each] for each, text in spread_of(key).items()} for key in RANGE)
+        spread = replace(walk, labels=list(RANGE.values()), fields=across(rows, rows.values()))
+        return {"summary": self.table(), "walk": walk, "range": spread}
+
     def summary(self) -> pd.DataFrame:
         """A row for each segment and origin."""
-        import pandas as pd
-
-        return pd.DataFrame(self.rows()).set_index(["segment", "origin"])
+        return to_frame(self.table()).set_index("origin", append=True)
 
     def __repr__(self) -> str:
         walk = self.total.mean
@@ -139,6 +181,12 @@ def steps_of(walk: Line) -> list[str]:
     """The keys of ``WALK`` worth showing: the rare movements only if they happened."""
     rare = ("newly_earned", "not_split", "new_segments", "gone")
     return [key for key in WALK if walk[key] or key not in rare]
+
+
+def spread_of(key: str) -> dict[str, str]:
+    """The keys and headings of the columns that compare one figure of ``RANGE``."""
+    keys = f"old_{key}", f"new_{key}", f"change_in_{key}", f"{key}_within_mc"
+    return dict(zip(keys, ("Old", "New", "Change", WITHIN), strict=True))
 
 
 def _matched(old: Record, new: Record) -> dict[str, Segment]:
