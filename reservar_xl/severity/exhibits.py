@@ -65,6 +65,3 @@ def layers(views: Views, terms: Sequence[tuple[float, float]]) -> Table:
 
 def _across(views: Views, measure: Callable[..., float], *arguments: float) -> dict[str, float]:
     return {heading: measure(each, *arguments) for heading, each in views.items()}
-
-
-Exhibit = Table

@@ -4,7 +4,7 @@ import math
 import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise, zip_longest
 from typing import Any, Literal
 
@@ -260,12 +260,3 @@ def shortened(text: str, most: int) -> str:
     text = " ".join(text.split())
     end = most // 4
     return text if len(text) <= most else f"{text[: most - end - 1]}…{text[-end:]}"
-
-
-@dataclass(frozen=True, eq=False)
-class SheetColumn:
-    """A column of figures under its heading."""
-
-    heading: Label
-    values: ArrayLike
-    style: Style

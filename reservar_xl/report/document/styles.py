@@ -8,8 +8,7 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from reservar_xl.core import table as units
-from reservar_xl.core.table import AMOUNT, SIZED, TEXT, Column, Table, amount_unit
+from reservar_xl.core.table import AMOUNT, SHARE, SIZED, TEXT, Column, Table, amount_unit
 
 
 @dataclass(frozen=True)
@@ -67,8 +66,8 @@ LABEL = Style(number_format="General", align="left")
 PROSE = Style(align="left", valign="top", wrap=True)
 TOTAL_ROW = Style(bold=True, fill="#E9EDF4", top=NAVY)
 INPUT = Style(colour="#0000FF", fill="#FFFBEB", box=RULE)
-COUNT = Style(units.COUNT)
-PERCENT = Style(units.SHARE)
+COUNT = Style("#,##0")
+PERCENT = Style(SHARE)
 
 
 def model_colour(position: int) -> str:

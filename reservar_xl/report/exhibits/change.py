@@ -3,9 +3,7 @@
 from dataclasses import replace
 
 from reservar_xl.core.arrays import TOTAL
-from reservar_xl.core.table import (
-    Table,
-)
+from reservar_xl.core.table import Table
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import Layout, shortened
 from reservar_xl.report.document.sheets import Area, Block, ChartAxis, Reference, Report

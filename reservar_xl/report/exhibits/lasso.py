@@ -5,17 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from reservar_xl.core.options import shown
-from reservar_xl.core.table import (
-    COUNT,
-    FINE_SHARE,
-    Column,
-    Table,
-    across,
-    amount_unit,
-)
+from reservar_xl.core.table import COUNT, FINE_SHARE, Column, Table, across, amount_unit
 from reservar_xl.estimation.lasso.result import EXTERNAL, ErrorAnalysis, LassoSimulations
 from reservar_xl.report.document import styles
-from reservar_xl.report.document.layout import Layout, SheetColumn
+from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import ChartAxis, Report
 from reservar_xl.report.document.styles import Style
 from reservar_xl.study.result import StudyResult
@@ -135,23 +128,3 @@ def _posterior(layout: Layout, data: Layout, name: str, analysis: ErrorAnalysis)
     title = "Posterior distribution of the expected reserve, by prior"
     colours = {prior: styles.model_colour(at) for at, prior in enumerate(analysis.posteriors)}
     layout.chart(table, colours, "scatter", title, axes, layout.frame(), weight=2)
-
-
-_CV = Style(number_format="0.00%")
-
-
-def split_columns(analysis: ErrorAnalysis) -> list[SheetColumn]:
-    """The analysis's columns, under their headings."""
-    figures = analysis.columns()
-    errors = ("model", "parameter", "process", "total")
-    return [
-        SheetColumn(
-            _heading(analysis), figures["reserve"], styles.amount_style(figures["reserve"])
-        ),
-        *(SheetColumn(f"{name.title()} error", figures[f"{name}_cv"], _CV) for name in errors),
-        SheetColumn("Survivors", figures["survivors"], styles.COUNT),
-    ]
-
-
-def _heading(analysis: ErrorAnalysis) -> str:
-    return "Mean IBNR" if analysis.basis == "ibnr" else "Mean unpaid"

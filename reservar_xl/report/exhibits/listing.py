@@ -3,12 +3,8 @@
 import re
 
 from reservar_xl.core.cell import column_letters
-from reservar_xl.core.table import (
-    Table,
-)
-from reservar_xl.core.triangle import Triangle
-from reservar_xl.reading.listings.dating.grid import PERIOD_NAMES
-from reservar_xl.reading.listings.result import ListingTriangles
+from reservar_xl.core.table import Table
+from reservar_xl.reading.listings.result import MONEY, ListingTriangles
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import Block, Formula, Report, Sheet, Value
@@ -72,7 +68,7 @@ def _items(page: Layout, table: Table) -> None:
     rows: list[list[Value]] = [
         [item, *row] for item, row in zip(table.labels, table.body(), strict=True)
     ]
-    first, due, money = page.row + 1, page.row + len(rows) - 2, MONEY
+    first, due, money = page.row + 1, page.row + len(rows) - 2, Style(MONEY)
     for at, (key, values) in enumerate(table.columns.items(), 1):
         letter = column_letters(at)
         page.fit([values[0], values[-3]], money)
@@ -81,17 +77,3 @@ def _items(page: Layout, table: Table) -> None:
             rows[-1][at] = Formula(f"=ROUND({letter}{due + 1}-{letter}{due},2)", values[-1])
     looks = {0: styles.LABEL, 1: styles.COUNT}
     page.place(Block(page.row, 0, rows, money, looks, {-3: styles.TOTAL_ROW, -1: styles.TOTAL_ROW}))
-
-
-def corner_of(triangle: Triangle) -> str:
-    """Such as "Accident year"."""
-    calendar = triangle.calendar
-    period = PERIOD_NAMES.get(round(calendar.origin_months)) if calendar.dated else None
-    return f"{calendar.basis.capitalize()} {(period or 'period').replace('_', '-')}"
-
-
-def style_of(name: str, triangle: Triangle) -> Style:
-    return styles.amount_style(triangle.values) if name in ("paid", "incurred") else styles.COUNT
-
-
-MONEY = Style("#,##0.00")

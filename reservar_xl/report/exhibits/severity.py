@@ -7,11 +7,7 @@ from operator import itemgetter
 import numpy as np
 
 from reservar_xl.core.arrays import Floats
-from reservar_xl.core.table import (
-    Column,
-    Table,
-    amount_unit,
-)
+from reservar_xl.core.table import Column, Table, amount_unit
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import (
@@ -118,26 +114,3 @@ def _axis(title: str, values: Floats) -> ChartAxis:
     step = next(power * m for m in (1, 2, 5, 10) if (high - low) / (power * m) <= 8)
     ends = float(np.floor(low / step) * step), float(np.ceil(high / step) * step)
     return ChartAxis(title, amount_unit([step], digits=1), *ends, step)
-
-
-CAPTIONS = {
-    "limited_average": "Limited average severity",
-    "layer_cost": "Layer cost",
-    "cdf": "Distribution function",
-    "moments": "Moments",
-}
-
-
-_FORMATS = {"parameters": "0", "t": "0.00", "likelihood_ratio": "0.00"}
-
-
-_FORMATS |= dict.fromkeys(("log_likelihood", "aic", "bic"), "#,##0.00")
-
-
-def figure_style(heading: str, value: float) -> Style:
-    """How a figure of any exhibit is shown."""
-    if heading in _FORMATS:
-        return Style(_FORMATS[heading])
-    if heading in ("estimate", "se", "fixed", "mixed"):
-        return Style("0.000E+00") if abs(value) >= 1e11 else styles.amount_style([value])
-    return Style("0.0000")

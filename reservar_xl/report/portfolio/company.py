@@ -4,11 +4,7 @@ import numpy as np
 
 from reservar_xl.core.arrays import TOTAL, ratio
 from reservar_xl.core.simulations import Simulations
-from reservar_xl.core.table import (
-    SHARE,
-    Column,
-    Table,
-)
+from reservar_xl.core.table import SHARE, Column, Table
 from reservar_xl.measures.diversification import (
     allocation_columns,
     diversification,
@@ -123,9 +119,3 @@ def _chart(layout: Layout, title: str, table: PlacedTable, result: PortfolioResu
     axis = ChartAxis(measure(result.company.basis, capital=True), amounts(result).number_format)
     colours = {0: styles.GREY, 1: styles.RED}
     layout.chart(table, colours, "column", title, (ChartAxis(), axis), layout.frame(16, gap=1))
-
-
-def company_table(result: PortfolioResult) -> object:
-    from reservar_xl.report.headline import headline
-
-    return headline(result)[2]

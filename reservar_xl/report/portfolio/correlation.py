@@ -4,11 +4,7 @@ import numpy as np
 
 from reservar_xl.blending.aggregation.correlation import pearson
 from reservar_xl.core.arrays import Floats
-from reservar_xl.core.table import (
-    COUNT,
-    Table,
-    across,
-)
+from reservar_xl.core.table import COUNT, Table, across
 from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import Reference, Report
 from reservar_xl.study.portfolio.run import PortfolioResult

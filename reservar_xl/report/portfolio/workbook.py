@@ -4,11 +4,7 @@ import numpy as np
 
 from reservar_xl.core.arrays import TOTAL, ratio
 from reservar_xl.core.simulations import Simulations
-from reservar_xl.core.table import (
-    SHARE,
-    Column,
-    Table,
-)
+from reservar_xl.core.table import SHARE, Column, Table
 from reservar_xl.measures.one_year.company import pairing_note
 from reservar_xl.measures.percentiles import tvar_columns
 from reservar_xl.report.approaches import (

@@ -48,21 +48,3 @@ def to_terminal(
 def printable(text: str, longest: int = 2 * WIDTH) -> str:
     """Text without the control characters that a terminal would obey."""
     return shortened("".join(each if each.isprintable() else " " for each in text), longest)
-
-
-def estimates_table(result: Any) -> Any:
-    from reservar_xl.report.headline import headline
-
-    return headline(result)[0]
-
-
-def segment_estimates(result: Any) -> Any:
-    from reservar_xl.report.headline import headline
-
-    return headline(result)[0]
-
-
-def headline_table(result: Any) -> Any:
-    from reservar_xl.report.headline import headline
-
-    return headline(result)[2]

@@ -45,11 +45,6 @@ class Workings:
         }
         return {key: table for key, table in found.items() if table.fields}
 
-    def age_rows(self) -> list[list[str]]:
-        """Each age's label and parameters, as text."""
-        columns = [_texts(values) for values in self.result.by_age.values()]
-        return [list(row) for row in zip(self.result.age_labels, *columns, strict=False)]
-
     def as_json(self) -> dict[str, object]:
         found: dict[str, object] = {}
         for name, values in self.checks.items():
@@ -88,10 +83,3 @@ def _spread_errors(drawn: Simulations) -> Floats:
     squares = [(each - each.mean()) ** 2 for each in (*drawn.values.T, drawn.total)]
     of_variance = np.array([each.std() for each in squares]) / np.sqrt(drawn.sims)
     return ratio(of_variance, 2 * drawn.columns()["se"], otherwise=0.0)
-
-
-def _texts(values: Floats) -> list[str]:
-    """A column with the decimals that give its largest figure five digits."""
-    largest = np.abs(values[np.isfinite(values)]).max(initial=0.0)
-    decimals = int(np.clip(4 - np.floor(np.log10(largest or 1.0)), 0, 8))
-    return [f"{each:,.{decimals}f}" if np.isfinite(each) else "" for each in values]

@@ -5,16 +5,9 @@ from dataclasses import replace
 
 from reservar_xl.core.arrays import TOTAL
 from reservar_xl.core.simulations import with_total
-from reservar_xl.core.table import (
-    Column,
-    Table,
-    across,
-)
+from reservar_xl.core.table import Column, Table, across
 from reservar_xl.measures.valuation.result import Valuation
-from reservar_xl.report.approaches import (
-    at_percentiles,
-    total_names,
-)
+from reservar_xl.report.approaches import at_percentiles, total_names
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import ChartAxis, Report

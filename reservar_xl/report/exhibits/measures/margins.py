@@ -6,11 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from reservar_xl.core.simulations import Basis
-from reservar_xl.core.table import (
-    SHARE,
-    Column,
-    Table,
-)
+from reservar_xl.core.table import SHARE, Column, Table
 from reservar_xl.measures.valuation.margins import (
     BOOKED,
     COST,

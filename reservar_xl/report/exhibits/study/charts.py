@@ -10,11 +10,7 @@ import numpy as np
 
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.simulations import Simulations, with_total
-from reservar_xl.core.table import (
-    SHARE,
-    Column,
-    Table,
-)
+from reservar_xl.core.table import SHARE, Column, Table
 from reservar_xl.measures.curves import curves
 from reservar_xl.report.approaches import (
     Approach,

@@ -6,19 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from reservar_xl.core.arrays import Floats, Label
-from reservar_xl.core.table import (
-    AMOUNT,
-    Table,
-    across,
-)
+from reservar_xl.core.table import AMOUNT, Table, across
 from reservar_xl.measures.percentiles import percentile_columns, tvar_columns
-from reservar_xl.report.approaches import (
-    Approach,
-    amounts,
-    approaches,
-    percent_label,
-    row_labels,
-)
+from reservar_xl.report.approaches import Approach, amounts, approaches, percent_label, row_labels
 from reservar_xl.report.document.layout import Layout, shortened
 from reservar_xl.report.document.sheets import Report
 from reservar_xl.report.wording import labelled, measure

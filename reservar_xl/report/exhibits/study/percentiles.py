@@ -1,11 +1,7 @@
 """RV Percentiles: percentiles and TVaR, their Monte Carlo error, and the approaches compared."""
 
 from reservar_xl.core.arrays import Floats
-from reservar_xl.core.table import (
-    Column,
-    Table,
-    across,
-)
+from reservar_xl.core.table import Column, Table, across
 from reservar_xl.measures.percentiles import (
     mean_errors,
     percentile_columns,

@@ -4,12 +4,7 @@ import textwrap
 from dataclasses import replace
 
 from reservar_xl.core.simulations import with_total
-from reservar_xl.core.table import (
-    AMOUNT,
-    SHARE,
-    Column,
-    Table,
-)
+from reservar_xl.core.table import AMOUNT, SHARE, Column, Table
 from reservar_xl.measures.percentiles import percentile_columns
 from reservar_xl.report.approaches import (
     HEADLINE_PERCENTILES,

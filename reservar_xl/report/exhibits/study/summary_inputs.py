@@ -4,10 +4,7 @@ import textwrap
 from collections.abc import Iterable
 
 from reservar_xl.core.options import shown
-from reservar_xl.core.table import (
-    Column,
-    Table,
-)
+from reservar_xl.core.table import Column, Table
 from reservar_xl.report.approaches import amounts
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import Layout, shortened

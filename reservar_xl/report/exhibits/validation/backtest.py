@@ -1,16 +1,12 @@
 """The workbook of a back-test: the scores, P-P charts, each book's percentiles, and failures."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from reservar_xl.core.options import shown
 from reservar_xl.core.parallel.checkpoint import software
-from reservar_xl.core.table import (
-    SHARE,
-    Column,
-    Table,
-)
+from reservar_xl.core.table import SHARE, Column, Table
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import Report, Sheet
@@ -111,37 +107,3 @@ def _list_sheet(title: str, note: str, texts: Sequence[str]) -> list[Sheet]:
     layout = Layout(f"RV Backtest {title}", title, note)
     layout.paragraphs(texts)
     return [layout.sheet()] if texts else []
-
-
-SHARE_ = styles.Style("0.00%")
-
-Rows = Mapping[str, Mapping[str, float | None]]
-
-
-COLUMNS = {
-    "answered": ("Books", styles.COUNT),
-    "failed": ("Failed", styles.COUNT),
-    "ks_distance": ("KS", styles.PERCENT),
-    "ks_limit": ("KS limit", styles.PERCENT),
-    "inside_50": ("Inside 50%", styles.PERCENT),
-    "inside_90": ("Inside 90%", styles.PERCENT),
-    "below_1": ("Below 1st", styles.PERCENT),
-    "below_5": ("Below 5th", styles.PERCENT),
-    "above_95": ("Above 95th", styles.PERCENT),
-    "above_99": ("Above 99th", styles.PERCENT),
-    "bias": ("Bias", SHARE_),
-    "crps": ("CRPS", SHARE_),
-}
-
-
-ORIGIN_COLUMNS = {
-    "scored": ("Scored", styles.COUNT),
-    "inside_90": ("Inside 90%", styles.PERCENT),
-    "bias": ("Bias", SHARE_),
-    "absolute_error": ("Mean error", SHARE_),
-    "ultimate_error": ("Ultimate error", styles.PERCENT),
-    "crps": ("CRPS", SHARE_),
-    "negative_means": ("Negative means", styles.PERCENT),
-    "chance_negative": ("Negative chance", styles.PERCENT),
-    "negative_outcomes": ("Negative outcomes", styles.PERCENT),
-}

@@ -47,6 +47,3 @@ def calibration_report(result: Calibration) -> Report:
             refused.paragraphs([f"{number}: {reason}"])
         sheets.append(refused.sheet())
     return Report(tuple(sheets))
-
-
-HEADINGS = ("Percentile", "Expected above", "Found above", "Sampling error")

@@ -5,11 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from reservar_xl.core.arrays import Floats
-from reservar_xl.core.table import (
-    FINE_SHARE,
-    Table,
-    across,
-)
+from reservar_xl.core.table import FINE_SHARE, Table, across
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import Area, Chart, ChartAxis

@@ -5,22 +5,11 @@ from itertools import groupby
 import numpy as np
 
 from reservar_xl.core.arrays import Floats, Ints
-from reservar_xl.core.table import (
-    Column,
-    Table,
-    amount_unit,
-)
+from reservar_xl.core.table import Column, Table, amount_unit
 from reservar_xl.estimation.ranks import normal_scores
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import Layout
-from reservar_xl.report.document.sheets import (
-    Area,
-    Block,
-    Chart,
-    ChartAxis,
-    Colouring,
-    Value,
-)
+from reservar_xl.report.document.sheets import Area, Block, Chart, ChartAxis, Colouring, Value
 from reservar_xl.report.document.styles import Style
 from reservar_xl.validation.diagnostics.patterns import group_means
 from reservar_xl.validation.diagnostics.residuals import Residuals

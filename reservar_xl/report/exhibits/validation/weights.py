@@ -2,15 +2,9 @@
 
 import textwrap
 
-import numpy as np
-
-from reservar_xl.core.table import (
-    SHARE,
-    Table,
-    across,
-)
+from reservar_xl.core.table import SHARE, Table, across
 from reservar_xl.report.document import styles
-from reservar_xl.report.document.layout import LINE, Layout, SheetColumn
+from reservar_xl.report.document.layout import LINE, Layout
 from reservar_xl.report.document.sheets import Report
 from reservar_xl.report.document.styles import Style
 from reservar_xl.validation.suggestion import Suggestion
@@ -49,12 +43,3 @@ def weights_report(found: Suggestion) -> Report:
         layout.section(caption, *notes)
         layout.add(Table("Origin", found.origins, across(found.names, grid.T, SHARE)))
     return layout.report()
-
-
-def model_columns(found: Suggestion) -> list[SheetColumn]:
-    """Each model's present weight, score and suggested weight, as they are shown."""
-    amount = styles.amount_style(np.nan_to_num(found.scores))
-    return [
-        SheetColumn(name.capitalize(), values, amount if name == "score" else styles.PERCENT)
-        for name, values in found.columns().items()
-    ]
