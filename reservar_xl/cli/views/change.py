@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 
 from reservar_xl.cli.terminal import console, print_lines, print_table
-from reservar_xl.report.exhibits.change import SIGNS, total_tables
+from reservar_xl.report.exhibits.change import SIGNS
 from reservar_xl.study.change.compare import Change
 
 
 def show(found: Change, asked: Mapping[str, object]) -> None:
-    walk, spread = total_tables(found)
+    _, walk, spread = found.tables().values()
     print_table(walk)
     console().print(SIGNS, "", sep="\n")
     print_table(spread)
