@@ -18,7 +18,7 @@ from reservar_xl.reading.detect.captions import is_footnote, is_premium, kind_of
 from reservar_xl.reading.detect.located import Found
 from reservar_xl.reading.detect.table import HeadedCells
 from reservar_xl.reading.detect.unlabelled import bare_tables
-from reservar_xl.reading.detect.wide import Frame, framed_table, frames
+from reservar_xl.reading.detect.wide import Headings, framed_table, frames
 from reservar_xl.reading.listings.detect.by_row import tables_by_row
 from reservar_xl.reading.listings.detect.split import without_parts
 from reservar_xl.reading.region import Region
@@ -103,7 +103,7 @@ def _fills_its_sheet(found: Found, others: int) -> bool:
     return others == 1 or (len(set(lengths)) > 3 and ((steps <= 0).all() or (steps >= 0).all()))
 
 
-def _framed(region: Region, frame: Frame, located: Sequence[Frame]) -> Found:
+def _framed(region: Region, frame: Headings, located: Sequence[Headings]) -> Found:
     first, last = frame.heading.places[0], frame.heading.places[-1]
     sharing = [each for each in located if (each.row, each.column) == (frame.row, frame.column)]
     left = frame.column if frame.heading is sharing[0].heading else first
@@ -179,7 +179,7 @@ def _block(
         yield replace(_bare(table, 1, 1), captions=captions)
 
 
-def _captions_within(region: Region, frame: Frame, left: int, reach: int) -> tuple[str, ...]:
+def _captions_within(region: Region, frame: Headings, left: int, reach: int) -> tuple[str, ...]:
     """The text left of the first origin, and any that stands alone between it and the headings."""
     top = frame.side.places[0]
     lines = [[region[top, at] for at in range(reach, left)]] if left == frame.column else []
@@ -191,7 +191,7 @@ def _captions_within(region: Region, frame: Frame, left: int, reach: int) -> tup
 
 
 def _captions(
-    region: Region, row: int, columns: range, stop: int, frame: Frame | None = None
+    region: Region, row: int, columns: range, stop: int, frame: Headings | None = None
 ) -> tuple[str, ...]:
     """The text above a row, nearest first, as far up as the row after ``stop``."""
     captions = []
@@ -218,7 +218,7 @@ def _captions(
     return tuple(captions[: telling[0] + 2] if telling else captions)
 
 
-def _beside(region: Region, frame: Frame, others: Sequence[Frame]) -> dict[str, Region]:
+def _beside(region: Region, frame: Headings, others: Sequence[Headings]) -> dict[str, Region]:
     """The headed columns of figures in the same rows, up to the next table."""
     last, top = frame.heading.places[-1], frame.side.places[0]
     end = min([last + 1 + _BESIDE_COLUMNS, *(each.column for each in others if each.column > last)])

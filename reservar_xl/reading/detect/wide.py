@@ -24,7 +24,7 @@ _LARGEST_COUNTED = 10_000
 
 
 @dataclass(frozen=True)
-class Frame:
+class Headings:
     """Where a table's headings are: the row and column that hold them, and their runs.
 
     A block stacked under another's headings comes ``after`` the last row of that one.
@@ -41,9 +41,9 @@ class Frame:
         return inside and self.row <= row <= self.side.places[-1]
 
 
-def frames(region: Region, taken: Sequence[Region] = ()) -> list[Frame]:
+def frames(region: Region, taken: Sequence[Region] = ()) -> list[Headings]:
     """Every labelled table, from the top down, outside the cells that are ``taken``."""
-    found: list[Frame] = []
+    found: list[Headings] = []
     for row in region.filled_rows():
         if any(each.holds(region.cell(row)) and each.width >= region.width for each in taken):
             continue
@@ -66,7 +66,7 @@ def frames(region: Region, taken: Sequence[Region] = ()) -> list[Frame]:
     return found
 
 
-def _numbers_the_dates(region: Region, frame: Frame) -> bool:
+def _numbers_the_dates(region: Region, frame: Headings) -> bool:
     """Whether the headings only number the columns, above the valuation dates that head them."""
     places, last = frame.heading.places, frame.side.places[-1]
     if frame.heading.in_time or frame.side.places[0] == frame.row + 1:
@@ -76,7 +76,7 @@ def _numbers_the_dates(region: Region, frame: Frame) -> bool:
     return all(any(mark.in_time for mark in each) for each in dates) and ends and not starts
 
 
-def _stacked(region: Region, frame: Frame) -> Iterator[Frame]:
+def _stacked(region: Region, frame: Headings) -> Iterator[Headings]:
     """Further blocks under the same headings, in each of which the origins start again."""
 
     def entries(row: int) -> list[Value]:
@@ -142,8 +142,8 @@ def _without_corner(region: Region, row: int, heading: HeadingAxis) -> HeadingAx
 
 
 def _with_side(
-    region: Region, row: int, heading: HeadingAxis, neighbour: Frame | None, edge: int
-) -> Frame | None:
+    region: Region, row: int, heading: HeadingAxis, neighbour: Headings | None, edge: int
+) -> Headings | None:
     """The table under a run of headings, if labels stand to its left and beyond the ``edge``."""
     first = heading.places[0]
     options = []
@@ -157,9 +157,9 @@ def _with_side(
         if side.reading_of(corner) or (is_number(corner) and len(heading) < 4):
             return None
         if side.is_regular:
-            options.append(Frame(row, column, heading, side))
+            options.append(Headings(row, column, heading, side))
     if not options and neighbour:  # tables side by side may share one column of origins
-        options.append(Frame(row, neighbour.column, heading, neighbour.side))
+        options.append(Headings(row, neighbour.column, heading, neighbour.side))
     frame = max(options, key=lambda each: (len(each.side), each.side.in_time), default=None)
     if frame is None or (len(frame.side) == 1 and len(heading) < 3 and not frame.side.in_time):
         return None
@@ -169,7 +169,7 @@ def _with_side(
     return frame if holds_something else None
 
 
-def framed_table(region: Region, frame: Frame) -> HeadedCells:
+def framed_table(region: Region, frame: Headings) -> HeadedCells:
     """The table, once it is sure that no faulty heading has cut it short."""
     top = frame.row if frame.after is None else frame.side.places[0]
     down = _Lines(
@@ -305,7 +305,7 @@ class _Lines:
         return f"it a heading, such as '{known + step * (line - places[near])}'"
 
 
-def _refuse_wrapped(region: Region, frame: Frame) -> None:
+def _refuse_wrapped(region: Region, frame: Headings) -> None:
     """An exhibit that is too wide for its page goes on beneath, with the same origins."""
     heading, end = frame.heading, frame.side.places[-1]
     first_origin = region[frame.side.places[0], frame.column]
@@ -320,7 +320,7 @@ def _refuse_wrapped(region: Region, frame: Frame) -> None:
             )
 
 
-def _cut_by_range(region: Region, frame: Frame) -> Iterator[str]:
+def _cut_by_range(region: Region, frame: Headings) -> Iterator[str]:
     """Warnings if the triangle goes on outside the range, as after a new year was added."""
     sheet = region.part(-region.top, -region.left, 2**20, 2**14)
     row, column = frame.side.places[-1] + 1, frame.heading.places[-1] + 1

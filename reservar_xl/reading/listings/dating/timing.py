@@ -1,10 +1,12 @@
 """When each row of a listing arose and was booked, and when the listing was valued."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from reservar_xl.core.arrays import Bools
+from reservar_xl.core.calendar.calendar import OriginBasis
 from reservar_xl.core.calendar.labels import marks
 from reservar_xl.core.errors import InputError, listing
 from reservar_xl.reading.convert.amounts import as_number
@@ -27,7 +29,7 @@ class Timing:
     as its valuation.
     """
 
-    basis: str
+    basis: OriginBasis
     origin: When
     time: When | None
     columns: tuple[int, int | None]
@@ -49,7 +51,7 @@ class Timing:
 
 def timing_of(roles: Roles, how: Reading, account: Account) -> Timing:
     first = next((each for each in ORIGINS if roles.all(each)), "accident")
-    basis: str = how.origin_basis or first
+    basis: Any = how.origin_basis or first
     if not roles.all(basis):
         raise InputError(
             f"No column holds the {basis} date. Name it, as in columns={basis}:HEADING. The "
