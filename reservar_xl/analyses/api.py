@@ -2,12 +2,29 @@
 
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 from reservar_xl.analyses.jobs import load_job
 from reservar_xl.analyses.results import Results
+from reservar_xl.blending.aggregation.aggregate import MethodName
 from reservar_xl.core.errors import InputError
+from reservar_xl.estimation.development.options import Exclude
+from reservar_xl.estimation.evolving.reserves import Horizon
+from reservar_xl.reading.keywords import ReadingKeywords
 from reservar_xl.study.run import Progress
+from reservar_xl.study.settings import SettingKeywords
+
+
+class RunKeywords(SettingKeywords, ReadingKeywords, total=False):
+    """Also a portfolio's own settings, the default study's choices and an answer's range."""
+
+    method: MethodName
+    correlation: str | float
+    df: float
+    horizon: Horizon
+    tail: float | None
+    exclude: Exclude
+    range: str
 
 
 def run(
@@ -19,51 +36,39 @@ def run(
     incurred: str | None = None,
     premium: str | None = None,
     progress: Progress | None = None,
-    **settings: Any,
+    **settings: Unpack[RunKeywords],
 ) -> Results:
     """Run a workbook's study or portfolio, or the default study on its triangles.
 
     The figures are those of ``reservar run``. Nothing is printed, and nothing is written until
     the result's ``save`` is called.
 
-    Parameters
-    ----------
-    book
-        The path of a workbook, or of a CSV or Parquet file. It is not changed.
-    sheet
-        With no study, the one sheet to search. In a portfolio, one segment to run alone.
-    study
-        The sheet of the study to run, in a workbook that has several.
-    paid, incurred, premium
-        With no study, the range or sheet that holds each; "none" leaves it out.
-    progress
-        Called with the name of each step and the share of the run that is done.
-    **settings
-        Any setting of the study or portfolio, such as ``sims``, ``seed``, ``tie`` or
-        ``discount``, in place of the sheet's. With no study, also the reader's options, such as
-        ``segment`` or ``cumulative``. docs/options.md lists them all.
+    A doubt about the data raises ``Question``. The ``options`` of each of its ``answers`` are
+    keywords to run again with.
 
-    Returns
-    -------
-    Results
-        The distribution, each model's, and whatever else the settings ask for.
+    Parameters:
+        book: The path of a workbook, or of a CSV or Parquet file. It is not changed.
+        sheet: With no study, the one sheet to search. In a portfolio, one segment to run alone.
+        study: The sheet of the study to run, in a workbook that has several.
+        paid: With no study, the range or sheet of the paid triangle or the paid to date.
+        incurred: With no study, the range or sheet of the incurred triangle, or "none".
+        premium: With no study, the range or sheet of the premiums, or "none".
+        progress: Called with the name of each step and the share of the run that is done.
+        settings: Any setting of the study or portfolio, such as sims, seed, tie or discount, in
+            place of the sheet's. With no study, also the options of ``read_triangle``, and the
+            tail, horizon and exclude of ``recommended``.
 
-    Raises
-    ------
-    Question
-        If the data can be read in two ways. The ``options`` of each of its ``answers`` are
-        keywords to run again with.
-
-    Examples
-    --------
-    >>> import reservar_xl as rx
-    >>> results = rx.run("motor.xlsx", sims=2000, discount=0.03)  # doctest: +SKIP
-    >>> results.summary()  # doctest: +SKIP
-    >>> results.save("motor-results.xlsx")  # doctest: +SKIP
+    >>> from reservar_xl.core.shipped import shipped
+    >>> results = run(shipped("workbooks") / "taylor_ashe.xlsx", sims=200, diagnostics=False)
+    >>> results.values.shape
+    (200, 10)
+    >>> results.save("results.xlsx")  # doctest: +SKIP
     """
     if not isinstance(book, str | PathLike):
         raise InputError("Give the path of a workbook. For triangles, use rx.recommended.")
-    given = {name: value for name, value in settings.items() if value is not None}
+    given: dict[str, object] = {
+        name: value for name, value in settings.items() if value is not None
+    }
     pointed = {"paid": paid, "incurred": incurred, "premium": premium}
     if "range" in given:  # as an answer points at a table
         pointed[str(given.pop("kind", "paid"))] = str(given.pop("range"))

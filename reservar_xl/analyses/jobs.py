@@ -18,8 +18,9 @@ from reservar_xl.report.input_sheets.study import as_cells
 from reservar_xl.study.change.compare import compare_records
 from reservar_xl.study.change.previous import previous_record
 from reservar_xl.study.change.record import record_of
+from reservar_xl.study.defaults import DefaultChoices
 from reservar_xl.study.definition import Study
-from reservar_xl.study.discovery.adoption import adopt
+from reservar_xl.study.discovery.adoption import Adoption, adopt
 from reservar_xl.study.portfolio.definition import Portfolio, portfolio_options
 from reservar_xl.study.portfolio.load import load_portfolio
 from reservar_xl.study.portfolio.run import PortfolioResult, run_portfolio
@@ -93,10 +94,19 @@ def load_job(
     titles = [each.sheet for each in study_sheets(book)] if study else []
     existing = book.sheet(pick_name(study, titles, "study sheet")) if study else find_study(book)
     known = options_of(Settings) | ({} if existing else portfolio_options())
-    settings, reading = sorted_options(options, known, _READER)
+    settings, reading, choices = sorted_options(options, known, _READER, options_of(DefaultChoices))
     if not existing:
-        request = Request.of(book, sheet, ranges, _written(reading))
-        return job(*_default(book, request, _written(settings), say))
+        read = {
+            n: v if isinstance(v, str) else shown(_READER[n].read(n, v)) for n, v in reading.items()
+        }
+        adoption = adopt(book, Request.of(book, sheet, ranges, read))
+        lines = [replace(each, choices=choices) for each in adoption.lines]
+        return job(*_default(book, replace(adoption, lines=lines), _written(settings), say))
+    for name in choices:
+        raise InputError(
+            f"This workbook has a study, so give '{name}' as an option in its Models table.",
+            existing.cell(),
+        )
     if sheet or ranges or {*reading} - {*settings}:
         raise InputError(
             "This workbook has a study, whose Data table says what to read and how. Edit "
@@ -124,18 +134,17 @@ def study_of(
 
 
 def _written(options: Mapping[str, object]) -> dict[str, str]:
-    """Options as they would stand in a sheet, where figures have no labels."""
+    """Settings as they would stand in a sheet, where figures have no labels."""
     for name in (name for name, each in options.items() if hasattr(each, "items")):
         raise InputError(f"With no study, give '{name}' as a list, in the order of the origins.")
     return {n: str(each) if type(each) is float else shown(each) for n, each in options.items()}
 
 
 def _default(
-    book: Book, request: Request, settings: Mapping[str, str], say: Callable[[str], None]
+    book: Book, adoption: Adoption, settings: Mapping[str, str], say: Callable[[str], None]
 ) -> tuple[Study | Portfolio, Sequence[Sheet], Sequence[str]]:
     from reservar_xl.report.writers.terminal import printable
 
-    adoption = adopt(book, request)
     for name in sorted({*settings} - {*options_of(Settings)}) if len(adoption.lines) == 1 else ():
         raise InputError(f"'{name}' is for several lines, and there is one. Leave it out.")
     made, warnings = default_sheets(adoption, lambda _, row: str(row.cells), settings, book.sheets)

@@ -15,6 +15,7 @@ from reservar_xl.measures.one_year.view import OneYear
 from reservar_xl.measures.percentiles import percentile_columns
 from reservar_xl.measures.valuation.margins import Margins
 from reservar_xl.measures.valuation.result import Valuation
+from reservar_xl.reading.listings.ledger.selecting import ADDED_OVER
 from reservar_xl.report.document.sheets import Report, Sheet
 from reservar_xl.report.exhibits.change import change_report
 from reservar_xl.report.portfolio.workbook import portfolio_report
@@ -30,17 +31,23 @@ from reservar_xl.validation.diagnostics.diagnosis import Diagnosis
 class Results(Tabulated):
     """The results of a workbook's study or portfolio.
 
-    Where a study has origins, a portfolio has segments. ``outcome`` holds every detail, and
-    ``change`` the comparison with the results that the setting ``previous`` names. ``book`` is
-    the file that was run.
+    Where a study has origins, a portfolio has segments.
+
+    Parameters:
+        outcome: Every detail of the run, with its settings and its log.
+        change: The comparison with the results that the setting ``previous`` names.
+        book: The file that was run.
+        previous: The file of those earlier results.
+        made: The sheets of the default study, if the workbook had none.
+        found: The account of what that study was given.
     """
 
     outcome: StudyResult | PortfolioResult
     change: Change | None
     book: Path | None
-    _previous: Path | None
-    _made: Sequence[Sheet]
-    _found: Sequence[str]
+    previous: Path | None
+    made: Sequence[Sheet]
+    found: Sequence[str]
 
     @property
     def final(self) -> Blend | Aggregate:
@@ -106,7 +113,8 @@ class Results(Tabulated):
     def notes(self) -> tuple[str, ...]:
         """What was found and how it was read, and what the later stages assumed."""
         noted = (str(each.detail) for each in self.outcome.log if each.item.endswith("Note"))
-        return tuple(dict.fromkeys((*self._found, *self.outcome.readings, *noted)))
+        added = (text for each in self.outcome.log if ADDED_OVER in (text := str(each.detail)))
+        return tuple(dict.fromkeys((*self.found, *self.outcome.readings, *added, *noted)))
 
     def table(self) -> Table:
         """A row for each origin or segment, then "Total". ``reserve`` is the mean."""
@@ -134,16 +142,14 @@ class Results(Tabulated):
             else portfolio_report(outcome)
         )
         more, (first, *rest) = change_report(self.change) if self.change else Report(()), own.sheets
-        return Report((first, *more.sheets, *rest, *self._made), {**own.names, **more.names})
+        return Report((first, *more.sheets, *rest, *self.made), {**own.names, **more.names})
 
     def save(self, path: str | Path | None = None) -> Path:
         """Write the results workbook, whole or not at all, and give its path.
 
-        Parameters
-        ----------
-        path
-            An .xlsx file, which is replaced unless the run read it. By default it is
-            BOOK-results.xlsx, beside the workbook.
+        Parameters:
+            path: An .xlsx file, which is replaced unless the run read it. By default it is
+                BOOK-results.xlsx, beside the workbook.
         """
         from reservar_xl.report.writers.xlsx import write_xlsx
 
@@ -151,7 +157,7 @@ class Results(Tabulated):
             path = results_path(self.book)
         if path is None:
             raise FileError("These results came from no file. Give save a path.")
-        check_output(Path(path), self.book, self._previous, given_to="save")
+        check_output(Path(path), self.book, self.previous, given_to="save")
         write_xlsx(self.report(), Path(path))
         return Path(path)
 

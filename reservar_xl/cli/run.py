@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from reservar_xl.cli.example import example as example
-from reservar_xl.cli.flags import AsJson, Seed, Sims
-from reservar_xl.cli.flags import given_options as given_options
+from reservar_xl.cli import views
+from reservar_xl.cli.flags import AsJson, Seed, Sims, given_options
 from reservar_xl.cli.terminal import console, print_json, print_lines, progress_bar
 
 if TYPE_CHECKING:
@@ -41,7 +40,8 @@ def run(
         typer.Option(
             "--set",
             metavar="OPTION=VALUE",
-            help="A setting such as sims; with no study, also an option of the reader.",
+            help="A setting such as sims; with no study, also tail, horizon, exclude or an option "
+            "of the reader.",
         ),
     ] = None,
     sims: Sims = None,
@@ -77,20 +77,15 @@ def run(
 
 
 def _figures(results: "Results") -> dict[str, Any]:
-    """The summary's columns, then each other table under its key."""
-    from reservar_xl.core.table import to_json
-
-    tables = {key: to_json(table) for key, table in results.tables().items()}
-    settings = results.outcome.settings
-    about = {"title": results.outcome.title, "basis": results.final.basis}
-    said = {"notes": results.notes, "warnings": results.warnings}
-    drawn = {"sims": settings.sims, "seed": settings.seed}
-    return about | drawn | tables.pop("summary") | tables | said
+    outcome = results.outcome
+    about = {"title": outcome.title, "basis": outcome.final.basis, "sims": outcome.settings.sims}
+    return about | {"seed": outcome.settings.seed} | views.as_json(results)
 
 
 def _readings(job: "Job") -> list[str]:
-    """The line in which each triangle says how it was read, and their calendars."""
+    """How each triangle was read, the columns of a listing that were added over, and calendars."""
     from reservar_xl.core.triangle import Triangle
+    from reservar_xl.reading.listings.ledger.selecting import ADDED_OVER
     from reservar_xl.study.definition import Study
 
     plan = job.plan
@@ -99,12 +94,7 @@ def _readings(job: "Job") -> list[str]:
     triangles = [each for each in contents if isinstance(each, Triangle)]
     lines = [
         *(note for each in triangles for note in each.notes[:1]),
+        *(note for each in triangles for note in each.notes if note.startswith(ADDED_OVER)),
         *(t.calendar for t in triangles),
     ]
     return list(dict.fromkeys(map(str, lines)))
-
-
-def study_of(*arguments: Any) -> Any:
-    from reservar_xl.analyses import jobs
-
-    return jobs.study_of(*arguments), ()

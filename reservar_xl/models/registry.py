@@ -4,6 +4,7 @@ import importlib
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from reservar_xl.core.arrays import Floats, Label
 from reservar_xl.core.errors import InputError, suggestion
@@ -14,6 +15,9 @@ from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.basis import to_unpaid
 from reservar_xl.estimation.development.options import MackChainOptions
 from reservar_xl.estimation.fit import Fit
+
+if TYPE_CHECKING:
+    pass
 
 # Each model's family. The function ``mack`` is in ``chain_ladder/mack.py``, and so on.
 MODELS = {
@@ -160,6 +164,7 @@ class ModelRun:
     """A model with its data and options, to be fitted or simulated.
 
     ``name`` picks the random stream. Results are on the unpaid basis whenever paid data is known.
+    ``runner`` takes the replications of a model that has any.
     """
 
     model: str
@@ -168,11 +173,13 @@ class ModelRun:
     sims: int = DEFAULT_SIMS
     seed: int = DEFAULT_SEED
     name: str | None = None
+    runner: "Runner | None" = None
 
     def result(self) -> Fit | Simulations:
         """The analytic fit if the model has one, and else its simulations."""
         spec = find_model(self.model)
         offered = {"sims": self.sims, "seed": self.seed, "name": self.name, **vars(self.data)}
+        offered["workers"] = self.runner
         if self.data.triangle is not None:  # the one to project stands for its own kind
             offered[self.data.triangle.kind] = self.data.triangle
         arguments = {

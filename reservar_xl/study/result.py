@@ -53,13 +53,25 @@ class LogEntry:
 class StudyResult:
     """The outcome of a study.
 
-    ``selected`` is the actuary's selected reserve by origin, or else the weighted estimate.
-    ``scaled`` is the model ``scaled_from`` scaled to it: the usual practice, shown for
-    comparison. ``final`` is the distribution that the study asks for:
-    ``rank_tied`` or ``model_tied``, smoothed if that was asked for, as ``final_title`` says.
-    ``diagnoses`` are by model, and empty if the study asks for none. ``valuation`` has the
-    rows of ``final``. ``margins`` are "Undiscounted" and "Discounted", if asked for.
-    ``readings`` say how the triangles were read, and what their calendar is.
+    Parameters:
+        title: The heading of the result sheets.
+        settings: The study's settings, as they were run.
+        models: Each row of the Models table, run.
+        weights: The weights, origins by models.
+        weighted_estimate: The weighted average of the models' point estimates, by origin.
+        selected: The actuary's selected reserve by origin, or else the weighted estimate.
+        scaled: One model scaled to it: the usual practice, shown for comparison.
+        scaled_from: The name of that model.
+        rank_tied: The blend with Rank Tying.
+        model_tied: The blend with Model Tying.
+        final: The one of those two that the study asks for, smoothed if it asks for that.
+        final_title: What ``final`` is, in words.
+        log: The lines of RV Log.
+        diagnoses: The checks of each model, if the study asks for them.
+        valuation: Cash flows and present values, with the rows of ``final``.
+        one_year: The one-year view, with the rows of ``final``.
+        margins: The margins "Undiscounted" and "Discounted", if asked for.
+        readings: How the triangles were read, and what their calendar is.
     """
 
     title: str

@@ -17,7 +17,6 @@ from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import MAX_VALUES
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.fit import Fit
-from reservar_xl.estimation.lasso.chosen_runner import replicating
 from reservar_xl.estimation.lasso.result import LassoSimulations
 from reservar_xl.models.registry import ModelData, ModelRun, find_model
 from reservar_xl.study.bases import IBNR_ONLY, check_basis, check_settings
@@ -50,8 +49,8 @@ def run_study(study: Study, progress: Progress = lambda step, share: None) -> St
     for done, entry in enumerate(study.models):
         progress(f"Simulating {entry.name}", done / steps)
         runner = _runner(progress, entry.name, done, steps)
-        with located(entry.cell, f"Model '{entry.name}'"), replicating(runner):
-            outcomes[entry.name], subjects[entry.name] = _outcome(study, entry, outcomes)
+        with located(entry.cell, f"Model '{entry.name}'"):
+            outcomes[entry.name], subjects[entry.name] = _outcome(study, entry, outcomes, runner)
 
     progress("Sampling across the models", 1 - 1 / steps)
     models = {name: outcome.simulations for name, outcome in outcomes.items()}
@@ -156,7 +155,7 @@ def _options(study: Study, entry: ModelEntry) -> Mapping[str, object]:
 
 
 def _outcome(
-    study: Study, entry: ModelEntry, earlier: Mapping[str, ModelOutcome]
+    study: Study, entry: ModelEntry, earlier: Mapping[str, ModelOutcome], runner: Runner
 ) -> tuple[ModelOutcome, Subject]:
     result: Fit | Simulations
     run = None
@@ -168,7 +167,7 @@ def _outcome(
         sims, seed = study.settings.sims, study.settings.seed
         options = _options(study, entry)
         run = ModelRun(entry.model, model_data(study, entry), options, sims, seed, entry.name)
-        result = run.result()
+        result = replace(run, runner=runner).result()
         simulations = run.simulations(result)
     if simulations.sims != study.settings.sims:
         raise InputError(

@@ -1,19 +1,26 @@
 """The settings of a study, and the options of a model that replicates another."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from reservar_xl.blending.joining import JOINS
-from reservar_xl.blending.model_matrix import MATRICES
-from reservar_xl.blending.ordering import ORDERS
-from reservar_xl.blending.result import TIES
-from reservar_xl.blending.scaling import SCALINGS
-from reservar_xl.blending.smoothing import DEFAULT_BETWEEN, LEVELS, SMOOTHINGS, check_between
+from reservar_xl.blending.joining import JoinName
+from reservar_xl.blending.model_matrix import MatrixName
+from reservar_xl.blending.ordering import OrderName
+from reservar_xl.blending.result import TieName
+from reservar_xl.blending.scaling import ScalingName
+from reservar_xl.blending.smoothing import (
+    DEFAULT_BETWEEN,
+    SmoothingLevel,
+    SmoothingName,
+    check_between,
+)
 from reservar_xl.core.options import Option, choice, flag, text, to_numbers, whole
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, MAX_SIMS
 from reservar_xl.measures.percentiles import DEFAULT_PERCENTILES, check_percentiles
+from reservar_xl.measures.valuation.api import MarginKeywords
 from reservar_xl.study.stages import margins, one_year, valuation
 
 # In the order in which they run.
@@ -30,20 +37,20 @@ def _percentiles(value: object) -> tuple[float, ...]:
 
 Sims = Annotated[int, whole("The number of simulations.", 2, MAX_SIMS)]
 Seed = Annotated[int, whole("The same seed gives the same results.", 0, 2**53)]
-Tie = Annotated[str, choice("How origins are tied: Model Tying or Rank Tying.", *TIES)]
+Tie = Annotated[TieName, choice("How origins are tied: Model Tying or Rank Tying.")]
 Matrix = Annotated[
-    str, choice("Each model's exact share of the Model Matrix, or a random one.", *MATRICES)
+    MatrixName, choice("Each model's exact share of the Model Matrix, or a random one.")
 ]
 Join = Annotated[
-    str, choice("How Model Tying joins a broken string: by rank, or the paper's same row.", *JOINS)
+    JoinName, choice("How Model Tying joins a broken string: by rank, or the paper's same row.")
 ]
 Order = Annotated[
-    str,
-    choice("Draw the models by name, so that their order is of no effect, or as listed.", *ORDERS),
+    OrderName,
+    choice("Draw the models by name, so that their order is of no effect, or as listed."),
 ]
 Presort = Annotated[bool, flag("Under Model Tying, first pair the models' rows by their totals.")]
-Scaling = Annotated[str, choice("Scaling keeps the CV, or if additive the error.", *SCALINGS)]
-Level = Annotated[str, choice("Whether to smooth each origin, or the total.", *LEVELS)]
+Scaling = Annotated[ScalingName, choice("Scaling keeps the CV, or if additive the error.")]
+Level = Annotated[SmoothingLevel, choice("Whether to smooth each origin, or the total.")]
 Between = Annotated[
     Any,
     Option(
@@ -107,7 +114,9 @@ class _BlendSettings:
     scale_from: Annotated[
         str | None, text("The model to show scaled, for comparison. Blank: as rank_by.")
     ] = None
-    smoothing: Annotated[str, choice("The cure for a lumpy result.", "none", *SMOOTHINGS)] = "none"
+    smoothing: Annotated[Literal["none", SmoothingName], choice("The cure for a lumpy result.")] = (
+        "none"
+    )
     level: Level = "origin"
     between: Between = DEFAULT_BETWEEN
     percentiles: Percentiles = DEFAULT_PERCENTILES
@@ -126,6 +135,35 @@ class Settings(
     previous: Annotated[
         str | None, text("Earlier results to compare with: a relative path, or a range.")
     ] = None
+
+
+class SettingKeywords(
+    one_year.YearKeywords, MarginKeywords, valuation.ValuationKeywords, total=False
+):
+    """The settings as an editor sees them."""
+
+    title: str
+    sims: int | None
+    seed: int | None
+    tie: TieName
+    rank_by: str
+    matrix: MatrixName
+    join: JoinName
+    presort: bool
+    order: OrderName
+    selected: Selected
+    selected_ultimates: SelectedUltimates
+    weights: str
+    weight_headings: str
+    scaling: ScalingName
+    scale_from: str
+    smoothing: Literal["none"] | SmoothingName
+    level: SmoothingLevel
+    between: ArrayLike
+    percentiles: ArrayLike
+    rows_shown: int
+    diagnostics: bool
+    previous: str
 
 
 @dataclass(frozen=True, eq=False)

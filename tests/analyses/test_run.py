@@ -9,8 +9,15 @@ import pytest
 from numpy.testing import assert_allclose
 
 import reservar_xl as rx
+from reservar_xl.analyses.api import RunKeywords
+from reservar_xl.core.options import options_of
+from reservar_xl.reading.detect.located import READING_OPTIONS
+from reservar_xl.study.defaults import DefaultChoices
+from reservar_xl.study.portfolio.definition import portfolio_options
+from reservar_xl.study.settings import Settings
 from tests.support.books import EXAMPLES, reservar
 from tests.support.reading.captioned import HOME, MOTOR, saved, table
+from tests.support.reading.claims import movements, simulated, write_csv
 from tests.support.results import named
 
 QUICK = {"sims": 200, "diagnostics": False, "rows_shown": 2}
@@ -124,8 +131,35 @@ def test_one_of_several_studies_is_chosen_by_its_sheet(study):
         ({"sim": 200}, "Did you mean 'sims'"),
         ({"sims": 1.5}, "'sims' cannot be '1.5'"),
         ({"cumulative": False}, "This workbook has a study"),
+        ({"tail": 1.1}, "as an option in its Models table"),
     ],
 )
 def test_a_bad_keyword_is_named(study, keywords, words):
     with pytest.raises(rx.InputError, match=words):
         rx.run(study, **keywords)
+
+
+def test_an_editor_knows_every_keyword():
+    known = {*options_of(Settings), *portfolio_options(), *options_of(DefaultChoices)}
+    assert RunKeywords.__annotations__.keys() == {*known, *READING_OPTIONS, "range"}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "choices", [{"tail": 1.07, "exclude": [(2018, 2)]}, {"horizon": "last_age"}]
+)
+def test_the_default_takes_the_choices_of_recommended(tmp_path, choices):
+    book = saved(tmp_path, table("Paid", MOTOR.paid) + table("Incurred", MOTOR.incurred))
+    pair = (rx.read_triangle(book, kind=kind) for kind in ("paid", "incurred"))
+    expected = rx.recommended(*pair, sims=200, **choices)
+    assert_allclose(rx.run(book, **QUICK, **choices).values, expected.values)
+    assert not np.allclose(rx.run(book, **QUICK).total, expected.total)
+
+
+@pytest.mark.slow
+def test_a_run_names_the_columns_of_a_listing_that_it_added_over(tmp_path, capsys):
+    headings, *rows = movements(simulated(count=300))
+    rows = [[*row, ("North", "South")[int(str(row[0])[-1]) % 2]] for row in rows]
+    write_csv(tmp_path / "claims.csv", [[*headings, "Region"], *rows])
+    _, out, _ = reservar(capsys, "run", tmp_path / "claims.csv", *SET, "--set", "segment=Motor")
+    assert "Data: Rows are added up over 'Region'" in out

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -45,13 +46,17 @@ class DataRow:
 
 @dataclass(frozen=True, eq=False)
 class AdoptedLine:
-    """A line's rows of data, and what they hold. Once it is planned, ``notes`` give its tail."""
+    """A line's rows of data, and what they hold. Once it is planned, ``notes`` give its tail.
+
+    ``choices`` are the default study's, as in ``recommended``.
+    """
 
     line: Line
     rows: list[DataRow] = field(default_factory=list)
     triangles: dict[str, Triangle] = field(default_factory=dict)
     figures: dict[str, Floats] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    choices: Mapping[str, Any] = field(default_factory=dict)
 
     def plan(
         self, reference: Callable[[DataRow], str], sims: int = DEFAULT_SIMS
@@ -63,6 +68,7 @@ class AdoptedLine:
             self.figures.get("premium"),
             sims,
             paid_to_date=self.figures.get(PAID_TO_DATE),
+            **self.choices,
         )
         data = [(row.name, row.gives, reference(row), row.options) for row in self.rows]
         plan, warnings = default_plan(data, runs)

@@ -34,10 +34,22 @@ _SYNCHRONOUS = (
 
 @dataclass(frozen=True, eq=False)
 class PortfolioResult:
-    """``company``, ``valuation`` and ``one_year`` have a column per segment.
+    """The outcome of a portfolio.
 
-    The first two share rows. ``by_origin`` is the company by origin, if the segments' origins can
-    be matched. ``totals`` are each segment's models, and ``readings`` say how its data were read.
+    Parameters:
+        title: The heading of the result sheets.
+        settings: The company's settings, as they were run.
+        basis: The method, the number of simulations and the seed, in words.
+        segments: Each segment's final distribution.
+        company: The segments paired, with a column each.
+        by_origin: The company by origin, if the segments' origins can be matched.
+        estimated: The correlations of the segments' residuals.
+        log: The lines of RV Log.
+        totals: The totals of each segment's models.
+        readings: How each segment's triangles were read.
+        valuation: Cash flows and present values by segment, with the rows of ``company``.
+        one_year: The one-year view, with a column for each segment.
+        margins: The margins "Undiscounted" and "Discounted", if asked for.
     """
 
     title: str

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, TypedDict
+from typing import TYPE_CHECKING, Any
 
 from reservar_xl.core.cell import Cell
 from reservar_xl.core.options import options_of
@@ -36,13 +36,6 @@ class MarginSettings:
     confidence: Confidence = DEFAULT_CONFIDENCE
     cost_of_capital: CostOfCapital = DEFAULT_COST
     capital_run_off: CapitalRunOff = "risk"
-
-
-class MarginKeywords(TypedDict, total=False):
-    booked: float
-    confidence: float
-    cost_of_capital: float
-    capital_run_off: CapitalRunOff
 
 
 def of_study(result: StudyResult, cells: Mapping[str, Cell]) -> StudyResult:

@@ -35,7 +35,7 @@ class YearSettings:
 
 class YearKeywords(TypedDict, total=False):
     one_year: bool
-    emergence: str | float
+    emergence: str | float | None
 
 
 def of_study(result: StudyResult, cells: Mapping[str, Cell]) -> StudyResult:

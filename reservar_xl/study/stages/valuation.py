@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Annotated, TypedDict
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from reservar_xl.blending.aggregation.aggregate import Aggregate
 from reservar_xl.core.arrays import Label
@@ -15,7 +14,7 @@ from reservar_xl.core.cell import Cell
 from reservar_xl.core.errors import located
 from reservar_xl.core.options import flag, options_of, text
 from reservar_xl.core.simulations import Simulations
-from reservar_xl.measures.valuation.api import PeriodMonths, value
+from reservar_xl.measures.valuation.api import DiscountKeywords, PeriodMonths, value
 from reservar_xl.measures.valuation.discounting import Discount, Discounting, Timing
 from reservar_xl.measures.valuation.result import Valuation
 from reservar_xl.study.stages.company import lacking
@@ -44,11 +43,9 @@ class ValuationSettings:
         return self.cash_flows or self.discount is not None
 
 
-class ValuationKeywords(TypedDict, total=False):
+class ValuationKeywords(DiscountKeywords, total=False):
     cash_flows: bool
-    discount: ArrayLike
-    timing: Timing
-    pattern: str
+    pattern: str | None
 
 
 def of_study(result: StudyResult, cells: Mapping[str, Cell]) -> StudyResult:

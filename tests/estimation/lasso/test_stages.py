@@ -201,8 +201,11 @@ def test_the_simulations_and_cells_have_the_reported_errors(drawn):
 def test_neither_units_nor_workers_change_the_result():
     plain = rx.lasso(PAID, 50, **QUICK)
     assert_allclose(rx.lasso(PAID.values / 1024, 50, **QUICK).values * 1024, plain.values)
-    with replicating(Runner(workers=2)):
+    assert_array_equal(rx.lasso(PAID, 50, **QUICK, workers=2).values, plain.values)
+    told = []
+    with replicating(Runner(workers=1, progress=lambda done, total: told.append(done))):
         assert_array_equal(rx.lasso(PAID, 50, **QUICK).values, plain.values)
+    assert told[-1] == QUICK["replications"]
 
 
 @pytest.mark.slow

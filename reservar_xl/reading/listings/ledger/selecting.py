@@ -15,6 +15,7 @@ from reservar_xl.reading.listings.columns.roles import BLANK, Roles, pairs
 from reservar_xl.reading.listings.rows import folded, says_total
 from reservar_xl.reading.vocabulary import plain, words
 
+ADDED_OVER = "Rows are added up over"
 MOST_LINES = 40
 
 
@@ -120,6 +121,4 @@ def check_addable(roles: Roles, kept: Bools, how: Reading, account: Account) -> 
             )
         added += [f"'{rows[at].heading}'"] * (len(names) > 1)
     if added:
-        account.notes.append(
-            f"Rows are added up over {listing(added)}. To keep some of them, give 'where'."
-        )
+        account.notes.append(f"{ADDED_OVER} {listing(added)}. To keep some of them, give 'where'.")
