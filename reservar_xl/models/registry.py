@@ -17,7 +17,7 @@ from reservar_xl.estimation.development.options import MackChainOptions
 from reservar_xl.estimation.fit import Fit
 
 if TYPE_CHECKING:
-    pass
+    from reservar_xl.core.parallel.runner import Runner
 
 # Each model's family. The function ``mack`` is in ``chain_ladder/mack.py``, and so on.
 MODELS = {
