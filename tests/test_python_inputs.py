@@ -34,7 +34,8 @@ NEEDS = {
     "benktander": {"loss_ratio": 0.6},
     "practical": {"cv": 0.2},
     "pasted": {"values": TAYLOR_ASHE[:, 0] * [[3], [4]], "basis": "ultimate"},
-    "lasso": {"replications": 0, "density": 5, "folds": 3},
+    "lasso": {"replications": 2, "density": 10, "folds": 3, "widen": 10},
+    "settlement_rate": {"chains": 2, "warmup": 10, "steps": 20},
     "calibrate": {"datasets": 2, "workers": 1},
     "to_unpaid": {"result": rx.mack(INCURRED.but(kind="incurred"))},
 }

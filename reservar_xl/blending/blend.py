@@ -42,7 +42,7 @@ from reservar_xl.blending.result import TIES, Blend, TieName, pick
 from reservar_xl.blending.weights import weight_grid
 from reservar_xl.core.arrays import ByOrigin, Floats, Ints, Label, positions, sealed
 from reservar_xl.core.errors import InputError
-from reservar_xl.core.frames import Frame
+from reservar_xl.core.frames import PandasFrame
 from reservar_xl.core.options import chosen
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, check_seed
@@ -56,7 +56,7 @@ def blend(
     *,
     tie: TieName = "model",
     rank_by: str | None = None,
-    matrix: MatrixName | NDArray[Any] | list[Any] | tuple[Any, ...] | Frame = "exact",
+    matrix: MatrixName | NDArray[Any] | list[Any] | tuple[Any, ...] | PandasFrame = "exact",
     join: JoinName = "rank",
     presort: bool = False,
     order: OrderName = "name",

@@ -13,7 +13,7 @@ _AGE = re.compile(r"(age|lag|dev|development)(lag|age|year|period|quarter|months
 _FIRST_YEAR = 1900
 
 
-class Frame(Protocol):
+class PandasFrame(Protocol):
     """A DataFrame, described so that pandas need not be imported."""
 
     @property
