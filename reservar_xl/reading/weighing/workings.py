@@ -85,7 +85,7 @@ def _mark_copy(copy: Candidate, source: Candidate) -> bool:
     if how is None or told or differ or copy.name.rules_out(source.name):
         return False
     said = next(filter(None, map(claims_named, copy.found.captions[:-1][:2])), None)
-    if said in KINDS and source.kind is None:
+    if said and said in KINDS and source.kind is None:
         source.add(said, SHAPE, f"{copy.place}, which is made from it, is captioned {said}")
     if copy.kind == "count" and source.kind is None:
         source.add("count", SHAPE, f"{copy.place} holds the same counts")

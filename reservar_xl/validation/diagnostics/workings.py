@@ -9,13 +9,17 @@ import numpy as np
 from reservar_xl.core.arrays import Floats, Label, ratio
 from reservar_xl.core.errors import ReservarError
 from reservar_xl.core.simulations import Simulations
-from reservar_xl.core.table import Table, amount_unit, keyed, origin_table, to_json
+from reservar_xl.core.table import AMOUNT, Table, amount_unit, keyed, origin_table, to_json
 from reservar_xl.estimation.bootstrap.rereserving import Bootstrapped
 from reservar_xl.estimation.development.tail import Tail
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.measures.percentiles import mean_errors
 from reservar_xl.models.registry import ModelRun, find_model
 
+_HEADINGS = {
+    "reserve_mc_error": ("Reserve's Monte Carlo error", AMOUNT),
+    "se_mc_error": ("Error's Monte Carlo error", AMOUNT),
+}
 _MEANINGS = {
     "reserve_mc_error": "The mc_error columns are the Monte Carlo standard errors of the reserve "
     "and the se: about how far another seed would move them.",
@@ -38,7 +42,7 @@ class Workings:
     def tables(self) -> dict[str, Table]:
         """``checks``, rounded as the reserves are, and ``by_age``: those that there are."""
         result = self.result
-        checks = origin_table(self.checks, result.origins)
+        checks = origin_table(self.checks, result.origins, _HEADINGS)
         found = {
             "checks": replace(checks, scale=result.columns()["reserve"]),
             "by_age": age_table(result.age_labels, result.by_age),
