@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from reservar_xl.blending.blend import blend
+from reservar_xl.blending.result import TIES, TieName
 from reservar_xl.blending.scaling import replicate
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.errors import InputError, ModelError, ReservarError
@@ -92,14 +93,15 @@ class ChosenStudy:
                 found[name] = member.simulations(name, past, found, sims, seed)
             except ReservarError as error:
                 found[name] = str(error)
-        for tie, name in BLENDS.items() if len(self.members) > 1 else ():
+        for tie in TIES if len(self.members) > 1 else ():
+            name = BLENDS[tie]
             try:
                 found[name] = self._blend(found, len(past.paid.origins), tie, seed)
             except ReservarError as error:
                 found[name] = str(error)
         return found
 
-    def _blend(self, found: Forecasts, origins: int, tie: str, seed: int) -> Simulations:
+    def _blend(self, found: Forecasts, origins: int, tie: TieName, seed: int) -> Simulations:
         weights = self.weights[np.maximum(np.arange(-origins, 0), -len(self.weights))]
         answered = np.array([not isinstance(found[name], str) for name in self.members])
         kept = answered | (weights.sum(axis=0) > 0)

@@ -72,7 +72,7 @@ def timing_of(roles: Roles, how: Reading, account: Account) -> Timing:
     return _timing(roles, basis, how, order, account)
 
 
-def _unforced_order(roles: Roles, basis: str, how: Reading) -> str:
+def _unforced_order(roles: Roles, basis: OriginBasis, how: Reading) -> str:
     """The order of day and month under which nothing is paid before its accident."""
     early = {
         order: int(_timing(roles, basis, how, order, Account()).too_early.sum())
@@ -88,7 +88,7 @@ def _unforced_order(roles: Roles, basis: str, how: Reading) -> str:
     )
 
 
-def _timing(roles: Roles, basis: str, how: Reading, order: str, account: Account) -> Timing:
+def _timing(roles: Roles, basis: OriginBasis, how: Reading, order: str, account: Account) -> Timing:
     def read(at: int) -> When:
         column = roles.rows[at]
         if is_numbered(column):
@@ -103,7 +103,7 @@ def _timing(roles: Roles, basis: str, how: Reading, order: str, account: Account
 
     at = roles.all(basis)[0]
     origin = _from_year_start(roles, at, read(at), how, account)
-    events = {basis: origin}
+    events: dict[str, When] = {basis: origin}
     for role in ("accident", "report", "closed"):
         if role != basis and (column := roles.first(role)) is not None:
             events[role] = read(column)
