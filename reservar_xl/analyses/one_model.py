@@ -14,7 +14,6 @@ from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 from reservar_xl.core.table import Table, Tabulated
 from reservar_xl.core.triangle import TriangleLike, as_triangle
 from reservar_xl.estimation.fit import Fit
-from reservar_xl.estimation.lasso.chosen_runner import replicating
 from reservar_xl.estimation.lasso.result import LassoSimulations
 from reservar_xl.measures.valuation.cash_flows import by_period
 from reservar_xl.models.registry import ModelKeywords, ModelRun
@@ -88,8 +87,7 @@ def lasso_errors(
     checkpoint: Path | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> LassoSimulations:
-    with replicating(Runner(workers, scheduler, checkpoint, progress)):
-        result = run.result()
+    result = replace(run, runner=Runner(workers, scheduler, checkpoint, progress)).result()
     assert isinstance(result, LassoSimulations)
     return result
 
