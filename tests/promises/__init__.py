@@ -1,0 +1,1 @@
+"""What each release promised, and tests that it still holds."""
