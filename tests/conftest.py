@@ -4,7 +4,11 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.home import pytest_configure  # noqa: F401
-from tests.support.selection import pytest_cmdline_main, pytest_itemcollected  # noqa: F401
+from tests.support.selection import (  # noqa: F401
+    pytest_cmdline_main,
+    pytest_collection_finish,
+    pytest_itemcollected,
+)
 from tests.support.shared import pytest_runtest_setup  # noqa: F401
 
 collect_ignore = ["support"]

@@ -112,6 +112,7 @@ def test_any_text_is_a_finite_number_a_heading_a_reference_or_none_of_them(text)
 KNOWN = [options_of(Settings), READING_OPTIONS, *(find_model(name).options for name in MODELS)]
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(st.data(), st.sampled_from(KNOWN), st.one_of(CELLS, st.lists(CELLS, max_size=3)), TEXT)
 def test_random_options_raise_nothing_but_our_errors(data, known, value, text):

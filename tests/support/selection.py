@@ -4,6 +4,7 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
+from threadpoolctl import threadpool_limits
 
 QUICK = "not (slow or calc or wine or data)"
 MOST_WORKERS = 4  # each imports and collects everything, so more of them gain little
@@ -31,6 +32,12 @@ def _may_start_workers(config):
         and config.option.numprocesses is None
         and not hasattr(config, "workerinput")
     )
+
+
+def pytest_collection_finish(session):
+    """The workers fill the cores, so further threads of linear algebra would only wait for them."""
+    if hasattr(session.config, "workerinput"):
+        threadpool_limits(1)
 
 
 def pytest_itemcollected(item):

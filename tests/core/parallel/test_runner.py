@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from reservar_xl.core.errors import FileError, InputError, ModelError
 from reservar_xl.core.parallel import checkpoint, pools
@@ -69,7 +69,8 @@ def test_results_are_in_task_order_and_progress_rises_to_the_end(workers):
 @pytest.mark.slow_after(1)
 @pytest.mark.parametrize("workers", [1, 2])
 def test_one_worker_is_this_process_and_each_has_one_thread(workers):
-    processes, threads = zip(*Runner(workers).run(surroundings, 8, RUN), strict=True)
+    with threadpool_limits(2):
+        processes, threads = zip(*Runner(workers).run(surroundings, 8, RUN), strict=True)
     assert (os.getpid() in processes) == (workers == 1)
     assert set(threads) == {1}
 
