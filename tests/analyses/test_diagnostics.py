@@ -14,6 +14,7 @@ BOOK = EXAMPLES / "study.xlsx"
 PAID = rx.read_triangle(BOOK, range="Motor_paid")
 
 
+@pytest.mark.slow
 def test_a_study_writes_the_verdicts(capsys, tmp_path):
     found = rx.diagnose(PAID)
     expected = [[check.name, check.verdict, check.p_value] for check in found.checks]
@@ -34,6 +35,7 @@ def test_formulas_give_the_figures_behind_a_verdict():
     assert (grid[0][0], grid[0][1]) == (None, rx.diagnose(PAID).residuals.values[0])
 
 
+@pytest.mark.slow
 def test_a_study_can_leave_the_diagnostics_out(capsys, tmp_path):
     book, out = Edited(tmp_path).settings(sims=200).save(), tmp_path / "out.xlsx"
     assert reservar(capsys, "run", book, "-o", out, "--set", "diagnostics=no")[0] == 0

@@ -42,6 +42,7 @@ def figures_on_sheet(path):
     return [[cell.value for cell in row[1:]] for row in sheet[cells][1:]]
 
 
+@pytest.mark.slow
 def test_the_command(book, tmp_path, capsys):
     command = "lasso", book, "--set", WRITTEN, "--workers", 1, "--checkpoint", tmp_path
     reservar(*command, "--json", "-o", tmp_path / "out.xlsx")
@@ -53,6 +54,7 @@ def test_the_command(book, tmp_path, capsys):
     assert f"{figures[1, 4]:.2%}" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_a_study_has_the_sheet(book, tmp_path, capsys):
     reservar("run", book, "-o", tmp_path / "out.xlsx")
     assert "LASSO: 6 of 6 replications" in capsys.readouterr().out

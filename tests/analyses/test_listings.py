@@ -78,6 +78,7 @@ def test_the_workbook_reads_back(options, tmp_path, capsys):
     assert listed[1:3] == (len(ROWS) - 1, pytest.approx(sum(row[6] for row in ROWS[1:])))
 
 
+@pytest.mark.slow
 def test_the_command_regroups_a_triangle(tmp_path, capsys):
     path, output = write_csv(tmp_path / "claims.csv", ONE_LINE), tmp_path / "quarters.xlsx"
     reservar(capsys, "triangles", path, "-o", output, "--set", "period=quarter")
@@ -95,6 +96,7 @@ def test_fit_takes_the_listings_options(tmp_path, capsys):
     assert data["total_reserve"] == pytest.approx(chain_ladder(right))
 
 
+@pytest.mark.slow
 def test_run_works_on_a_listing_that_is_held_by_columns(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(files, "LARGE_BYTES", 20_000)
     monkeypatch.setattr(large_csv, "_HEAD_BYTES", 10_000)
@@ -106,6 +108,7 @@ def test_run_works_on_a_listing_that_is_held_by_columns(tmp_path, capsys, monkey
     assert "Incurred" in printed
 
 
+@pytest.mark.slow
 def test_a_studys_data_row_may_point_at_a_listing(tmp_path):
     book, claims = Edited(tmp_path, "taylor_ashe.xlsx"), simulated(5, 100)
     book.add_sheet("Claims", balances(claims))
@@ -118,6 +121,7 @@ def test_a_studys_data_row_may_point_at_a_listing(tmp_path):
     assert_allclose(paid.values, expected(claims, "paid", 6, valuation=date(2023, 12, 31)))
 
 
+@pytest.mark.slow
 def test_the_formulas():
     assert_allclose(body(call("TRIANGLES", ROWS)), PAID)
     quarters = call("TRIANGLES", ROWS, "incurred", "quarter")

@@ -56,6 +56,7 @@ def test_faults_are_named_by_cell(row, message):
         claims_from(Region.of([*ROWS, row], "List"))
 
 
+@pytest.mark.slow
 def test_the_command_the_sheet_and_the_formulas_agree(tmp_path, capsys):
     book, results = tmp_path / "claims.xlsx", tmp_path / "results.xlsx"
     write_xlsx(severity(), book)
@@ -73,6 +74,7 @@ def test_the_command_the_sheet_and_the_formulas_agree(tmp_path, capsys):
         assert call("LAYER", table, 5e5, 5e5)[1][1:] == approx(layer)
 
 
+@pytest.mark.slow
 def test_the_command_prints_tables_for_a_bare_list(tmp_path, capsys):
     (path := tmp_path / "list.csv").write_text("Amount\n1\n2\n4\n8\n15\n")
     status, out, _ = reservar(capsys, "severity", path, "--set", "family=exponential")

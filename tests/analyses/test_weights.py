@@ -16,6 +16,7 @@ from tests.support.formulas import call
 BOOK = EXAMPLES / "study.xlsx"
 
 
+@pytest.mark.slow
 def test_the_formula_gives_what_python_does():
     paid = rx.read_triangle(BOOK, range="Motor_paid").values
     incurred = rx.read_triangle(BOOK, range="Motor_incurred").values
@@ -27,6 +28,7 @@ def test_the_formula_gives_what_python_does():
     assert expected["score"].notna().all()
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_table_that_a_study_can_read(capsys, tmp_path):
     study = load_study(open_book(BOOK))
     found = suggest_for_study(study)
