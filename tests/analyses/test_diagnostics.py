@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import reservar_xl as rx
-from reservar_xl.excel.formulas.diagnostics import _TABLES
+from reservar_xl.excel.formulas.functions.diagnostics import _TABLES
 from reservar_xl.reading.region import Region
 from reservar_xl.validation.diagnostics.diagnosis import EVIDENCE
 from tests.support.books import EXAMPLES, Edited, reservar

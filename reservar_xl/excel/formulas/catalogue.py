@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from reservar_xl.excel.formulas import (
+from reservar_xl.excel.formulas.declare import Argument, WorksheetFunction
+from reservar_xl.excel.formulas.functions import (
     aggregate,
     blend,
     change,
@@ -16,7 +17,6 @@ from reservar_xl.excel.formulas import (
     valuation,
     weights,
 )
-from reservar_xl.excel.formulas.declare import Argument, WorksheetFunction
 
 __all__ = ["FORMULAS", "Argument", "WorksheetFunction"]
 

@@ -7,7 +7,7 @@ from reservar_xl.analyses.inputs import RunSettings, model_data
 from reservar_xl.core.options import options_of
 from reservar_xl.excel.formulas.arguments import FormulaOptions, OptionsArgument, SeedArgument
 from reservar_xl.excel.formulas.declare import Spill, formula
-from reservar_xl.excel.formulas.models import PremiumArgument
+from reservar_xl.excel.formulas.functions.models import PremiumArgument
 from reservar_xl.excel.formulas.patience import SUGGESTING, refuse_beyond_a_minute
 from reservar_xl.excel.formulas.spill import to_spill
 from reservar_xl.reading.detect.located import READING_OPTIONS

@@ -7,7 +7,7 @@ from reservar_xl.core.errors import located
 from reservar_xl.core.options import choice
 from reservar_xl.excel.formulas.arguments import OptionsArgument, single_text
 from reservar_xl.excel.formulas.declare import Spill, formula
-from reservar_xl.excel.formulas.models import (
+from reservar_xl.excel.formulas.functions.models import (
     DefaultModelArgument,
     PaidArgument,
     PremiumArgument,

@@ -14,7 +14,7 @@ from reservar_xl.core.streams import DEFAULT_SEED
 from reservar_xl.core.table import origin_table
 from reservar_xl.excel.formulas.arguments import FormulaOptions, OptionsArgument, SeedArgument
 from reservar_xl.excel.formulas.declare import Spill, formula
-from reservar_xl.excel.formulas.models import DefaultModelArgument, model_name, model_run
+from reservar_xl.excel.formulas.functions.models import DefaultModelArgument, model_name, model_run
 from reservar_xl.excel.formulas.patience import refuse_slow_run
 from reservar_xl.excel.formulas.simulations import VIEWS, side_by_side, simulations_from, spill_view
 from reservar_xl.excel.formulas.spill import TablePart, spill, to_spill

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from reservar_xl.excel.formulas.arguments import OptionsArgument
 from reservar_xl.excel.formulas.declare import Spill, formula
-from reservar_xl.excel.formulas.models import TriangleArgument, model_run
+from reservar_xl.excel.formulas.functions.models import TriangleArgument, model_run
 from reservar_xl.excel.formulas.spill import to_spill
 from reservar_xl.reading.region import Region
 

@@ -8,7 +8,7 @@ from reservar_xl.core.options import choice, options_of
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.excel.formulas.arguments import FormulaOptions, OptionsArgument
 from reservar_xl.excel.formulas.declare import Spill, formula
-from reservar_xl.excel.formulas.models import TriangleArgument
+from reservar_xl.excel.formulas.functions.models import TriangleArgument
 from reservar_xl.excel.formulas.spill import TablePart, said, spill, to_spill
 from reservar_xl.reading.detect.located import READING_OPTIONS
 from reservar_xl.reading.listings.api import LISTING_OPTIONS, triangles_from

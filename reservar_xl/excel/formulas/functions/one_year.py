@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from reservar_xl.excel.formulas.arguments import OptionsArgument
 from reservar_xl.excel.formulas.declare import Spill, formula
-from reservar_xl.excel.formulas.models import (
+from reservar_xl.excel.formulas.functions.models import (
     DefaultModelArgument,
     PaidArgument,
     PremiumArgument,

@@ -1,0 +1,1 @@
+"""The worksheet functions, a module for each subject."""
