@@ -1,13 +1,18 @@
 """The link ratios that the user leaves out with the option ``exclude``."""
 
+import re
 from typing import Any
 
 import numpy as np
 
 from reservar_xl.core.arrays import Bools, label
+from reservar_xl.core.calendar.labels import marks
 from reservar_xl.core.errors import InputError, listing, suggestion
 from reservar_xl.core.options import to_number
 from reservar_xl.core.triangle import Triangle
+
+_DIAGONAL = re.compile(r"diagonal\b[\s:]*(.*)", re.IGNORECASE)
+_DAY = 1 / 31
 
 Exclusions = tuple[tuple[str, float | None], ...]
 
@@ -22,6 +27,8 @@ def read_exclusions(value: Any) -> Exclusions:
         origin, *age = item if isinstance(item, list | tuple | np.ndarray) else [item]
         if len(age) > 1:
             raise ValueError(item)
+        if str(origin).strip().lower() == "diagonal" and age not in ([], [None]):
+            origin, age = f"diagonal {label(age[0])}", []
         pairs.append((str(label(origin)), None if age in ([], [None]) else to_number(age[0])))
     return tuple(pairs)
 
@@ -30,6 +37,15 @@ def excluded(triangle: Triangle, paired: Bools, exclude: Exclusions) -> Bools:
     mask = np.zeros_like(paired)
     names = [str(origin) for origin in triangle.origins]
     for origin, age in exclude:
+        if is_diagonal(origin) and origin not in names and age is None:
+            links = on_diagonal(triangle, origin) & paired
+            if not links.any():
+                raise InputError(
+                    f"'exclude' finds no link ratio that ends on the {origin}. Name the period in "
+                    f"which the development took place, such as 'diagonal {names[-1]}'."
+                )
+            mask |= links
+            continue
         if origin not in names:
             raise InputError(f"'exclude' names no origin '{origin}'. {suggestion(origin, names)}")
         row = names.index(origin)
@@ -41,3 +57,25 @@ def excluded(triangle: Triangle, paired: Bools, exclude: Exclusions) -> Bools:
             )
         mask[row, slice(None) if age is None else triangle.ages.index(age)] = True
     return mask
+
+
+def is_diagonal(name: str) -> bool:
+    return _DIAGONAL.match(name) is not None
+
+
+def on_diagonal(triangle: Triangle, name: str) -> Bools:
+    """The steps that end within the period of a name such as ``diagonal 2020``.
+
+    The period is written as an origin is or, if the triangle has dates, as any period or date.
+    """
+    period, calendar = _DIAGONAL.sub(r"\1", name), triangle.calendar
+    names, ends = [str(origin) for origin in triangle.origins], calendar.times[:, 1:]
+    if period in names:
+        start = calendar.starts[names.index(period)]
+        end = start + calendar.origin_months
+    elif calendar.dated and (dated := [mark for mark in marks(period) if mark.in_time]):
+        end = dated[0].end
+        start = end - (dated[0].months or 1)
+    else:
+        return np.zeros(ends.shape, dtype=bool)
+    return np.asarray((ends > start + _DAY) & (ends < end + _DAY))

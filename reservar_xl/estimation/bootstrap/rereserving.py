@@ -10,10 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from reservar_xl.core.arrays import Floats
+from reservar_xl.core.arrays import Floats, ratio
 from reservar_xl.core.simulations import Simulations
+from reservar_xl.estimation.awkward.exclusions import is_diagonal
 from reservar_xl.estimation.bootstrap.engine import Bootstrap
-from reservar_xl.estimation.development.factors import averaged, chosen_links, to_ultimate
+from reservar_xl.estimation.development.averages import averaged, extremes, geometric
+from reservar_xl.estimation.development.factors import chosen_links, to_ultimate
 from reservar_xl.estimation.development.tail import refitted_tails
 
 
@@ -58,8 +60,15 @@ def _rereserve(
     paired = triangle.observed[:, :-1] & triangle.observed[:, 1:]
     # After an interim close the past only lends its volume, and has other ages than 'exclude'.
     exclude = options["exclude"] or ()
-    exclude = tuple(each for each in exclude if each[1] is None or development.counted.any())
+    high, low = options.get("exclude_high") or 0, options.get("exclude_low") or 0
+    if not development.counted.any():
+        exclude = tuple(each for each in exclude if each[1] is None and not is_diagonal(each[0]))
+        high = low = 0
     chosen = chosen_links(triangle, paired | taken[:, :-1], exclude, options["latest_n"])
+
+    is_geometric = options.get("average") == "geometric"
+    zeros = "skip" if is_geometric else options["zeros"]
+    geometric_today = geometric(development.link_ratios, development.usable)
 
     latest = np.tile(triangle.latest[:, None], sims)
     factors = np.tile(bootstrap.factors[:, None], sims)
@@ -71,12 +80,16 @@ def _rereserve(
         latest[new] += steps[new, age]
         end = np.where(new[rows, None], latest[rows], after[rows, age, None])
         usable = (new | linked[:, age])[rows, None]
-        average, _ = averaged(
-            start, end, np.array(True), development.alpha, options["zeros"], usable
-        )
+        kept = np.array(True)
+        if high or low:
+            starts = triangle.calendar.starts[rows]
+            kept = ~extremes(ratio(end, start), usable & (start > 0), high, low, starts)
+        average, _ = averaged(start, end, kept, development.alpha, zeros, usable)
         today = development.factors[age]
         if development.selected[age]:  # it moves as far as the average does, as in the bootstrap
             average = today + average - development.averages[age]
+        if is_geometric and today == geometric_today[age]:
+            average = geometric(ratio(end, start), kept & usable & (start > 0))
         factors[age] = np.where(np.isnan(average), today, average)
         if bootstrap.floor and today > 0:
             factors[age] = np.maximum(factors[age], bootstrap.floor * today)

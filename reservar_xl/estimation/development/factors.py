@@ -9,12 +9,13 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from reservar_xl.core.arrays import ROUNDING, Bools, Floats, floats, ratio
+from reservar_xl.core.arrays import Bools, Floats, floats
 from reservar_xl.core.errors import InputError, ModelError, listing, suggestion
 from reservar_xl.core.triangle import MAX_AMOUNT, Triangle, TriangleLike, as_triangle
 from reservar_xl.estimation.awkward.exclusions import Exclusions as Exclusions
 from reservar_xl.estimation.awkward.exclusions import excluded
 from reservar_xl.estimation.awkward.placeholders import placeholders
+from reservar_xl.estimation.development.averages import averaged, extremes, geometric
 from reservar_xl.estimation.development.cell_warnings import cell_warnings
 from reservar_xl.estimation.development.options import MackChainOptions
 
@@ -113,15 +114,26 @@ def develop(
     link_ratios = np.divide(after, before, out=np.full(before.shape, np.nan), where=positive)
 
     chosen = chosen_links(triangle, paired, options.get("exclude"), options.get("latest_n"))
+    high, low = options.get("exclude_high") or 0, options.get("exclude_low") or 0
+    trimmed = np.zeros_like(chosen)
+    if high or low:
+        trimmed = extremes(link_ratios, chosen & positive, high, low, triangle.calendar.starts)
+    chosen &= ~trimmed
     usable = chosen & positive
+    is_geometric = options.get("average") == "geometric"
+    zeros = "skip" if is_geometric else zeros
     averages, counted = averaged(before, after, chosen, alpha, zeros, usable)
     picks, tail = _selections(triangle, options.get("factors"))
+    typed = ~np.isnan(picks)
+    if is_geometric:  # it stands in the place of the average, as a selected factor does
+        picks = np.where(typed, picks, _geometric(triangle, link_ratios, usable & ~typed))
     selected = ~np.isnan(picks)
     final = np.where(selected, picks, averages)
     warnings = [
         *_settle_unknown(close, final, paired),
         *cell_warnings(close, chosen, counted, with_prior),
-        *_selection_warnings(close, final, averages),
+        *_selection_warnings(close, np.where(typed, final, averages), averages),
+        *_trimming_warnings(trimmed, high + low),
     ]
     final[np.isnan(final)] = 1.0
     _check_growth(triangle, final)
@@ -142,25 +154,28 @@ def chosen_links(
     return chosen
 
 
-def averaged(
-    before: Floats,
-    after: Floats,
-    chosen: Bools,
-    alpha: int,
-    zeros: str,
-    usable: Bools | bool = True,
-) -> tuple[Floats, Bools]:
-    """The average link ratio down each column, or NaN, and the steps that count in it."""
-    counted = chosen & (before > 0) & usable
-    if alpha == 1 and zeros != "skip":
-        volume, size = (each.sum(axis=0, where=chosen) for each in (before, np.abs(before)))
-        counted = np.where(volume > ROUNDING * size, chosen, counted)
-    start = np.where(counted, before, 1.0)
-    averages = ratio(
-        (after * start ** (alpha - 1)).sum(axis=0, where=counted),
-        (start**alpha).sum(axis=0, where=counted),
-    )
-    return averages, counted
+def _geometric(triangle: Triangle, link_ratios: Floats, usable: Bools) -> Floats:
+    for row, age in np.argwhere(usable & (link_ratios <= 0))[:1].tolist():
+        raise ModelError(
+            f"The link ratio of origin {triangle.origins[row]} for ages "
+            f"{step_label(triangle, age)} is {link_ratios[row, age]:.3g}, and a geometric average "
+            "needs ratios above 0. Leave it out with 'exclude', or select that age's factor.",
+            triangle.cell(row, age + 1),
+        )
+    return geometric(link_ratios, usable)
+
+
+def _trimming_warnings(trimmed: Bools, asked: int) -> list[str]:
+    if trimmed.any():
+        return [
+            f"{trimmed.sum()} link ratios are left out as the highest or lowest of their ages. The "
+            "error is measured on those that are kept, so the range is too narrow if such ratios "
+            "can come again."
+        ]
+    return [
+        f"No age has more than {asked} link ratios, so 'exclude_high' and 'exclude_low' leave "
+        "none out."
+    ] * bool(asked)
 
 
 def to_ultimate(factors: Floats) -> Floats:

@@ -16,13 +16,20 @@ Alpha = Annotated[
 Exclude = Annotated[
     Any,
     Option(
-        "Link ratios to leave out, each as origin:age it starts from; an origin alone for its row.",
+        "Link ratios to leave out, each as origin:age it starts from; an origin alone for its row; "
+        "'diagonal 2020' for all development during that period.",
         "a list such as 2019:12, 2020:24",
         read_exclusions,
         "pairs",
     ),
 ]
 LatestN = Annotated[int | None, whole("Average only the latest n link ratios at each age.", 1)]
+ExcludeHigh = Annotated[int | None, whole("Leave out the n highest link ratios at each age.", 0)]
+ExcludeLow = Annotated[int | None, whole("Leave out the n lowest link ratios at each age.", 0)]
+Average = Annotated[
+    Literal["arithmetic", "geometric"] | None,
+    choice("The kind of average. An arithmetic one is weighted, and a geometric one is not."),
+]
 Factors = Annotated[
     Any,
     numbers("Selected age-to-age factors; a blank keeps the average, and one more is the tail."),
@@ -66,11 +73,14 @@ class LinkOptions(TypedDict, total=False):
 
     exclude: Exclude
     latest_n: LatestN
+    exclude_high: ExcludeHigh
+    exclude_low: ExcludeLow
 
 
 class FactorOptions(LinkOptions, total=False):
     """Those, and how they become the factors to project with."""
 
+    average: Average
     factors: Factors
 
 

@@ -65,6 +65,10 @@ def variability(
 
     # Var(f) = sigma^2 / sum of weights, written so that it also holds for negative amounts.
     per_sigma = ratio(np.sqrt(np.abs(weights).sum(axis=0)), weights.sum(axis=0))
+    if development.options.get("average") == "geometric":
+        # To first order it is a simple average, of ratios whose variances are sigma^2 / weight.
+        spreads = ratio(np.ones(1), weights, otherwise=0.0).sum(axis=0)
+        per_sigma = ratio(np.sqrt(spreads), usable.sum(axis=0) * 1.0)
     known = np.flatnonzero(~np.isnan(per_sigma))
     if len(known):
         per_sigma = np.interp(np.arange(len(sigma)), known, per_sigma[known])

@@ -154,6 +154,8 @@ def _check_holds(fit: MackFit) -> None:
         "a tail": fit.tail.factor != 1 or fit.tail.sigma or fit.tail.se,
         "selected 'factors'": picks is not None and (np.array(picks, dtype=float) > 0).any(),
         "'latest_n'": options["latest_n"] is not None,
+        "'exclude_high' or 'exclude_low'": options["exclude_high"] or options["exclude_low"],
+        "a geometric average": options["average"] == "geometric",
         "'exclude' of an open origin's whole row": any(
             age is None and origin in open_rows for origin, age in options["exclude"] or ()
         ),

@@ -10,14 +10,14 @@ from reservar_xl.core.options import checked_options, options_of
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.estimation.awkward.sign import is_negative, opposite
 from reservar_xl.estimation.development.factors import Development, develop, step_label
-from reservar_xl.estimation.development.options import FactorOptions
+from reservar_xl.estimation.development.options import LinkOptions
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.models.registry import find_model
 from reservar_xl.validation.diagnostics.check import Check, evidence_table, judged
 from reservar_xl.validation.diagnostics.subject import Subject
 
 SHORTLIST = 5
-_AVERAGING = ("alpha", "zeros", *options_of(FactorOptions))
+_AVERAGING = ("alpha", "zeros", "factors", *options_of(LinkOptions))
 
 
 def influence(subject: Subject) -> Check:

@@ -9,8 +9,9 @@ from benchmarks.common import square_triangle
 from reservar_xl.core.errors import InputError
 from reservar_xl.excel import udfs
 from reservar_xl.excel.formulas import evaluate as evaluating
-from reservar_xl.excel.formulas import patience, severity
+from reservar_xl.excel.formulas import patience
 from reservar_xl.excel.formulas.catalogue import FORMULAS
+from reservar_xl.excel.formulas.functions import severity
 from reservar_xl.models.registry import ModelRun
 from reservar_xl.reading.region import Region
 
