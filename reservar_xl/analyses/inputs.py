@@ -12,6 +12,7 @@ from reservar_xl.core.errors import InputError, Question, located
 from reservar_xl.core.options import shown, text, whole
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 from reservar_xl.core.triangle import Triangle, as_triangle
+from reservar_xl.estimation.counts.claim_counts import COUNT_KEYWORDS, OPEN, claim_counts
 from reservar_xl.models.registry import ModelData
 from reservar_xl.reading.book import Book
 from reservar_xl.reading.figures import by_origin, origins_of
@@ -55,17 +56,23 @@ def model_data(
     paid: Any = None,
     incurred: Any = None,
     premium: Any = None,
+    **counts: Any,
 ) -> ModelData:
     """Each input is a formula's ``Region``, a ``Place`` or Python's values, read by ``reading``.
 
     Beside a ``Place``, the others may be text: another file, or a range of the same one. If
-    ``paid`` is given, the triangle is taken as incurred.
+    ``paid`` is given, the triangle is taken as incurred. ``counts`` go by their keywords.
     """
     reading = ({} if paid is None else {"kind": "incurred"}) | dict(reading or {})
     own = None if triangle is None else _triangle(triangle, reading, premium)
     if isinstance(triangle, Place) and own is not None:
         near = triangle._replace(sheet=own.source.sheet if own.source else triangle.sheet)
         paid, incurred, premium = (_placed(each, near) for each in (paid, incurred, premium))
+        counts = {key: _placed(each, near) for key, each in counts.items()}
+    tallies: dict[str, Any] = {
+        key: _companion(counts.get(key), kind, reading) for kind, key in COUNT_KEYWORDS.items()
+    }
+    claim_counts(own, **tallies)
     to_date = None
     if isinstance(paid, Region) and min(paid.height, paid.width) <= 2:
         paid, to_date = None, np.atleast_1d(by_origin(paid, origins_of(own) if own else None))
@@ -75,6 +82,7 @@ def model_data(
         incurred=_companion(incurred, "incurred", reading),
         paid_to_date=to_date,
         premium=None if premium is None or own is None else _premium(premium, own, reading),
+        **tallies,
     )
 
 
@@ -83,7 +91,8 @@ def _triangle(source: Any, reading: Mapping[str, Any], premium: object = None) -
         return triangle_from(source, **reading)
     if not isinstance(source, Place):
         given = as_triangle(source)
-        return given.but(kind="incurred") if reading.get("kind") == "incurred" else given
+        retold = reading.get("kind") == "incurred" and not given.is_counts
+        return given.but(kind="incurred") if retold else given
     book, sheet, range = source
     on, beside = book.region(range, sheet).sheet if range else sheet, None
     if isinstance(premium, str) and not Path(premium).is_file() and (on or "!" in premium):
@@ -100,6 +109,8 @@ def _placed(source: object, near: Place) -> object:
 def _companion(source: object, kind: str, reading: Mapping[str, Any]) -> Triangle | None:
     """A second triangle, read by those of the first one's options that hold for both."""
     shared = {name: value for name, value in reading.items() if name not in ("amount", "table")}
+    if kind == OPEN:
+        shared.pop("cumulative", None)
     try:
         return None if source is None else _triangle(source, shared | {"kind": kind})
     except Question as question:

@@ -27,6 +27,7 @@ Range = Annotated[str | None, "Their address or defined name."]
 PaidCells = Annotated[
     str | None, "With no study: the paid triangle or paid to date, as a range or sheet."
 ]
+Counts = Annotated[str | None, "For a model that uses counts: a file or a range."]
 Declinable = Annotated[str | None, "Likewise, or none."]
 
 
@@ -78,6 +79,9 @@ def one_model(
     range: Range = None,
     paid: Annotated[str | None, "For incurred data, the paid triangle: a file or a range."] = None,
     premium: Annotated[str | None, "The premiums: a file or a range."] = None,
+    reported_counts: Counts = None,
+    closed_counts: Counts = None,
+    open_counts: Counts = None,
 ) -> Loaded:
     """A ``ModelRun``: a model with its options, on one triangle."""
     from reservar_xl.analyses.inputs import Place, RunSettings, model_data
@@ -89,7 +93,15 @@ def one_model(
 
     spec, book = find_model(model), open_book(file)
     own, reading, running = given.shared(spec.options, READING_OPTIONS, options_of(RunSettings))
-    data = model_data(Place(book, sheet, range), reading, paid=paid, premium=premium)
+    data = model_data(
+        Place(book, sheet, range),
+        reading,
+        paid=paid,
+        premium=premium,
+        reported_counts=reported_counts,
+        closed_counts=closed_counts,
+        open_counts=open_counts,
+    )
     assert data.triangle is not None
     sheet = data.triangle.source.sheet if data.triangle.source else sheet
     options = resolved_options(book, spec.options, own, origins_of(data.triangle), sheet)

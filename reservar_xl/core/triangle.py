@@ -38,6 +38,9 @@ if TYPE_CHECKING:
 
 Kind = Literal["paid", "incurred"]
 KINDS = words(Kind)
+CountKind = Literal["reported counts", "closed counts", "open counts"]
+COUNT_KINDS: tuple[CountKind, ...] = words(CountKind)
+DataKind: TypeAlias = Kind | CountKind
 MAX_PERIODS = 600
 MAX_AMOUNT = 1e30
 SHARP_FALL = 0.85
@@ -55,7 +58,8 @@ class Triangle:
         values: An array, nested lists with None for a blank, or a DataFrame: origins by ages, or
             long with the three columns origin, age and amount.
         ages: The columns' ages: by default a DataFrame's headings, or else 1, 2, 3.
-        kind: Whether a projection is unpaid claims or IBNR follows from this.
+        kind: Whether a projection is unpaid claims or IBNR follows from this. Numbers of claims
+            are "reported counts", "closed counts" or "open counts".
         source: The cells that the amounts were read from.
         calendar: The calendar of another triangle with these origins and ages.
         interim: The amounts at that calendar's interim close.
@@ -74,7 +78,7 @@ class Triangle:
     calendar: Calendar
     interim: Floats | None
     later_ages: tuple[float, ...]
-    kind: Kind
+    kind: DataKind
     source: Source | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
@@ -85,7 +89,7 @@ class Triangle:
         origins: Iterable[object] | None = None,
         ages: Iterable[float] | None = None,
         *,
-        kind: Kind = "paid",
+        kind: DataKind = "paid",
         source: Source | None = None,
         notes: Iterable[str] = (),
         warnings: Iterable[str] = (),
@@ -103,7 +107,7 @@ class Triangle:
                 f"The triangle has {array.shape[0]:,} origins and {array.shape[1]:,} ages, and "
                 f"the limit is {MAX_PERIODS} of each. Group it into longer periods."
             )
-        kind = chosen(kind, KINDS, "kind of triangle")
+        kind = chosen(kind, words(DataKind), "kind of triangle")
         if origins is None and hasattr(values, "columns"):
             origins = frame_labels(getattr(values, "index", ()))
         vars(self).update(
@@ -175,6 +179,11 @@ class Triangle:
     @property
     def shape(self) -> tuple[int, int]:
         return self.values.shape[0], self.values.shape[1]
+
+    @property
+    def is_counts(self) -> bool:
+        """Whether these are numbers of claims, and not amounts."""
+        return self.kind in COUNT_KINDS
 
     @cached_property
     def observed(self) -> Bools:

@@ -86,7 +86,8 @@ def _paid_to_date(paid: Triangle | ByOrigin, result: Fit | Simulations) -> Float
     if not isinstance(paid, Triangle):
         return per_origin(paid, result.origins, "the paid to date")
     if paid.kind != "paid":
-        raise InputError("Paid to date comes from a paid triangle, and this one is incurred.")
+        held = f"holds {paid.kind}" if paid.is_counts else "is incurred"
+        raise InputError(f"Paid to date comes from a paid triangle, and this one {held}.")
     numbered = tuple(range(1, len(paid.origins) + 1))
     if numbered in (paid.origins, result.origins):
         return per_origin(paid.latest, result.origins, "the paid to date")

@@ -149,10 +149,21 @@ def _bound(
     for name in TRIANGLE_ARGUMENTS:
         if arguments.get(name) is not None:
             arguments[name] = as_triangle(arguments[name])
+            _refuse_counts(name, arguments[name])
     for name, parameter in signature.parameters.items():
         if name in plain and parameter.default is parameter.empty and arguments.get(name) is None:
             raise InputError(f"The model {function.__name__} needs '{name}'. Supply it.")
     return arguments, options
+
+
+def _refuse_counts(name: str, given: Triangle) -> None:
+    """Reported or closed counts can be projected alone, but are never taken for amounts."""
+    if given.is_counts and (name != "triangle" or given.kind == "open counts"):
+        raise InputError(
+            f"The triangle holds {given.kind}, which are not cumulative amounts. Give "
+            f"{'paid or incurred' if name == 'triangle' else name} claims.",
+            given.cell(0, 0),
+        )
 
 
 def _reaching(triangle: Triangle, factors: Any) -> Triangle:

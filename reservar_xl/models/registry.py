@@ -13,6 +13,7 @@ from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.basis import to_unpaid
+from reservar_xl.estimation.counts.claim_counts import COUNT_KEYWORDS
 from reservar_xl.estimation.development.options import MackChainOptions
 from reservar_xl.estimation.fit import Fit
 
@@ -157,6 +158,14 @@ class ModelData:
     paid_to_date: Floats | None = None
     premium: Floats | None = None
     origins: tuple[Label, ...] | None = None
+    reported_counts: Triangle | None = None
+    closed_counts: Triangle | None = None
+    open_counts: Triangle | None = None
+
+    @property
+    def counts(self) -> dict[str, Triangle]:
+        """The counts that there are, by their keywords."""
+        return {key: each for key in COUNT_KEYWORDS.values() if (each := getattr(self, key))}
 
 
 @dataclass(frozen=True, eq=False)

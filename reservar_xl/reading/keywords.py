@@ -5,7 +5,7 @@ from datetime import date
 
 from reservar_xl.core.calendar.dating import DatingKeywords, OriginKeywords
 from reservar_xl.core.signatures import keywords_of
-from reservar_xl.core.triangle import Kind
+from reservar_xl.core.triangle import DataKind
 from reservar_xl.reading.convert.text_numbers import DecimalMark
 from reservar_xl.reading.detect.located import Reading
 from reservar_xl.reading.listings.options import CaseReserves, DateOrder, PeriodName, Recoveries
@@ -22,7 +22,7 @@ class ListingKeywords(OriginKeywords, total=False):
     dates: DateOrder | None
     columns: str | Mapping[str, str] | None
     where: str | None
-    kind: Kind | None
+    kind: DataKind | None
     cumulative: bool | None
     valuation: str | int | date | None
     decimal: DecimalMark | None

@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 from reservar_xl.core.errors import InputError, listing
 from reservar_xl.core.options import checked_options, shown
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import COUNT_KINDS, Triangle
 from reservar_xl.reading.book import Book
 from reservar_xl.reading.convert.amounts import not_a_number
 from reservar_xl.reading.detect.located import READING_OPTIONS
@@ -16,6 +16,7 @@ from reservar_xl.reading.keywords import ReadingKeywords
 from reservar_xl.reading.region import CellError, Region
 from reservar_xl.reading.weighing.asking import asked
 from reservar_xl.reading.weighing.choosing import one_line, one_table
+from reservar_xl.reading.weighing.counting import counts_asked_for
 from reservar_xl.reading.weighing.figures import take_premium
 from reservar_xl.reading.weighing.lines import Line
 from reservar_xl.reading.weighing.questions import check_reading
@@ -77,6 +78,8 @@ def _read(book: Book | None, request: Request) -> Triangle:
     kind = options.pop("kind", None)
     seen = survey(book, replace(request, options=options, is_kind_given=kind is not None))
     _refuse_empty(book, seen)
+    if kind in COUNT_KINDS:
+        return counts_asked_for(seen, kind)
     line = _line(seen, kind)
     kind = kind or ("paid" if line.has("paid") else "incurred")
     if any(table.flag("loss_ratios") for table in line.tables.values()):

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 from reservar_xl.core.arrays import Floats, Label
 from reservar_xl.core.cell import Cell
-from reservar_xl.core.triangle import Triangle
+from reservar_xl.core.triangle import COUNT_KINDS, Triangle
 from reservar_xl.study.settings import Settings
 
 PAID_TO_DATE = "paid to date"
 CASE_RESERVES = "case reserves"
-DATA_KINDS = ("paid", "incurred", "premium", PAID_TO_DATE, CASE_RESERVES)
+DATA_KINDS = ("paid", "incurred", "premium", PAID_TO_DATE, CASE_RESERVES, *COUNT_KINDS)
 
 
 @dataclass(frozen=True, eq=False)

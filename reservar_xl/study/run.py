@@ -16,6 +16,7 @@ from reservar_xl.core.parallel.runner import Runner
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import MAX_VALUES
 from reservar_xl.core.triangle import Triangle
+from reservar_xl.estimation.counts.claim_counts import COUNT_KEYWORDS
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.lasso.result import LassoSimulations
 from reservar_xl.models.registry import ModelData, ModelRun, find_model
@@ -204,6 +205,7 @@ def model_data(study: Study, entry: ModelEntry) -> ModelData:
         paid_to_date=content(PAID_TO_DATE),
         premium=content("premium"),
         origins=study.origins,
+        **{key: content(kind) for kind, key in COUNT_KEYWORDS.items()},
     )
 
 

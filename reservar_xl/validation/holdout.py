@@ -120,6 +120,9 @@ def _run_without(run: ModelRun, diagonals: int) -> ModelRun:
     data, full = run.data, _projected(run)
     cut = earlier_triangle(full, diagonals)
     premium = None if data.premium is None else whole_premium(full, data.premium)[0]
+    counts: dict[str, Any] = {
+        key: earlier_triangle(each, diagonals) for key, each in data.counts.items()
+    }
     earlier = replace(
         data,
         triangle=cut,
@@ -128,6 +131,7 @@ def _run_without(run: ModelRun, diagonals: int) -> ModelRun:
         paid_to_date=None,
         premium=None if premium is None else _of_origins(premium, full, cut),
         origins=data.origins and tuple(data.origins[row] for row in _rows(full, cut)),
+        **counts,
     )
     known = find_model(run.model).options
     options: Mapping[str, object] = {

@@ -7,7 +7,7 @@ import numpy as np
 from reservar_xl.core.arrays import Bools, Floats, Label
 from reservar_xl.core.calendar.dating import Dating
 from reservar_xl.core.errors import Answer, InputError, Question, listing, located
-from reservar_xl.core.triangle import MAX_PERIODS, Kind, Source, Triangle
+from reservar_xl.core.triangle import COUNT_KINDS, MAX_PERIODS, DataKind, Source, Triangle
 from reservar_xl.reading.convert import cumulation, future
 from reservar_xl.reading.convert.amounts import as_number, not_a_number
 from reservar_xl.reading.convert.orientation import oriented
@@ -30,7 +30,7 @@ def interpret(
     table: HeadedCells,
     captions: Sequence[str],
     *,
-    kind: Kind | None,
+    kind: DataKind | None,
     cumulative: bool | None,
     transposed: bool | None,
     valuation: str | None,
@@ -49,6 +49,8 @@ def interpret(
             table.cell(),
         )
     kind = kind or ("incurred" if kind_of(captions) == "incurred" else "paid")
+    if kind == "open counts" and cumulative is None:
+        cumulative = True  # they fall away with age, as increments do, but are balances
     stated, captioned = cumulative, says_cumulative(captions)
     if stated is None and (cumulative := captioned) is False:
         table = table.noting("The caption says that the amounts are incremental.")
@@ -80,11 +82,13 @@ def interpret(
     if premiums:
         table, amounts = _times_premiums(table, amounts, past, premiums)
     form += " loss ratios, times their premiums," if premiums else " claims"
+    if kind in COUNT_KINDS:
+        form = form.removesuffix(" claims").replace("cumulative open", "open")
     return _triangle(table, amounts, past, kind, form, timed)
 
 
 def _settled(
-    table: HeadedCells, shown: Floats, stated: bool | None, captioned: bool | None, kind: Kind
+    table: HeadedCells, shown: Floats, stated: bool | None, captioned: bool | None, kind: DataKind
 ) -> tuple[HeadedCells, bool]:
     """Whether the amounts are cumulative: by the option, the caption, or the way that they run."""
     if stated is False and (cumulation.only_rise(shown) or captioned):
@@ -204,7 +208,7 @@ def _origins(table: HeadedCells) -> Sequence[Label]:
 
 
 def _triangle(
-    table: HeadedCells, amounts: Floats, past: Bools, kind: Kind, form: str, timed: Timeline
+    table: HeadedCells, amounts: Floats, past: Bools, kind: DataKind, form: str, timed: Timeline
 ) -> Triangle:
     """Without the origins that lie in the future, and the ages that none has reached."""
     begun, used = past.any(axis=1), np.flatnonzero(~np.isnan(amounts).all(axis=0))

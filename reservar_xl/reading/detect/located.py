@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from reservar_xl.core.calendar.dating import Dating
 from reservar_xl.core.options import checked_options, choice, flag, options_of, text, whole
-from reservar_xl.core.triangle import KINDS, Kind, Triangle
+from reservar_xl.core.triangle import KINDS, DataKind, Triangle
 from reservar_xl.reading.convert.interpret import Premiums, interpret
 from reservar_xl.reading.convert.text_numbers import DecimalMark
 from reservar_xl.reading.detect.captions import is_corner, kind_of
@@ -20,7 +20,9 @@ from reservar_xl.reading.region import Region
 class Reading(Dating, Grouping):
     """The options that settle what the cells leave open. A blank one is inferred."""
 
-    kind: Annotated[Kind | None, choice("Whether the amounts are paid or incurred.")] = None
+    kind: Annotated[
+        DataKind | None, choice("Whether the figures are paid, incurred or numbers of claims.")
+    ] = None
     cumulative: Annotated[bool | None, flag("Whether the amounts are cumulative.")] = None
     transposed: Annotated[bool | None, flag("Whether the origins run along the top.")] = None
     valuation: Annotated[

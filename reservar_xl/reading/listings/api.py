@@ -127,7 +127,7 @@ def made_or_regrouped(
         if not {"period", "age_period"} & set(given):
             raise
     triangle = triangle_in(book, sheet, range, **given)
-    one: dict[str, Any] = {triangle.kind: triangle}
+    one: dict[str, Any] = {triangle.kind.split()[0]: triangle}
     valuation = triangle.calendar.valuation_date
     return ListingTriangles(book.title, valuation, (), triangle.notes, triangle.warnings, **one)
 

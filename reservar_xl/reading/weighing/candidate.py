@@ -12,12 +12,13 @@ import numpy as np
 from reservar_xl.core.arrays import Floats, Label, per_origin, ratio
 from reservar_xl.core.errors import Answer, Question, ReservarError, located
 from reservar_xl.core.options import flag, shown
-from reservar_xl.core.triangle import KINDS, Triangle
+from reservar_xl.core.triangle import COUNT_KINDS, KINDS, Triangle
 from reservar_xl.reading.convert.cumulation import look_incremental, upright
 from reservar_xl.reading.detect.captions import says_cumulative
 from reservar_xl.reading.detect.located import Found
 from reservar_xl.reading.figures import by_origin
 from reservar_xl.reading.region import Region
+from reservar_xl.reading.weighing.count_kinds import likely_count_kind, named_count_kind
 from reservar_xl.reading.weighing.names import Name
 
 # The reader's options that pick one triangle out of several in the same cells.
@@ -94,6 +95,11 @@ class Candidate:
     def kind(self) -> str | None:
         """One of KIND_WORDS, or None if nothing tells."""
         return self.scores[0][0] if self.clues else None
+
+    @property
+    def count_kind(self) -> str | None:
+        """One of COUNT_KINDS, if it holds numbers of claims."""
+        return likely_count_kind(self.found.captions, self.shown) if self.kind == "count" else None
 
     @property
     def reasons(self) -> list[str]:
@@ -197,13 +203,16 @@ class Candidate:
 
     def read(self, kind: str | None = None) -> Triangle:
         """The triangle, as the given kind or else as the likeliest, with notes of why."""
-        used = kind or (self.kind if self.kind in KINDS else "paid")
+        used = kind or self.count_kind or (self.kind if self.kind in KINDS else "paid")
         premiums = self._premiums if self.flag("loss_ratios") else None
         if used == "case":
             return self.found.read(premiums, **self.balance_options | {"kind": "incurred"})
         triangle = self.found.read(premiums, **self.options | {"kind": used})
         notes, warnings = [], list(self.warnings)
-        if self.kind not in (None, used):
+        if used in COUNT_KINDS:
+            notes += [f"They are counts, as {self.why}."] * (kind is None)
+            warnings = self._doubt_of_counts(used)
+        elif self.kind not in (None, used):
             doubt = f"it seems to hold {KIND_WORDS[self.kind]}, as {self.why}"
             warnings.append(
                 f"The triangle is used as {used}, but {doubt}."
@@ -218,6 +227,13 @@ class Candidate:
             notes=(*triangle.notes[:1], *notes, *triangle.notes[1:]),
             warnings=(*warnings, *triangle.warnings),
         )
+
+    def _doubt_of_counts(self, used: str) -> list[str]:
+        said = named_count_kind(self.found.captions) if self.kind == "count" else None
+        if self.kind in ("paid", "case", "premium") or said not in (None, used):
+            seems = said or KIND_WORDS[self.kind or "other"]
+            return [f"The triangle is used as {used}, but it seems to hold {seems}, as {self.why}."]
+        return []
 
     @property
     def pinned_options(self) -> dict[str, str]:

@@ -53,6 +53,11 @@ def one_table(survey: Survey, kind: str) -> Candidate:
     if len(pool) > 1:
         pool = _inputs(pool) or pool
         pool = [e for e in pool if e.kind == kind] or [e for e in pool if e.kind is None] or pool
+    return one_of(survey, pool, kind)
+
+
+def one_of(survey: Survey, pool: Sequence[Candidate], kind: str) -> Candidate:
+    """Of tables of one kind, the only one, the segment that is named, or their total."""
     lines = [Line(each, {kind: each}) for each in pool]
     lines = _wanted(survey, lines) if len(lines) > 1 else lines
     if len(lines) > 1:

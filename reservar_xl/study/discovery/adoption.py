@@ -16,6 +16,7 @@ from reservar_xl.reading.region import Region
 from reservar_xl.reading.weighing.asking import asked
 from reservar_xl.reading.weighing.candidate import KIND_WORDS, Candidate, written
 from reservar_xl.reading.weighing.choosing import lines_of
+from reservar_xl.reading.weighing.counting import counts_of_lines, read_counts
 from reservar_xl.reading.weighing.figures import figures_of, take_premium, take_to_date
 from reservar_xl.reading.weighing.lines import Line
 from reservar_xl.reading.weighing.survey import Request, Survey, survey
@@ -57,6 +58,7 @@ class AdoptedLine:
     figures: dict[str, Floats] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     choices: Mapping[str, Any] = field(default_factory=dict)
+    counts: dict[str, Candidate] = field(default_factory=dict)
 
     def plan(
         self, reference: Callable[[DataRow], str], sims: int = DEFAULT_SIMS
@@ -88,7 +90,11 @@ class Adoption:
 
     @property
     def used(self) -> list[Candidate]:
-        return [table for each in self.lines for table in each.line.tables.values()]
+        return [
+            table
+            for each in self.lines
+            for table in (*each.line.tables.values(), *each.counts.values())
+        ]
 
     def named(self, line: AdoptedLine, text: str) -> str:
         return f"{line.line.name}: {text}" if len(self.lines) > 1 else text
@@ -156,7 +162,19 @@ def adopt_from(seen: Survey) -> Adoption:
     for line in lines:
         with located(None, line.name if len(lines) > 1 else ""):
             adopted.append(_adopted(seen, line))
+    for each, tables in zip(adopted, counts_of_lines(seen, lines), strict=True):
+        _take_counts(each, tables)
     return Adoption(seen, adopted)
+
+
+def _take_counts(adopted: AdoptedLine, tables: dict[str, Candidate]) -> None:
+    """No default model uses counts, so faulty ones are left out, and do not stop the run."""
+    read, fault = read_counts(tables, next(iter(adopted.triangles.values())))
+    adopted.line.warnings.extend([fault] * bool(fault))
+    for kind in read:
+        table = adopted.counts[kind] = tables[kind]
+        options = written(table.pinned_options)
+        adopted.rows.append(DataRow(kind, kind, table.found.region, options, str(table)))
 
 
 def _adopted(seen: Survey, line: Line) -> AdoptedLine:

@@ -26,7 +26,7 @@ from reservar_xl.study.sheet.load import load_study
 if TYPE_CHECKING:
     import pandas as pd
 
-_KINDS = {"case": "case reserves", "count": "counts", "ratio": "ratios", "average": "averages"}
+_KINDS = {"case": "case reserves", "ratio": "ratios", "average": "averages"}
 
 
 @dataclass(frozen=True)
@@ -133,6 +133,9 @@ def _of_adoption(adoption: Adoption) -> Iterator[FoundTriangle]:
             why = table.why or "nothing says what it holds, and it is the likeliest"
             where, said = str(table.found.region), _KINDS.get(kind, kind)
             yield FoundTriangle(where, name, said, True, total, table.found.caption, why)
+        for kind, table in each.counts.items():
+            where, caption = str(table.found.region), table.found.caption
+            yield FoundTriangle(where, name, kind, True, None, caption, table.why)
         for kind in [kind for kind in each.triangles if kind not in line.tables]:
             sign, words = ("+", "plus") if kind == "incurred" else ("-", "less")
             where = f" {sign} ".join(str(table.found.region) for table in line.tables.values())
@@ -151,7 +154,7 @@ def _unused(table: Candidate) -> FoundTriangle:
             total = _chain_ladder(table.read())
         except ReservarError as error:
             why += f". {error}"
-    kind = _KINDS.get(table.kind or "", table.kind or "unknown")
+    kind = table.count_kind or _KINDS.get(table.kind or "", table.kind or "unknown")
     segment = table.found.keys.get("segment") or None
     return FoundTriangle(
         str(table.found.region), segment, kind, False, total, table.found.caption, why
@@ -159,6 +162,8 @@ def _unused(table: Candidate) -> FoundTriangle:
 
 
 def _chain_ladder(triangle: Triangle) -> float | None:
+    if triangle.is_counts:
+        return None
     try:
         return float(mack(triangle).columns()["reserve"][-1])
     except ReservarError:

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from reservar_xl.core.arrays import Label, per_origin
 from reservar_xl.core.errors import InputError, Question, located
 from reservar_xl.core.options import choice, split_options
-from reservar_xl.core.triangle import KINDS, Triangle
+from reservar_xl.core.triangle import COUNT_KINDS, KINDS, Triangle
+from reservar_xl.estimation.counts.claim_counts import COUNT_KEYWORDS, alongside, claim_counts
 from reservar_xl.estimation.interim.exposure import on_one_exposure
 from reservar_xl.reading.book import Book
 from reservar_xl.reading.convert.case_reserves import with_case_reserves
@@ -60,7 +61,26 @@ def data_triangles(book: Book, table: CaptionedTable) -> dict[str, Triangle]:
             with _reading(row):
                 reserves = case_reserves_in(book, cells, **_options(row))
             triangles[name] = with_case_reserves(next(iter(triangles.values())), reserves)
-    return dict(zip(triangles, on_one_exposure(list(triangles.values())), strict=True))
+    amounts = dict(zip(triangles, on_one_exposure(list(triangles.values())), strict=True))
+    return amounts | _counts(book, rows, next(iter(amounts.values()), None))
+
+
+def _counts(book: Book, rows: Mapping[str, Row], claims: Triangle | None) -> dict[str, Triangle]:
+    """The triangles of counts by name, checked against the claims and each other."""
+    counts: dict[str, Triangle] = {}
+    for name, row in rows.items():
+        if (kind := _kind(row)) not in COUNT_KINDS:
+            continue
+        if claims is None:
+            raise InputError("Counts go with paid or incurred claims. Add those.", row.cell("Kind"))
+        if any(each.kind == kind for each in counts.values()):
+            raise InputError(f"A study has one row of {kind}. Keep one.", row.cell("Kind"))
+        options = _options(row) | {"kind": kind}
+        with _reading(row):
+            read = triangle_in(book, row.cells.sheet, row.needed("Range"), None, **options)
+            counts[name] = alongside(claims, read, read.kind)
+            claim_counts(claims, **{COUNT_KEYWORDS[each.kind]: each for each in counts.values()})
+    return counts
 
 
 def data_entries(

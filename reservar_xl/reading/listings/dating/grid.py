@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from reservar_xl.core.arrays import Bools, Floats, Ints, Label
 from reservar_xl.core.calendar.calendar import OriginBasis
 from reservar_xl.core.errors import InputError
-from reservar_xl.core.triangle import MAX_PERIODS, Kind, Triangle
+from reservar_xl.core.triangle import MAX_PERIODS, DataKind, Triangle
 from reservar_xl.reading.listings.options import PERIOD_MONTHS
 
 PERIOD_NAMES = {months: name for name, months in PERIOD_MONTHS.items()}
@@ -79,7 +79,7 @@ class PeriodGrid:
         number = month // self.period + 1
         return {6: f"{year}H{number}", 3: f"{year}Q{number}", 1: f"{year}M{number:02}"}[self.period]
 
-    def triangle(self, values: Floats, kind: Kind, skipped: int = 0, **more: Any) -> Triangle:
+    def triangle(self, values: Floats, kind: DataKind, skipped: int = 0, **more: Any) -> Triangle:
         """A triangle of these cells, without so many of the oldest origins."""
         width = int(self.observed[skipped].sum())
         values, labels = values[skipped:, :width], self.labels[skipped:]

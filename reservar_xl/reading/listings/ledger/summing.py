@@ -1,7 +1,7 @@
 """Adding a ledger up into triangles for each line of business, and tying them to the listing."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from reservar_xl.core.arrays import Bools, Floats
 from reservar_xl.core.errors import InputError
 from reservar_xl.core.triangle import KINDS
+from reservar_xl.core.triangle import DataKind
 from reservar_xl.reading.detect.located import Reading
 from reservar_xl.reading.listings.account import Account, counted, question, rows_named
 from reservar_xl.reading.listings.dating.dates import day_of
@@ -216,7 +217,7 @@ class Sums:
         triangles: dict[str, Any] = {
             kind: self.grid.triangle(
                 np.where(self.seen, _tidied(cube.cumsum(axis=1)), np.nan),
-                "incurred" if kind == "incurred" else "paid",
+                cast(DataKind, kind if kind in KINDS else f"{kind} counts"),
                 int(has_claims.argmax()),
                 notes=notes,
                 warnings=warnings,

@@ -1,0 +1,1 @@
+"""Numbers of claims, and the methods that use them beside the amounts."""
