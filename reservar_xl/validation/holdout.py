@@ -15,6 +15,7 @@ from reservar_xl.core.errors import InputError, ModelError, located
 from reservar_xl.core.options import Option, checked_options
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.triangle import Triangle
+from reservar_xl.estimation.awkward.exclusions import is_diagonal, on_diagonal
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.interim.premium import whole_premium
 from reservar_xl.models.registry import ModelRun, find_model
@@ -177,9 +178,11 @@ def _earlier_option(name: str, option: Option, value: Any, full: Triangle, cut: 
     if option.form == "simulations":
         raise ModelError("Simulations from outside cannot be made again for an earlier date.")
     if option.form == "pairs":
-        paired = np.argwhere(np.isfinite(cut.increments[:, 1:]))
-        steps = {(str(cut.origins[row]), cut.ages[column]) for row, column in paired}
+        past = np.isfinite(cut.increments[:, 1:])
+        steps = {(str(cut.origins[row]), cut.ages[column]) for row, column in np.argwhere(past)}
         steps |= {(origin, None) for origin, _ in steps}
+        diagonals = [name for name, _ in value if is_diagonal(name)]
+        steps |= {(name, None) for name in diagonals if (past & on_diagonal(cut, name)).any()}
         return [pair for pair in value if tuple(pair) in steps] or None
     if name in _BY_STEP:
         if hasattr(value, "items"):
