@@ -28,6 +28,9 @@ from .core.triangle import Triangle as Triangle
 from .core.triangle import TriangleLike as TriangleLike
 from .core.version import __version__ as __version__
 from .estimation.basis import to_unpaid as to_unpaid
+from .estimation.counts.outcomes import CountedSimulations as CountedSimulations
+from .estimation.counts.restatement import restate_case_reserves as restate_case_reserves
+from .estimation.counts.restatement import restate_settlement as restate_settlement
 from .estimation.evolving.result import TrendFit as TrendFit
 from .estimation.fit import Fit as Fit
 from .estimation.lasso.result import LassoSimulations as LassoSimulations
@@ -53,6 +56,9 @@ from .models.chain_ladder.estimated_range import estimated_range as estimated_ra
 from .models.chain_ladder.mack import MackFit as MackFit
 from .models.chain_ladder.mack import mack as mack
 from .models.chain_ladder.murphy import murphy as murphy
+from .models.counts.berquist_sherman import berquist_sherman as berquist_sherman
+from .models.counts.case_outstanding import case_outstanding as case_outstanding
+from .models.counts.frequency_severity import frequency_severity as frequency_severity
 from .models.exposure.benktander import benktander as benktander
 from .models.exposure.bornhuetter_ferguson import bornhuetter_ferguson as bornhuetter_ferguson
 from .models.exposure.cape_cod import cape_cod as cape_cod

@@ -13,6 +13,7 @@ from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 from reservar_xl.core.table import Table, Tabulated
 from reservar_xl.core.triangle import TriangleLike, as_triangle
+from reservar_xl.estimation.counts.outcomes import CountedSimulations
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.lasso.result import LassoSimulations
 from reservar_xl.measures.valuation.cash_flows import by_period
@@ -49,7 +50,8 @@ class Fitted(Tabulated):
         found = {"summary": self.table(), **self.workings.tables()}
         if self._drawn and self._drawn.increments is not None:
             found["cash_flows"] = by_period(self._drawn).table()
-        return {key: replace(table, title=_TITLES[key]) for key, table in found.items()}
+        made = self.result.analysis.tables() if isinstance(self.result, CountedSimulations) else {}
+        return {key: replace(table, title=_TITLES[key]) for key, table in found.items()} | made
 
     @property
     def settings(self) -> dict[str, str]:

@@ -82,7 +82,8 @@ def model(
             raise refusal
 
     def fitted(arguments: dict[str, Any], options: dict[str, Any]) -> Any:
-        if options.get("factors") is not None:
+        # Counts must match their amounts cell for cell, so those are not extended.
+        if options.get("factors") is not None and "closed_counts" not in signature.parameters:
             arguments["triangle"] = _reaching(arguments["triangle"], options["factors"])
         triangle = arguments.get("triangle")
         settings = {"model": function.__name__, "kind": triangle and triangle.kind, **options}
@@ -93,7 +94,7 @@ def model(
             _refuse_interim(function.__name__, each)
         projects = all(options.get(name) is None for name in _OWN_FIGURES)
         negative = projects and _change_sign(arguments, options)
-        triangles = [value for value in arguments.values() if isinstance(value, Triangle)]
+        triangles = list(_amounts(arguments).values())
         doubted = _once(*map(doubts, triangles))
         level = _level(signature, arguments, options)
         notes: list[str] = [NOTE] * negative
@@ -156,6 +157,15 @@ def _bound(
     return arguments, options
 
 
+def _amounts(arguments: Mapping[str, Any]) -> dict[str, Triangle]:
+    """The triangles to project, without any counts that go with them."""
+    return {
+        name: each
+        for name, each in arguments.items()
+        if name in TRIANGLE_ARGUMENTS and each is not None
+    }
+
+
 def _refuse_counts(name: str, given: Triangle) -> None:
     """Reported or closed counts can be projected alone, but are never taken for amounts."""
     if given.is_counts and (name != "triangle" or given.kind == "open counts"):
@@ -199,7 +209,7 @@ def _level(
 
 def _change_sign(arguments: dict[str, Any], options: dict[str, Any]) -> bool:
     """Make a negative book positive, and likewise a negative premium or loss ratio."""
-    triangles = {name: each for name, each in arguments.items() if isinstance(each, Triangle)}
+    triangles = _amounts(arguments)
     if not triangles or not all(map(is_negative, triangles.values())):
         return False
     arguments.update({name: opposite(each) for name, each in triangles.items()})

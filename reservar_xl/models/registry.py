@@ -38,6 +38,9 @@ MODELS = {
     "clark_cape_cod": "regression",
     "munich": "paired",
     "paid_incurred": "paired",
+    "berquist_sherman": "counts",
+    "frequency_severity": "counts",
+    "case_outstanding": "counts",
     "odp_mcmc": "bayesian",
     "mack_mcmc": "bayesian",
     "settlement_rate": "bayesian",
@@ -65,19 +68,24 @@ class ModelKeywords(MackChainOptions, total=False):
     calendar_gates: object
     calendar_periods: object
     calendar_terms: str
+    case_ratios: object
     cash_flows: bool
     centre: bool
     chains: int | None
+    closed_factors: object
     correlation: object
+    counts_from: str
     curve: str
     cv: object
     decay: float
     density: int
+    disposal_rates: object
     distribution: str
     drift: float
     eliminate: str
     floor: float
     folds: int
+    form: str | None
     gamma_sd: float | None
     horizon: str
     incurred_tail: float | None
@@ -102,20 +110,29 @@ class ModelKeywords(MackChainOptions, total=False):
     origin_gates: object
     origin_periods: object
     origin_trend: bool
+    paid_on_last_case: float | None
+    paid_ratios: object
     past_inflation: float | None
     pattern_cv: float | None
     per_premium: bool
+    pool_from: float | None
     prior: str
     project: str | None
     projection: str
     pseudo_data: str
     replications: int
+    reported_factors: object
+    restate: str | None
     scale: object
     sigma: object
+    size_factors: object
+    sizes: object
     steps: int | None
     synchronous: int | None
-    trend: float
+    trend: float | None
+    trend_se: float | None
     truncation: float | str | None
+    ultimate_counts: object
     ultimate_cv: float | None
     values: object
     variance_power: float | None

@@ -22,7 +22,12 @@ from reservar_xl.models.registry import ModelRun, find_model
 from reservar_xl.validation.forecasts import cells_of, fitted_cells, prediction_variance
 
 # The options that hold one figure for each step from age to age.
-_BY_STEP = ("factors", "sigma")
+_BY_STEP = (
+    "factors", "sigma", "reported_factors", "closed_factors", "size_factors", "paid_ratios",
+    "case_ratios",
+)  # fmt: skip
+# Those that hold one for each age.
+_BY_AGE = ("sizes", "disposal_rates")
 
 
 class Score(NamedTuple):
@@ -188,6 +193,8 @@ def _earlier_option(name: str, option: Option, value: Any, full: Triangle, cut: 
         if hasattr(value, "items"):
             return {age: each for age, each in value.items() if age in cut.ages[:-1]}
         return np.ravel(value)[: ages - 1]
+    if name in _BY_AGE:
+        return np.ravel(value)[:ages]
     if isinstance(value, str) or option.form == "value":
         return value
     if option.form in ("by origin", "some origins") and not np.isscalar(value):

@@ -7,6 +7,7 @@ import numpy as np
 from reservar_xl.models.registry import ModelData, ModelRun, find_model
 from reservar_xl.reading.region import Region
 from reservar_xl.reading.triangles import triangle_from
+from tests.support.counts import counts_for
 
 QUICK = {
     "settlement_rate": {"chains": 4, "steps": 20, "warmup": 30},
@@ -69,5 +70,7 @@ def run(model, paid, incurred, premium, sims=200, **options):
     pasted = np.outer([0.9, 1.1] * (sims // 2), 0.7 * premium - paid.latest)
     needed = {"cv": 0.2, "loss_ratio": 0.7, "values": pasted}
     options |= {name: value for name, value in needed.items() if spec.needs(name)}
-    data = ModelData(paid, paid=paid, incurred=incurred, premium=premium)
+    data = ModelData(
+        paid, paid=paid, incurred=incurred, premium=premium, **counts_for(paid, incurred)
+    )
     return ModelRun(model, data, QUICK.get(model, {}) | options, sims=sims)

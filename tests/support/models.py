@@ -1,6 +1,7 @@
 """Any registered model, run quickly with the assumptions that it needs."""
 
 from reservar_xl.models.registry import MODELS, ModelData, ModelRun, find_model
+from tests.support.counts import counts_for
 
 FITTED = [name for name in MODELS if name != "pasted"]
 ASSUMPTIONS = {"cv": 0.2, "loss_ratio": 0.7}
@@ -14,7 +15,9 @@ def run(model, paid, incurred, premium):
         options |= {"chains": 4, "steps": 20, "warmup": 30}
     if model == "lasso":  # a coarse path, and gates that a few replications can pass
         options |= {"replications": 2, "folds": 3, "density": 10, "widen": 3}
-    data = ModelData(paid, paid=paid, incurred=incurred, premium=premium)
+    data = ModelData(
+        paid, paid=paid, incurred=incurred, premium=premium, **counts_for(paid, incurred)
+    )
     return ModelRun(model, data, options, sims=200).simulations()
 
 

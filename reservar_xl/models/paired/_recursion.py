@@ -59,7 +59,7 @@ class Recursion:
     ) -> Simulations:
         """Unpaid claims by the side to ``project``; the cells are those of ``triangle``."""
         paid = self.sides[0].triangle
-        project = project or (triangle.kind if triangle else "paid")
+        project = project or ("incurred" if triangle and triangle.kind == "incurred" else "paid")
         sims, seed = check_sims(sims, len(paid.origins)), check_seed(seed)
         size = max(_CHUNK_VALUES // paid.values.size, 10)
         values = np.empty((sims, len(paid.origins)))

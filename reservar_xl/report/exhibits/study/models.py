@@ -1,6 +1,7 @@
 """RV Models: each model's own exhibit, and its parameters by age."""
 
 from reservar_xl.core.table import origin_table
+from reservar_xl.estimation.counts.outcomes import CountedSimulations
 from reservar_xl.measures.valuation.cash_flows import by_period
 from reservar_xl.report.approaches import amounts
 from reservar_xl.report.document.layout import Layout
@@ -19,6 +20,10 @@ def models(result: StudyResult) -> Report:
         if outcome.by_age and outcome.age_labels:
             layout.section(f"Parameters by age: {name}")
             layout.add(age_table(outcome.age_labels, outcome.by_age))
+        if isinstance(outcome.simulations, CountedSimulations):
+            for table in outcome.simulations.analysis.tables().values():
+                layout.section(f"{table.title}: {name}")
+                layout.add(table)
         if outcome.simulations.increments is not None:
             flows, data = by_period(outcome.simulations), outcome.simulations.triangle
             what = "Changes in incurred" if data and data.kind == "incurred" else "Cash flows"

@@ -1,0 +1,1 @@
+"""Models that use numbers of claims or case reserves beside the amounts."""
