@@ -67,7 +67,7 @@ def change_period(
     """A monthly or quarterly triangle in longer periods, by default years, at the same date."""
     given = FormulaOptions(options, [READING_OPTIONS], period=period, year_start=year_start)
     regrouped = triangle_from(triangle, **{"period": "year"} | given.read(READING_OPTIONS))
-    return _spilled(regrouped, TITLES[regrouped.kind], given.picking)
+    return _spilled(regrouped, TITLES[regrouped.kind.split()[0]], given.picking)
 
 
 def _spilled(triangle: Triangle, title: str, picking: TablePart) -> Spill:
