@@ -105,4 +105,6 @@ from .validation.calibration.result import Calibration as Calibration
 from .validation.correlations import ResidualCorrelations as ResidualCorrelations
 from .validation.correlations import residual_correlations as residual_correlations
 from .validation.diagnostics.diagnosis import Diagnosis as Diagnosis
+from .validation.handling import Handling as Handling
+from .validation.handling import handling as handling
 from .validation.suggestion import Suggestion as Suggestion

@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from reservar_xl.core.arrays import Floats
 from reservar_xl.core.cell import Cell
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.excel.formulas.catalogue import FORMULAS
@@ -55,6 +56,14 @@ class Call:
     arguments: tuple[Region | None, ...]
 
 
+def _counts(paid: Floats, incurred: Floats) -> tuple[Floats, Floats]:
+    """Reported and closed counts to suit the amounts: small claims close first."""
+    rng, (origins, ages) = np.random.default_rng(MOTOR_SEED), paid.shape
+    reported = rng.poisson(600 * 0.25 ** np.arange(ages), (origins, ages)).cumsum(axis=1)
+    closed = np.fmax.accumulate((reported * np.minimum(paid / incurred, 1) ** 0.6).round(), axis=1)
+    return np.where(np.isnan(paid), np.nan, reported), np.where(np.isnan(paid), np.nan, closed)
+
+
 class _Tour:
     def __init__(self) -> None:
         book = synthetic_book(MOTOR_SEED)
@@ -68,12 +77,15 @@ class _Tour:
         )
         weights = np.array([[0.5, 0.5]] * 7 + [[0.4, 0.6]] * 3)
         expected = np.maximum(0.7 * book.premium - np.nanmax(book.paid, axis=1), 100).round()
+        reported, closed = _counts(book.paid, book.incurred)
         for name, headings, values, style in (
             ("Paid", book.ages, book.paid, styles.COUNT),
             ("Incurred", book.ages, book.incurred, styles.COUNT),
             ("Premium", ["Premium"], book.premium, styles.COUNT),
             ("Expected", ["Unpaid"], expected, styles.COUNT),
             ("Weights", ["Paid ODP", "Incurred Mack"], weights, styles.PERCENT),
+            ("Reported_counts", book.ages, reported, styles.COUNT),
+            ("Closed_counts", book.ages, closed, styles.COUNT),
         ):
             data.table(name, name, headings, book.origins, values, style)
         lines = ["Motor", "Property", "Liability"]

@@ -106,6 +106,13 @@ def _placed(source: object, near: Place) -> object:
     return Place(open_book(source)) if Path(source).is_file() else near._replace(range=source)
 
 
+def companion(
+    source: object, near: Place, kind: str, reading: Mapping[str, Any]
+) -> Triangle | None:
+    """A triangle of this kind in another file, or in a range of the one that is ``near``."""
+    return _companion(_placed(source, near), kind, reading)
+
+
 def _companion(source: object, kind: str, reading: Mapping[str, Any]) -> Triangle | None:
     """A second triangle, read by those of the first one's options that hold for both."""
     shared = {name: value for name, value in reading.items() if name not in ("amount", "table")}

@@ -98,6 +98,17 @@ ANALYSES: Mapping[str, Analysis] = {
             alias="diagnostics",
         ),
         Analysis(
+            "handling",
+            "Show closure rates and average case reserves, and whether either has changed.",
+            sources.counted_triangles,
+            "validation.handling:handling",
+            options="validation.handling:HandlingOptions",
+            sheet="RV Handling",
+            report="report.exhibits.validation.handling:handling_report",
+            sets="The trend, or options of the reader.",
+            simulates=False,
+        ),
+        Analysis(
             "weights",
             "Suggest weights for a workbook's study, or the default one, from held-out diagonals.",
             sources.one_study,

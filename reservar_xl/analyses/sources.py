@@ -27,7 +27,7 @@ Range = Annotated[str | None, "Their address or defined name."]
 PaidCells = Annotated[
     str | None, "With no study: the paid triangle or paid to date, as a range or sheet."
 ]
-Counts = Annotated[str | None, "For a model that uses counts: a file or a range."]
+Counts = Annotated[str | None, "Those numbers of claims: a file or a range."]
 Declinable = Annotated[str | None, "Likewise, or none."]
 
 
@@ -78,6 +78,7 @@ def one_model(
     sheet: Sheet = None,
     range: Range = None,
     paid: Annotated[str | None, "For incurred data, the paid triangle: a file or a range."] = None,
+    incurred: Annotated[str | None, "For paid data, the incurred triangle: likewise."] = None,
     premium: Annotated[str | None, "The premiums: a file or a range."] = None,
     reported_counts: Counts = None,
     closed_counts: Counts = None,
@@ -85,7 +86,7 @@ def one_model(
 ) -> Loaded:
     """A ``ModelRun``: a model with its options, on one triangle."""
     from reservar_xl.analyses.inputs import Place, RunSettings, model_data
-    from reservar_xl.models.registry import ModelRun, find_model
+    from reservar_xl.models.registry import MODELS, ModelRun, find_model
     from reservar_xl.reading.detect.located import READING_OPTIONS
     from reservar_xl.reading.figures import origins_of
     from reservar_xl.reading.files import open_book
@@ -97,11 +98,16 @@ def one_model(
         Place(book, sheet, range),
         reading,
         paid=paid,
+        incurred=incurred,
         premium=premium,
         reported_counts=reported_counts,
         closed_counts=closed_counts,
         open_counts=open_counts,
     )
+    if MODELS[spec.name] == "counts":
+        from reservar_xl.analyses.counted import with_those_beside
+
+        data = with_those_beside(data, book, reading)
     assert data.triangle is not None
     sheet = data.triangle.source.sheet if data.triangle.source else sheet
     options = resolved_options(book, spec.options, own, origins_of(data.triangle), sheet)
@@ -144,6 +150,30 @@ def whole_file(
 ) -> Loaded:
     ranges = {"paid": paid, "incurred": incurred, "premium": premium}
     return Loaded([file, sheet], ranges | given.parted()[1])
+
+
+def counted_triangles(
+    given: Given,
+    file: Annotated[Path, "A workbook or CSV file with amounts and counts."],
+    *,
+    sheet: Annotated[str | None, "The one sheet to search."] = None,
+    paid: Annotated[str | None, "The paid triangle, as a range or sheet."] = None,
+    incurred: Declinable = None,
+    reported_counts: Counts = None,
+    closed_counts: Counts = None,
+    open_counts: Counts = None,
+) -> Loaded:
+    """The triangles by keyword: the study's, or else those that a run would take."""
+    from reservar_xl.analyses.counted import found_triangles
+    from reservar_xl.reading.detect.located import READING_OPTIONS
+    from reservar_xl.reading.files import open_book
+
+    ranges = {"paid": paid, "incurred": incurred, "reported_counts": reported_counts}
+    ranges |= {"closed_counts": closed_counts, "open_counts": open_counts}
+    found, doubts = found_triangles(open_book(file), sheet, ranges, *given.shared(READING_OPTIONS))
+    key, first = next(iter(found.items()))
+    found[key] = first.but(warnings=(*first.warnings, *doubts))
+    return Loaded([], found, [note for each in found.values() for note in each.notes[:1]])
 
 
 def listing(

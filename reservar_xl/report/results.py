@@ -17,6 +17,7 @@ from reservar_xl.report.exhibits.study.record import record
 from reservar_xl.report.exhibits.study.simulations import model_matrix, ranks, simulations
 from reservar_xl.report.exhibits.study.summary import summary
 from reservar_xl.report.exhibits.validation.diagnostics import diagnostics
+from reservar_xl.report.exhibits.validation.handling import handling_by_segment
 from reservar_xl.report.wording import labelled
 from reservar_xl.study.result import StudyResult
 
@@ -31,6 +32,7 @@ def results_report(result: StudyResult) -> Report:
         model_error(result),
         Report((chart_sheet,)),
         *_requested(result),
+        handling_by_segment({"": result.handling}),
         models(result),
         checks,
         model_matrix(result),

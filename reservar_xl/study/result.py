@@ -11,6 +11,7 @@ from reservar_xl.measures.valuation.margins import Margins
 from reservar_xl.measures.valuation.result import Valuation
 from reservar_xl.study.settings import Settings
 from reservar_xl.validation.diagnostics.diagnosis import Diagnosis
+from reservar_xl.validation.handling import Handling
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,7 @@ class StudyResult:
         one_year: The one-year view, with the rows of ``final``.
         margins: The margins "Undiscounted" and "Discounted", if asked for.
         readings: How the triangles were read, and what their calendar is.
+        handling: The exhibits of claims handling, if the study has counts.
     """
 
     title: str
@@ -95,6 +97,7 @@ class StudyResult:
     one_year: OneYear | None = None
     margins: Mapping[str, Margins] = field(default_factory=dict)
     readings: tuple[str, ...] = ()
+    handling: Handling | None = None
 
     @property
     def basis(self) -> Basis:

@@ -21,6 +21,7 @@ from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.lasso.result import LassoSimulations
 from reservar_xl.models.registry import ModelData, ModelRun, find_model
 from reservar_xl.study.bases import IBNR_ONLY, check_basis, check_settings
+from reservar_xl.study.claims_handling import handling_of_study
 from reservar_xl.study.definition import PAID_TO_DATE, ModelEntry, Study
 from reservar_xl.study.log import log_entries, readings
 from reservar_xl.study.result import ModelOutcome, StudyResult
@@ -86,6 +87,8 @@ def run_study(study: Study, progress: Progress = lambda step, share: None) -> St
     checked = subjects if settings.diagnostics else {}
     diagnoses = diagnose_all(checked, lambda name: progress(f"Checking {name}", 1 - 0.5 / steps))
     doubts += [IBNR_ONLY] * (final.basis == "ibnr")
+    handled, changes = handling_of_study(study)
+    doubts += changes
     result = StudyResult(
         title=settings.title or study.source,
         settings=settings,
@@ -105,6 +108,7 @@ def run_study(study: Study, progress: Progress = lambda step, share: None) -> St
         warnings=_warnings(study, final, doubts),
         diagnoses=diagnoses,
         readings=readings(study),
+        handling=handled,
     )
     for stage in STAGES:
         result = stage.of_study(result, study.cells)

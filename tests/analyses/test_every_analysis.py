@@ -23,6 +23,8 @@ from tests.support.reading.claims import balances, simulated, write_csv
 
 PAID = rx.read_triangle(EXAMPLES / "taylor_ashe.xlsx").values
 CELLS = np.where(np.isnan(PAID), None, PAID).tolist()
+COUNTS = {"reported_counts": (PAID**0.2 * 100).round(), "closed_counts": (PAID**0.45).round()}
+COUNT_CELLS = [np.where(np.isnan(each), None, each).tolist() for each in COUNTS.values()]
 LISTING = balances(simulated(5, 60))
 LOSSES = [["Loss"], *([loss] for loss in np.random.default_rng(1).lognormal(8, 1, 60).tolist())]
 SQUARE = [[100, 150, 165, 170], [200, 320, 340, 350], [300, 420, 480, 490], [90, 160, 170, 180]]
@@ -83,6 +85,12 @@ CASES = {
             call("DIAGNOSTICS", CELLS, "odp_bootstrap", None, None, None, WRITTEN), "p_value"
         ),
     ),
+    "handling": Case(
+        ("counted.csv",),
+        lambda: rx.handling(PAID, **COUNTS).tables()["closure_rates"].columns["1"],
+        lambda out: out["closure_rates"]["1"],
+        lambda: column(call("HANDLING", CELLS, None, *COUNT_CELLS, None, "closure_rates"), "1"),
+    ),
     # Neither Python nor the formula takes sims, so the command is given their number.
     "weights": Case(
         ("paid.csv",),
@@ -140,6 +148,11 @@ def files(tmp_path, monkeypatch):
     rows = [[2001 + at, *row] for at, row in enumerate(CELLS)]
     write_csv(tmp_path / "paid.csv", [["Paid", *range(12, 121, 12)], *rows])
     write_csv(tmp_path / "listing.csv", LISTING)
+    counted = [
+        [2001 + at[0], at[1] + 1, *(each[tuple(at)] for each in (PAID, *COUNTS.values()))]
+        for at in np.argwhere(np.isfinite(PAID))
+    ]
+    write_csv(tmp_path / "counted.csv", [["origin", "lag", "paid", *COUNTS], *counted])
     write_csv(tmp_path / "losses.csv", LOSSES)
     long = [[2001 + at, age + 1, paid] for (at, age), paid in np.ndenumerate(SQUARE)]
     write_csv(tmp_path / "square.csv", [["origin", "lag", "paid"], *long])

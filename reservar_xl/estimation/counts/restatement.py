@@ -72,6 +72,7 @@ class Restatement:
     @property
     def warnings(self) -> list[str]:
         warnings = self.claims.warnings if self.claims else []
+        warnings += self.trend.warnings if self.trend else ()
         if self.settled and self.settled.capped:
             warnings.append(
                 "Some restated closed counts lie far beyond an origin's own, so its payments are "

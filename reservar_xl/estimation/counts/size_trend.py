@@ -21,7 +21,7 @@ TrendSe = Annotated[
 ]
 # The error of a trend that is given, where the data cannot say.
 USUAL_SE = 0.02
-_FEWEST = 3
+_FEWEST, _STEEP, _UNSURE = 3, 0.15, 0.04
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class SizeTrend:
     rate: float
     se: float
     note: str
+    warnings: tuple[str, ...] = ()
 
     def draw(self, generator: np.random.Generator, scale: Floats) -> Floats:
         spread = scale * self.se / (1 + self.rate)
@@ -62,7 +63,11 @@ def fitted_trend(book: CountedBook) -> SizeTrend | None:
         f"The trend in claim sizes is estimated from the {amounts.kind} claims at {rate:.1%} a "
         f"year, with a standard error of {error:.1%}."
     )
-    return SizeTrend(rate, error, note)
+    doubt = (
+        f"The estimated trend of {rate:.0%} a year is steep or unsure, and the result rests on it. "
+        "Give your own as 'trend' if you have a view."
+    )
+    return SizeTrend(rate, error, note, (doubt,) * (abs(rate) > _STEEP or error > _UNSURE))
 
 
 def size_trend(book: CountedBook, trend: float | None, se: float | None = None) -> SizeTrend:
@@ -77,7 +82,7 @@ def size_trend(book: CountedBook, trend: float | None, se: float | None = None) 
         if se is None:
             return fitted
         note = f"The trend in claim sizes is estimated at {fitted.rate:.1%} a year."
-        return SizeTrend(fitted.rate, se, note)
+        return SizeTrend(fitted.rate, se, note, fitted.warnings)
     assert trend is not None
     se = (fitted.se if fitted else USUAL_SE) if se is None else se
     note = f"The trend in claim sizes is {trend:.1%} a year, with a standard error of {se:.1%}."

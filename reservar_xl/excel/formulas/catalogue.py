@@ -7,6 +7,7 @@ from reservar_xl.excel.formulas.functions import (
     aggregate,
     blend,
     change,
+    counts,
     diagnostics,
     distributions,
     lasso,
@@ -25,6 +26,7 @@ FORMULAS: Mapping[str, WorksheetFunction] = {
     for module in (
         models,
         listings,
+        counts,
         diagnostics,
         weights,
         blend,

@@ -38,6 +38,9 @@ _SIMULATING = {
     "lasso": 25,
     "paid_incurred": 60,
     "munich": 90,
+    "case_outstanding": 150,
+    "frequency_severity": 250,
+    "berquist_sherman": 400,
 }
 _CASH_FLOWS = 65  # more, if each future cell is kept
 RERESERVING = 80  # more again, for the one-year view

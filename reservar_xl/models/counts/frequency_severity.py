@@ -210,6 +210,7 @@ def _by_cell(
         by_age,
         made,
         notes=tuple(notes),
+        warnings=average.trend.warnings,
     )
 
 

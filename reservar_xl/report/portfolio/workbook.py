@@ -19,6 +19,7 @@ from reservar_xl.report.exhibits.measures.cash_flows import cash_flows, discount
 from reservar_xl.report.exhibits.measures.margins import margins
 from reservar_xl.report.exhibits.study.log import log
 from reservar_xl.report.exhibits.study.record import record
+from reservar_xl.report.exhibits.validation.handling import handling_by_segment
 from reservar_xl.report.portfolio.company import amounts, company
 from reservar_xl.report.portfolio.correlation import correlation
 from reservar_xl.report.wording import labelled, measure
@@ -39,6 +40,7 @@ def portfolio_report(result: PortfolioResult) -> Report:
         parts.append(_one_year(result, result.cdr))
     if result.margins:
         parts.append(margins(result.margins, subtitle, amount, result.company.basis))
+    parts.append(handling_by_segment(result.handling))
     parts += [_simulations(result), record(result.segments, result.company), log(result)]
     return labelled(Report.join(*parts), result.company.basis)
 

@@ -17,6 +17,7 @@ from reservar_xl.reading.detect.located import READING_OPTIONS
 from reservar_xl.reading.files import open_book
 from reservar_xl.reading.keywords import ReadingKeywords
 from reservar_xl.reading.weighing.candidate import Candidate, ultimates
+from reservar_xl.reading.weighing.count_kinds import named_count_kind
 from reservar_xl.reading.weighing.survey import Request, survey
 from reservar_xl.study.discovery.adoption import Adoption, adopt
 from reservar_xl.study.portfolio.load import load_portfolio
@@ -26,7 +27,7 @@ from reservar_xl.study.sheet.load import load_study
 if TYPE_CHECKING:
     import pandas as pd
 
-_KINDS = {"case": "case reserves", "ratio": "ratios", "average": "averages"}
+_KINDS = {"case": "case reserves", "count": "counts", "ratio": "ratios", "average": "averages"}
 
 
 @dataclass(frozen=True)
@@ -154,7 +155,8 @@ def _unused(table: Candidate) -> FoundTriangle:
             total = _chain_ladder(table.read())
         except ReservarError as error:
             why += f". {error}"
-    kind = table.count_kind or _KINDS.get(table.kind or "", table.kind or "unknown")
+    named = table.count_kind and named_count_kind(table.found.captions)
+    kind = named or _KINDS.get(table.kind or "", table.kind or "unknown")
     segment = table.found.keys.get("segment") or None
     return FoundTriangle(
         str(table.found.region), segment, kind, False, total, table.found.caption, why

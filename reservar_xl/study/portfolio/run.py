@@ -23,6 +23,7 @@ from reservar_xl.study.result import LogEntry
 from reservar_xl.study.run import Progress
 from reservar_xl.study.settings import STAGES
 from reservar_xl.validation.correlations import ResidualCorrelations, correlate
+from reservar_xl.validation.handling import Handling
 
 _COMMON = ("Run", "Conventions")
 _SYNCHRONOUS = (
@@ -50,6 +51,7 @@ class PortfolioResult:
         valuation: Cash flows and present values by segment, with the rows of ``company``.
         one_year: The one-year view, with a column for each segment.
         margins: The margins "Undiscounted" and "Discounted", if asked for.
+        handling: The exhibits of claims handling, for each segment that has counts.
     """
 
     title: str
@@ -66,6 +68,7 @@ class PortfolioResult:
     valuation: Valuation | None = None
     one_year: OneYear | None = None
     margins: Mapping[str, Margins] = field(default_factory=dict)
+    handling: Mapping[str, Handling] = field(default_factory=dict)
 
     @property
     def final(self) -> Aggregate:
@@ -116,6 +119,7 @@ def run_portfolio(
         warnings=tuple(warnings),
         totals={name: each.totals for name, each in outcomes.items()},
         readings=tuple(f"{n}: {line}" for n, each in outcomes.items() for line in each.readings),
+        handling={name: each.handling for name, each in outcomes.items() if each.handling},
     )
     for stage in STAGES:
         result = stage.of_company(result, outcomes)

@@ -17,6 +17,7 @@ from reservar_xl.study.run import Progress, model_data, run_study
 from reservar_xl.study.settings import REPLICATE, Settings
 from reservar_xl.validation.correlations import CellResiduals, cell_residuals
 from reservar_xl.validation.diagnostics.subject import Subject
+from reservar_xl.validation.handling import Handling
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,7 @@ class SegmentOutcome:
     log: tuple[LogEntry, ...]
     totals: tuple[ModelTotal, ...] = ()
     readings: tuple[str, ...] = ()
+    handling: Handling | None = None
 
 
 def run_segment(segment: Segment, company: CompanySettings, progress: Progress) -> SegmentOutcome:
@@ -69,6 +71,7 @@ def run_segment(segment: Segment, company: CompanySettings, progress: Progress) 
         (*result.log, LogEntry("Correlation", "Residuals", source)),
         model_totals(result),
         result.readings,
+        result.handling,
     )
 
 
