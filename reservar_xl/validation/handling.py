@@ -48,6 +48,15 @@ class HandlingVerdict:
     def has_changed(self) -> bool:
         return self.change is not None
 
+    @property
+    def heading(self) -> str:
+        """The verdict with its p-value."""
+        if self.p_value is None:
+            return self.verdict
+        return (
+            f"{self.verdict} (p {f'= {self.p_value:.3f}' if self.p_value >= 0.001 else '< 0.001'})"
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Handling(Tabulated):

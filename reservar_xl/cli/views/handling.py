@@ -11,9 +11,6 @@ def show(found: Handling) -> None:
     for table in found.exhibits.values():
         print_table(table)
     for measure, each in found.verdicts.items():
-        chance = "" if each.p_value is None else f" (p = {each.p_value:.3f})"
-        screen.print(
-            f"{measure}: {each.verdict}{chance}", style="yellow" * each.has_changed or None
-        )
+        screen.print(f"{measure}: {each.heading}", style="yellow" * each.has_changed or None)
         print(textwrap.indent(textwrap.fill(each.finding, max(screen.width - 3, 30)), "  "))
     print_notes(found)

@@ -16,8 +16,6 @@ from reservar_xl.estimation.counts.book import CountedBook
 from reservar_xl.estimation.counts.size_trend import SizeTrend, fitted_trend
 
 _LEVEL, _MATERIAL = 0.05, 0.05
-# The shapes overlap so much that together they have about as many chances as this many tests.
-_CHANCES = 5
 _MOST_STARTS, _LEAST_FREEDOM, _FEWEST_CLAIMS = 12, 5, 5
 
 
@@ -77,14 +75,13 @@ def strength_change(book: CountedBook, trend: SizeTrend | None = None) -> Handli
     return _clearest(still_open, logs, weights, unsure, persists=True)
 
 
-def unallowed_changes(book: CountedBook, restated: str | None) -> list[str]:
-    """A warning for a change that a model of this book neither restates nor allows for."""
-    found = []
-    if restated in (None, "case reserves") and (speed := speed_change(book)) and speed.is_found:
-        found.append(f"Claims close {'faster' if speed.size > 0 else 'more slowly'} than they did")
+def unrestated_speed(book: CountedBook) -> list[str]:
+    """The warning of a model that a change of speed would mislead, if there has been one."""
+    if not ((speed := speed_change(book)) and speed.is_found):
+        return []
     return [
-        f"{text}, and this model does not restate for that. Compare it with 'berquist_sherman'."
-        for text in found
+        f"Claims close {'faster' if speed.size > 0 else 'more slowly'} than they did, and this "
+        "model does not restate for that. Compare it with 'berquist_sherman' on the paid claims."
     ]
 
 
@@ -144,6 +141,6 @@ def _clearest(
         memory = float(now @ earlier) / (float(np.linalg.norm(now) * np.linalg.norm(earlier)) or 1)
         found = fitted(float(np.clip(memory + 0.1, 0.0, 0.9)))[0]
     at = int(found[:, 0].argmax())
-    chance = min(_CHANCES * 2 * float(stdtr(freedom, -found[at, 0])), 1.0)
+    chance = min(len(shapes) * 2 * float(stdtr(freedom, -found[at, 0])), 1.0)
     start, is_step, _ = shapes[at]
     return HandlingChange(float(np.expm1(found[at, 1])), chance, float(-start), is_step)

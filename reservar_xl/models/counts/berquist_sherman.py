@@ -21,7 +21,7 @@ from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 from reservar_xl.core.triangle import Triangle, TriangleLike, optional_triangle
 from reservar_xl.estimation.bootstrap.options import CashFlows
 from reservar_xl.estimation.counts.book import CountedBook, counted_book
-from reservar_xl.estimation.counts.changes import unallowed_changes
+from reservar_xl.estimation.counts.changes import unrestated_speed
 from reservar_xl.estimation.counts.ladder import DrawnLadder, drawn_ladder, steps
 from reservar_xl.estimation.counts.outcomes import CellForecast, CountedSimulations, unsure_scale
 from reservar_xl.estimation.counts.restatement import Restatement, restatement_of
@@ -76,7 +76,8 @@ def berquist_sherman(
     ladder = drawn_ladder(restated, f"The restated {actual.kind} claims", alpha=alpha, **shared)
     wider = np.append(np.full(actual.shape[1] - 1, _roughness(ladder, actual)), 1.0)
     ladder = replace(ladder, latest=actual.latest, sigma=wider * ladder.sigma, se=wider * ladder.se)
-    forecast = _forecast(ladder, restatement).remarked(warnings=unallowed_changes(book, what))
+    doubts = unrestated_speed(book) if what == "case reserves" else []
+    forecast = _forecast(ladder, restatement).remarked(warnings=doubts)
     drawn = replace(forecast, settings={"restate": what}).simulate(sims, seed, name, cash_flows)
     to_date = book.amounts("paid", "Berquist-Sherman").latest
     return drawn.restated(actual.latest - to_date, "unpaid", to_date)

@@ -17,11 +17,13 @@ import numpy as np
 from reservar_xl.core.arrays import Bools, Floats
 from reservar_xl.core.errors import InputError, listing
 from reservar_xl.core.options import choice, number, numbers
+from reservar_xl.core.own_check import FAILED
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 from reservar_xl.core.triangle import Triangle, TriangleLike, optional_triangle
 from reservar_xl.estimation.bootstrap.options import CashFlows
 from reservar_xl.estimation.counts.book import counted_book
 from reservar_xl.estimation.counts.case_ratios import CaseRatios, case_ratios_of
+from reservar_xl.estimation.counts.ladder import last_age_figures
 from reservar_xl.estimation.counts.outcomes import (
     CellForecast,
     CountedSimulations,
@@ -34,6 +36,8 @@ from reservar_xl.estimation.development.options import Exclude, LatestN
 from reservar_xl.estimation.evolving.reserves import Horizon
 
 _BY = "The model 'case_outstanding'"
+# An estimate or error of this many times the larger chain ladder reserve is not to be trusted.
+_UNSTEADY = 3
 
 
 @model
@@ -77,7 +81,21 @@ def case_outstanding(
     )
     shown = reports if own is not None and own.kind == "incurred" else payments
     drawn = _forecast(ratios, payments, reports, shown).simulate(sims, seed, name, cash_flows)
-    return drawn.restated(shown.latest - payments.latest, "unpaid", payments.latest)
+    drawn = drawn.restated(shown.latest - payments.latest, "unpaid", payments.latest)
+    return drawn.but(warnings=(*_unsteady(drawn, payments, reports), *drawn.warnings))
+
+
+def _unsteady(drawn: CountedSimulations, paid: Triangle, incurred: Triangle) -> list[str]:
+    """Ratios to small case reserves can be huge, so the result is held to the chain ladders'."""
+    ladders = [(last_age_figures(each)[0] - paid.latest).sum() for each in (paid, incurred)]
+    estimate, error = drawn.estimate.sum(), drawn.total.std()
+    if max(abs(estimate), error) <= _UNSTEADY * np.abs(ladders).max():
+        return []
+    return [
+        f"{FAILED}it gives {estimate:,.0f} with an error of {error:,.0f}, where the chain ladders "
+        f"give {ladders[0]:,.0f} on paid and {ladders[1]:,.0f} on incurred. Some ratios rest on "
+        "very small case reserves: select them, or leave them out with 'exclude'."
+    ]
 
 
 def _forecast(

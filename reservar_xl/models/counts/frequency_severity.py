@@ -22,7 +22,7 @@ from reservar_xl.core.triangle import Triangle, TriangleLike, optional_triangle
 from reservar_xl.estimation.bootstrap.options import CashFlows
 from reservar_xl.estimation.counts.book import counted_book
 from reservar_xl.estimation.counts.cell_sizes import CellSizes, cell_sizes
-from reservar_xl.estimation.counts.changes import unallowed_changes
+from reservar_xl.estimation.counts.changes import unrestated_speed
 from reservar_xl.estimation.counts.claim_counts import CLOSED, REPORTED
 from reservar_xl.estimation.counts.closures import Closures, closures_of
 from reservar_xl.estimation.counts.ladder import drawn_ladder, steps
@@ -124,7 +124,7 @@ def frequency_severity(
     counted = ", ".join(f"{each:,.0f}" for each in claims.estimate)
     forecast = replace(forecast, settings={"form": form}).remarked(
         [f"The ultimate numbers of claims are {counted}."],
-        [*claims.warnings, *unallowed_changes(book, None)],
+        [*claims.warnings, *unrestated_speed(book)],
     )
     return forecast.simulate(sims, seed, name, cash_flows)
 

@@ -30,9 +30,8 @@ def _exhibits(layout: Layout, found: Handling, prefix: str) -> None:
     layout.section(f"{prefix}Has anything changed?")
     for measure, each in found.verdicts.items():
         colour = styles.RED if each.has_changed else None
-        layout.line(f"{measure}: {each.verdict}", styles.Style(bold=True, colour=colour))
-        chance = "" if each.p_value is None else f" (p = {each.p_value:.3f})"
-        layout.paragraphs([each.finding + chance])
+        layout.line(f"{measure}: {each.heading}", styles.Style(bold=True, colour=colour))
+        layout.paragraphs([each.finding])
     layout.paragraphs(found.notes, styles.NOTE)
     warned = styles.Style(colour=styles.WARNING.colour)
     layout.paragraphs((f"Warning: {text}" for text in found.warnings), warned)
