@@ -28,6 +28,8 @@ from reservar_xl.estimation.triangle_checks import doubts
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 TRIANGLE_ARGUMENTS = ("triangle", "paid", "incurred")
+# A model with one of these parameters sets its triangle beside others.
+_WITH_OTHERS = {"paid", "incurred", "closed_counts"}
 # The options by which a model is given its results, and so projects nothing.
 _OWN_FIGURES = ("mean", "values")
 
@@ -149,8 +151,8 @@ def _bound(
     arguments = signature.bind_partial(*args, **kwargs).arguments
     for name in TRIANGLE_ARGUMENTS:
         if arguments.get(name) is not None:
-            arguments[name] = as_triangle(arguments[name])
-            _refuse_counts(name, arguments[name])
+            alone = name == "triangle" and not signature.parameters.keys() & _WITH_OTHERS
+            arguments[name] = _projected_alone(as_triangle(arguments[name]), alone)
     for name, parameter in signature.parameters.items():
         if name in plain and parameter.default is parameter.empty and arguments.get(name) is None:
             raise InputError(f"The model {function.__name__} needs '{name}'. Supply it.")
@@ -166,14 +168,18 @@ def _amounts(arguments: Mapping[str, Any]) -> dict[str, Triangle]:
     }
 
 
-def _refuse_counts(name: str, given: Triangle) -> None:
-    """Reported or closed counts can be projected alone, but are never taken for amounts."""
-    if given.is_counts and (name != "triangle" or given.kind == "open counts"):
+def _projected_alone(given: Triangle, may_be_counts: bool) -> Triangle:
+    """Reported or closed counts can be projected by themselves, with a warning that says so."""
+    if not given.is_counts:
+        return given
+    if not may_be_counts or given.kind == "open counts":
         raise InputError(
-            f"The triangle holds {given.kind}, which are not cumulative amounts. Give "
-            f"{'paid or incurred' if name == 'triangle' else name} claims.",
+            f"The triangle holds {given.kind}, where amounts are needed. Give paid or incurred "
+            "claims.",
             given.cell(0, 0),
         )
+    doubt = f"The triangle holds {given.kind}, so the results are numbers of claims, not amounts."
+    return given.but(kind="paid", warnings=(doubt, *given.warnings))
 
 
 def _reaching(triangle: Triangle, factors: Any) -> Triangle:

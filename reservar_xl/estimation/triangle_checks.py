@@ -25,11 +25,6 @@ def doubts(triangle: Triangle) -> tuple[str, ...]:
     stand_ins = placeholders(triangle)
     findings = (
         (
-            triangle.is_counts,
-            f"The triangle holds {triangle.kind}, so the results are numbers of claims, and not "
-            "paid or incurred amounts.",
-        ),
-        (
             transposed,
             "The triangle looks transposed: its amounts develop down the columns. Give one row "
             "per origin and one column per age.",

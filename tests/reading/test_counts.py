@@ -121,6 +121,7 @@ def test_a_study_weights_the_count_models_and_every_door_agrees(tmp_path, capsys
     book = openpyxl.load_workbook(path)
     sheet, at = book.create_sheet("RV Study"), "'O''Neil data'!A{}:I{}".format
     for row in (
+        ["Format version", 1], [],
         ["Settings"], ["Setting", "Value"], ["sims", 200], ["discount", 0.03], [],
         ["Data"], ["Name", "Kind", "Range", "Options"],
         ["Paid", "paid", at(2, 10)], ["Incurred", "incurred", at(14, 22)],

@@ -9,6 +9,8 @@ from reservar_xl.core.errors import InputError
 from reservar_xl.core.triangle import Triangle, TriangleLike, optional_triangle
 from reservar_xl.estimation.counts.claim_counts import ClaimCounts, alongside, claim_counts, named
 
+_FEW_OPEN = 0.02
+
 
 @dataclass(frozen=True, eq=False)
 class CountedBook:
@@ -28,6 +30,19 @@ class CountedBook:
                 f"kind '{kind}'. Elsewhere give it as {kind} (--{kind} in a terminal)."
             )
         return found
+
+    def left_open(self, option: str) -> list[str]:
+        """The warning of a projection of payments that stops while claims are still open."""
+        reported, still_open = self.counts.reported, self.counts.open
+        if reported is None or still_open is None:
+            return []
+        left, whole = (np.nansum(each.values[:, -1]) for each in (still_open, reported))
+        if left <= _FEW_OPEN * whole:
+            return []
+        return [
+            f"{left / whole:.0%} of the claims are still open at the last age, and nothing is "
+            f"projected beyond it. Give {option}."
+        ]
 
     @property
     def years(self) -> Floats:

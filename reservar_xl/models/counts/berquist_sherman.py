@@ -77,6 +77,8 @@ def berquist_sherman(
     wider = np.append(np.full(actual.shape[1] - 1, _roughness(ladder, actual)), 1.0)
     ladder = replace(ladder, latest=actual.latest, sigma=wider * ladder.sigma, se=wider * ladder.se)
     doubts = unrestated_speed(book) if what == "case reserves" else []
+    if what == "settlement" and ladder.factors[-1] == 1:
+        doubts = book.left_open("a 'tail'")
     forecast = _forecast(ladder, restatement).remarked(warnings=doubts)
     drawn = replace(forecast, settings={"restate": what}).simulate(sims, seed, name, cash_flows)
     to_date = book.amounts("paid", "Berquist-Sherman").latest

@@ -121,10 +121,11 @@ def frequency_severity(
             amounts, behind, book.years, rate, pooled=pooled, picks=sizes, **averaging
         )
         forecast = _by_cell(amounts, claims, closures, average)
+    stops = book.paid is not None and form != "disposal" and not forecast.mean[:, -1].any()
     counted = ", ".join(f"{each:,.0f}" for each in claims.estimate)
     forecast = replace(forecast, settings={"form": form}).remarked(
         [f"The ultimate numbers of claims are {counted}."],
-        [*claims.warnings, *unrestated_speed(book)],
+        [*claims.warnings, *unrestated_speed(book), *book.left_open("form=disposal") * stops],
     )
     return forecast.simulate(sims, seed, name, cash_flows)
 

@@ -154,8 +154,13 @@ def test_an_option_that_cannot_apply_is_refused(variant, options, cure):
         run(variant, **options).result()
 
 
+def test_a_projection_that_stops_with_claims_open_says_so():
+    assert any("33% of the claims are still open" in e for e in run("settlement").result().warnings)
+    assert not any("still open" in each for each in run("settlement", tail=1.5).result().warnings)
+
+
 def test_missing_data_are_named():
-    with pytest.raises(rx.InputError, match="needs closed counts.*Data table"):
+    with pytest.raises(rx.InputError, match=r"needs closed counts.*Data table"):
         rx.berquist_sherman(PAID, reported_counts=REPORTED)
     with pytest.raises(rx.InputError, match="needs the whole incurred triangle"):
         rx.case_outstanding(PAID)
