@@ -176,7 +176,7 @@ def _verdict(
     if change is None:
         return HandlingVerdict(UNKNOWN, None, None, _TOO_FEW)
     if not change.is_found:
-        finding = "No change is both clear of chance and large enough to matter."
+        finding = "No change stands out from chance and the usual movement from year to year."
         return HandlingVerdict(UNCHANGED, None, change.p_value, finding)
     verdict, calendar = up if change.size > 0 else down, book.frame.calendar
     start = calendar.valuation / 12 - change.years

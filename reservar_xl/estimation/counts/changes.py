@@ -2,7 +2,7 @@
 
 Each measure is regressed on the ages, and then on one shape of change at a time: a step in any
 period, or a drift from any period on. The clearest shape counts, if it is beyond chance among so
-many and large enough to matter.
+many, and beyond the usual movement from year to year.
 """
 
 from dataclasses import dataclass
@@ -15,7 +15,9 @@ from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.counts.book import CountedBook
 from reservar_xl.estimation.counts.size_trend import SizeTrend, fitted_trend
 
-_LEVEL, _MATERIAL = 0.05, 0.05
+_LEVEL = 0.05
+# Speed and strength vary by about this much from year to year, in a book where nothing changes.
+_USUAL_WOBBLE = 0.03
 _MOST_STARTS, _LEAST_FREEDOM, _FEWEST_CLAIMS = 12, 5, 5
 
 
@@ -30,7 +32,7 @@ class HandlingChange:
 
     @property
     def is_found(self) -> bool:
-        return self.p_value < _LEVEL and abs(self.size) >= _MATERIAL
+        return self.p_value < _LEVEL
 
 
 def speed_change(book: CountedBook) -> HandlingChange | None:
@@ -73,16 +75,6 @@ def strength_change(book: CountedBook, trend: SizeTrend | None = None) -> Handli
         logs = logs - slope * shares
         unsure.append((shares, 0.1 - slope / 2))
     return _clearest(still_open, logs, weights, unsure, persists=True)
-
-
-def unrestated_speed(book: CountedBook) -> list[str]:
-    """The warning of a model that a change of speed would mislead, if there has been one."""
-    if not ((speed := speed_change(book)) and speed.is_found):
-        return []
-    return [
-        f"Claims close {'faster' if speed.size > 0 else 'more slowly'} than they did, and this "
-        "model does not restate for that. Compare it with 'berquist_sherman' on the paid claims."
-    ]
 
 
 def _clearest(
@@ -130,7 +122,8 @@ def _clearest(
             prior = np.diag([1e-9, *(se**-2 for _, se in unsure)])
             covariance = np.linalg.inv(x.T @ x / variance + prior)
             effects = covariance @ x.T @ y / variance
-            found.append((abs(effects[0]) / np.sqrt(covariance[0, 0]), effects[0]))
+            error = np.sqrt(covariance[0, 0] + _USUAL_WOBBLE**2)
+            found.append((abs(effects[0]) / error, effects[0]))
             if found[-1] == max(found):
                 best = plain[..., 0] - plain[..., terms] @ effects
         return np.array(found), best

@@ -24,6 +24,8 @@ from reservar_xl.estimation.counts.size_trend import SizeTrend, Trend, size_tren
 from reservar_xl.estimation.counts.ultimate_counts import UltimateCounts, ultimate_counts_of
 
 _SPEED, _STRENGTH = "Restating settlement", "Restating case reserves"
+# The error of the curve between two ages, as a share of its distance from a straight line.
+_BEND = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,8 +102,8 @@ class Restatement:
         paid, settled = np.broadcast_to(self.paid.values, (sims, *self.paid.shape)), None
         if self.claims:
             settled = self._settled(self.claims.draw(generator, scale))
-            # The path between two ages is unknown: as likely straight as doubly curved.
-            bend = generator.standard_normal((sims, 1, 1))
+            # The path between two ages is unknown, and may be straighter or more curved.
+            bend = _BEND * generator.standard_normal((sims, 1, 1))
             paid = settled.paid + bend * (settled.linear - settled.paid)
             spread = wider * np.sqrt(self._payment_dispersion * settled.reach)
             paid = skewed(paid, spread, generator.standard_normal(paid.shape))

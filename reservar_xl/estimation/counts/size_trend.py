@@ -42,7 +42,7 @@ def fitted_trend(book: CountedBook) -> SizeTrend | None:
     Paid claims are used if there are any, as they do not depend on the case reserves, and are
     first restated to today's speed. Each origin weighs by its claims and their maturity.
     """
-    counts, amounts = book.counts, book.frame
+    counts, amounts = book.counts, book.paid or book.frame
     if counts.reported is None:
         return None
     claims = last_age_figures(counts.reported)[0]

@@ -21,8 +21,8 @@ from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 from reservar_xl.core.triangle import Triangle, TriangleLike, optional_triangle
 from reservar_xl.estimation.bootstrap.options import CashFlows
 from reservar_xl.estimation.counts.book import CountedBook, counted_book
-from reservar_xl.estimation.counts.changes import unrestated_speed
 from reservar_xl.estimation.counts.ladder import DrawnLadder, drawn_ladder, steps
+from reservar_xl.estimation.counts.misled import allowing_for_changes
 from reservar_xl.estimation.counts.outcomes import CellForecast, CountedSimulations, unsure_scale
 from reservar_xl.estimation.counts.restatement import Restatement, restatement_of
 from reservar_xl.estimation.counts.size_trend import Trend, TrendSe
@@ -36,8 +36,8 @@ Restate = Annotated[
         "What is restated; by default settlement on paid claims, and on incurred all that can be."
     ),
 ]
-# The median of a squared standard normal variable.
-_MEDIAN_SQUARE = 0.455
+# A third of squared standard normal variables are below this.
+_LOW_SQUARE = 0.1855
 
 
 @model
@@ -76,10 +76,11 @@ def berquist_sherman(
     ladder = drawn_ladder(restated, f"The restated {actual.kind} claims", alpha=alpha, **shared)
     wider = np.append(np.full(actual.shape[1] - 1, _roughness(ladder, actual)), 1.0)
     ladder = replace(ladder, latest=actual.latest, sigma=wider * ladder.sigma, se=wider * ladder.se)
-    doubts = unrestated_speed(book) if what == "case reserves" else []
-    if what == "settlement" and ladder.factors[-1] == 1:
-        doubts = book.left_open("a 'tail'")
-    forecast = _forecast(ladder, restatement).remarked(warnings=doubts)
+    forecast = _forecast(ladder, restatement)
+    if what == "case reserves":
+        forecast = allowing_for_changes(forecast, book, "incurred", restates_strength=True)
+    elif what == "settlement" and ladder.factors[-1] == 1:
+        forecast = forecast.remarked(warnings=book.left_open("a 'tail'"))
     drawn = replace(forecast, settings={"restate": what}).simulate(sims, seed, name, cash_flows)
     to_date = book.amounts("paid", "Berquist-Sherman").latest
     return drawn.restated(actual.latest - to_date, "unpaid", to_date)
@@ -102,7 +103,8 @@ def _what_to_restate(book: CountedBook, own: Triangle | None, asked: str | None)
 def _roughness(ladder: DrawnLadder, actual: Triangle) -> float:
     """How many times the restated sigmas the actual link ratios vary by, and at least 1.
 
-    It is the median change from one origin to the next, which a lasting change hardly adds to.
+    It is read from the smaller changes from one origin to the next, which a lasting change of
+    speed or strength hardly adds to.
     """
     order = np.argsort(actual.calendar.starts, kind="stable")
     values, usable = actual.values[order], ladder.development.usable[order]
@@ -110,7 +112,9 @@ def _roughness(ladder: DrawnLadder, actual: Triangle) -> float:
     variances = ladder.sigma[:-1] ** 2 / before**ladder.development.alpha
     squares = ratio(np.diff(values[:, 1:] / before, axis=0) ** 2, variances[1:] + variances[:-1])
     squares = squares[np.isfinite(squares)]
-    return max(float(np.sqrt(np.median(squares) / _MEDIAN_SQUARE)), 1.0) if len(squares) else 1.0
+    return (
+        max(float(np.sqrt(np.quantile(squares, 1 / 3) / _LOW_SQUARE)), 1.0) if len(squares) else 1.0
+    )
 
 
 def _forecast(ladder: DrawnLadder, restatement: Restatement) -> CellForecast:

@@ -24,6 +24,7 @@ from reservar_xl.estimation.bootstrap.options import CashFlows
 from reservar_xl.estimation.counts.book import counted_book
 from reservar_xl.estimation.counts.case_ratios import CaseRatios, case_ratios_of
 from reservar_xl.estimation.counts.ladder import last_age_figures
+from reservar_xl.estimation.counts.misled import allowing_for_changes
 from reservar_xl.estimation.counts.outcomes import (
     CellForecast,
     CountedSimulations,
@@ -47,6 +48,9 @@ def case_outstanding(
     sims: int = DEFAULT_SIMS,
     seed: int = DEFAULT_SEED,
     *,
+    reported_counts: TriangleLike | None = None,
+    closed_counts: TriangleLike | None = None,
+    open_counts: TriangleLike | None = None,
     triangle: TriangleLike | None = None,
     name: str = "",
     alpha: Annotated[
@@ -65,13 +69,13 @@ def case_outstanding(
     """Case outstanding: projected case estimates.
 
     Case reserves that remain at the last age are paid as they stand, unless ``paid_on_last_case``
-    says otherwise.
+    says otherwise. Counts are not needed, and serve only to widen the range after a change.
 
     Parameters:
         triangle: Whichever of the two the cash flows and checks are of; by default paid.
     """
     own = optional_triangle(triangle)
-    book = counted_book(paid, incurred, triangle=own)
+    book = counted_book(paid, incurred, reported_counts, closed_counts, open_counts, triangle=own)
     payments, reports = book.amounts("paid", _BY), book.amounts("incurred", _BY)
     if horizon == "last_age" and paid_on_last_case is not None:
         raise InputError("horizon=last_age leaves out what 'paid_on_last_case' pays. Keep one.")
@@ -80,7 +84,12 @@ def case_outstanding(
         payments, reports, alpha, latest_n, exclude, paid_ratios, case_ratios, last
     )
     shown = reports if own is not None and own.kind == "incurred" else payments
-    drawn = _forecast(ratios, payments, reports, shown).simulate(sims, seed, name, cash_flows)
+    forecast = _forecast(ratios, payments, reports, shown)
+    at_last_age = shown.latest + forecast.mean[:, :-1].sum(axis=1, where=shown.future)
+    if shown is payments:
+        at_last_age += forecast.made["projected_case_reserves"].values[:, -1]
+    forecast = allowing_for_changes(forecast, book, "incurred", at_last_age)
+    drawn = forecast.simulate(sims, seed, name, cash_flows)
     drawn = drawn.restated(shown.latest - payments.latest, "unpaid", payments.latest)
     return drawn.but(warnings=(*_unsteady(drawn, payments, reports), *drawn.warnings))
 

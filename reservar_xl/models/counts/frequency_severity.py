@@ -18,14 +18,14 @@ from reservar_xl.core.arrays import Floats, ratio
 from reservar_xl.core.errors import InputError, suggestion
 from reservar_xl.core.options import choice, number, numbers, whole
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
-from reservar_xl.core.triangle import Triangle, TriangleLike, optional_triangle
+from reservar_xl.core.triangle import Triangle, TriangleLike, as_triangle
 from reservar_xl.estimation.bootstrap.options import CashFlows
 from reservar_xl.estimation.counts.book import counted_book
 from reservar_xl.estimation.counts.cell_sizes import CellSizes, cell_sizes
-from reservar_xl.estimation.counts.changes import unrestated_speed
 from reservar_xl.estimation.counts.claim_counts import CLOSED, REPORTED
 from reservar_xl.estimation.counts.closures import Closures, closures_of
 from reservar_xl.estimation.counts.ladder import drawn_ladder, steps
+from reservar_xl.estimation.counts.misled import allowing_for_changes
 from reservar_xl.estimation.counts.outcomes import CellForecast, CountedSimulations, unsure_scale
 from reservar_xl.estimation.counts.size_trend import Trend, TrendSe, size_trend
 from reservar_xl.estimation.counts.ultimate_counts import (
@@ -56,6 +56,7 @@ def frequency_severity(
     sims: int = DEFAULT_SIMS,
     seed: int = DEFAULT_SEED,
     *,
+    paid: TriangleLike | None = None,
     reported_counts: TriangleLike | None = None,
     closed_counts: TriangleLike | None = None,
     open_counts: TriangleLike | None = None,
@@ -86,17 +87,15 @@ def frequency_severity(
     ] = None,
     cash_flows: CashFlows = False,
 ) -> CountedSimulations:
-    """Frequency times severity."""
-    book = counted_book(
-        None,
-        None,
-        reported_counts,
-        closed_counts,
-        open_counts,
-        triangle=optional_triangle(triangle),
-    )
-    amounts, counts = book.frame, book.counts
-    form = form or ("disposal" if book.paid and counts.closed else "trended")
+    """Frequency times severity.
+
+    Parameters:
+        paid: If the triangle is incurred: the paid triangle, to give unpaid claims and the trend.
+    """
+    own = as_triangle(triangle)
+    book = counted_book(paid, None, reported_counts, closed_counts, open_counts, triangle=own)
+    amounts, counts, is_paid = book.amounts(own.kind, _BY), book.counts, own.kind == "paid"
+    form = form or ("disposal" if is_paid and counts.closed else "trended")
     given = trend, trend_se, sizes, disposal_rates, pool_from
     for (option, forms), value in zip(_ONLY_FOR.items(), (size_factors, *given), strict=True):
         if value is not None and form not in forms:
@@ -112,7 +111,7 @@ def frequency_severity(
         rate, closures, pooled = size_trend(book, trend, trend_se), None, None
         behind = np.tile(claims.estimate[:, None], amounts.shape[1])
         if form == "disposal":
-            if book.paid is None:
+            if not is_paid:
                 raise InputError("form=disposal projects payments. Name the paid triangle.")
             closed = counts.needed(CLOSED, _BY)
             closures = closures_of(closed, claims.estimate, latest_n, disposal_rates)
@@ -121,13 +120,16 @@ def frequency_severity(
             amounts, behind, book.years, rate, pooled=pooled, picks=sizes, **averaging
         )
         forecast = _by_cell(amounts, claims, closures, average)
-    stops = book.paid is not None and form != "disposal" and not forecast.mean[:, -1].any()
+    stops = is_paid and form != "disposal" and not forecast.mean[:, -1].any()
     counted = ", ".join(f"{each:,.0f}" for each in claims.estimate)
     forecast = replace(forecast, settings={"form": form}).remarked(
         [f"The ultimate numbers of claims are {counted}."],
-        [*claims.warnings, *unrestated_speed(book), *book.left_open("form=disposal") * stops],
+        [*claims.warnings, *book.left_open("form=disposal") * stops],
     )
-    return forecast.simulate(sims, seed, name, cash_flows)
+    drawn = allowing_for_changes(forecast, book, own.kind).simulate(sims, seed, name, cash_flows)
+    if book.paid is None:
+        return drawn
+    return drawn.restated(amounts.latest - book.paid.latest, "unpaid", book.paid.latest)
 
 
 def _developed(

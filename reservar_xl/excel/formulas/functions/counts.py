@@ -35,6 +35,7 @@ _MADE = (
     "restated_incurred",
     "restated_closed_counts",
     "projected_closed_counts",
+    "projected_case_reserves",
     "average_sizes",
 )
 
@@ -79,7 +80,7 @@ def _triangles(
 
 @formula('"berquist_sherman", Paid, , Reported_counts, Closed_counts', ModelView)
 def with_counts(
-    model: Annotated[Region, '"berquist_sherman" or "frequency_severity".'],
+    model: Annotated[Region, '"berquist_sherman", "frequency_severity" or "case_outstanding".'],
     triangle: TriangleArgument,
     paid: Annotated[Region | None, "If the triangle is incurred: the paid triangle."] = None,
     reported_counts: Reported = None,
