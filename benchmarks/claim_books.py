@@ -110,4 +110,4 @@ def claim_book(seed: int, design: BookDesign) -> ClaimBook:
         case = np.maximum(guess - paid, 100) * np.exp(0.4 * error - 0.08)
         case *= (is_reported & ~is_closed) * np.interp(now, _TIMES, strength)
         states[:, :, age] = paid, paid + case, is_reported, is_closed
-    return ClaimBook(accidents, reports, sizes, states)
+    return ClaimBook(accidents, reports, sizes, states.round(2))

@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 import reservar_xl as rx
+from benchmarks.claim_books import BookDesign, claim_book
 from reservar_xl.excel.formulas.functions import counts as formulas
 from reservar_xl.study.run import run_study
 from reservar_xl.validation.handling import EXHIBITS
 from tests.support.published.friedland_counts import AUTO, MALPRACTICE
+from tests.support.reading.claims import write_csv
 from tests.support.studies import study
 
 
@@ -50,3 +52,54 @@ def test_a_study_warns_of_a_change_unless_it_restates():
         result = run_study(study(data, {"Only": (model, "paid")}, sims=100))
         assert any("See RV Handling" in each for each in result.warnings) == warned
         assert result.handling.speed.verdict == "slower"
+
+
+def simulated(seed, **design):
+    book = claim_book(seed, BookDesign(**design))
+    paid, incurred, reported, closed = book.triangles()
+    return book, paid, incurred, {"reported_counts": reported, "closed_counts": closed}
+
+
+@pytest.mark.slow
+def test_the_verdicts_find_a_step_and_seldom_cry_wolf():
+    def alarms(**design):
+        books = (simulated(seed, **design) for seed in range(20))
+        found = (rx.handling(paid, incurred, **counts) for _, paid, incurred, counts in books)
+        return np.mean([(each.speed.has_changed, each.strength.has_changed) for each in found], 0)
+
+    assert alarms().max() <= 0.15
+    assert alarms(speed=1.3, strength=1.3).min() >= 0.8
+
+
+@pytest.mark.slow
+def test_after_a_change_restating_beats_the_chain_ladder_and_ranges_still_hold():
+    misses, inside = [], []
+    for seed in range(20):
+        book, paid, incurred, counts = simulated(seed, speed=1.3, strength=1.3)
+        drawn = [
+            rx.berquist_sherman(paid, None, 200, **counts),
+            rx.berquist_sherman(paid, incurred, 200, **counts),
+            rx.frequency_severity(paid, 200, form="trended", **counts),
+            rx.case_outstanding(paid, incurred, 200, **counts),
+        ]
+        ladders = [rx.to_unpaid(rx.mack(each), paid).total_reserve for each in (paid, incurred)]
+        means = [each.total.mean() for each in drawn[:2]]
+        misses.append(np.abs(np.array([*means, *ladders]) - book.unpaid))
+        bounds = np.percentile([each.total for each in drawn], [5, 95], axis=1)
+        inside.append((bounds[0] < book.unpaid) & (book.unpaid < bounds[1]))
+    restated, plain = np.mean(misses, axis=0).reshape(2, 2)
+    assert (restated < plain / 2).all()
+    assert np.mean(inside, axis=0).min() >= 0.75
+
+
+@pytest.mark.slow
+def test_a_listings_counts_reach_the_exhibits(tmp_path):
+    book = simulated(1, claims_a_year=40)[0]
+    write_csv(tmp_path / "claims.csv", book.listing())
+    made = rx.triangles(tmp_path / "claims.csv")
+    for read, known in zip(made.triangles.values(), book.triangles(), strict=False):
+        assert read.kind == known.kind
+        assert read.values == pytest.approx(known.values, nan_ok=True, abs=0.01)
+    found = rx.run(tmp_path / "claims.csv", sims=100, diagnostics=False).outcome.handling
+    rates = made.closed.values[:, 0] / made.reported.values[:, 0]
+    assert found.exhibits["closure_rates"].columns["12"] == pytest.approx(rates)
