@@ -2,6 +2,8 @@ from .analyses.api import run as run
 from .analyses.one_model import diagnose as diagnose
 from .analyses.one_model import diagnostics as diagnostics
 from .analyses.results import Results as Results
+from .analyses.selecting import SelectionBook as SelectionBook
+from .analyses.selecting import select as select
 from .blending.aggregation.aggregate import Aggregate as Aggregate
 from .blending.aggregation.aggregate import aggregate as aggregate
 from .blending.aggregation.correlation import nearest_correlation as nearest_correlation
@@ -62,6 +64,7 @@ from .models.counts.frequency_severity import frequency_severity as frequency_se
 from .models.exposure.benktander import benktander as benktander
 from .models.exposure.bornhuetter_ferguson import bornhuetter_ferguson as bornhuetter_ferguson
 from .models.exposure.cape_cod import cape_cod as cape_cod
+from .models.exposure.expected_claims import expected_claims as expected_claims
 from .models.exposure.gogol import gogol as gogol
 from .models.exposure.mack_credibility import mack_credibility as mack_credibility
 from .models.paired.munich import munich as munich

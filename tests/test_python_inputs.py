@@ -32,6 +32,7 @@ FORMS = {
 NEEDS = {
     "bornhuetter_ferguson": {"loss_ratio": 0.6},
     "benktander": {"loss_ratio": 0.6},
+    "expected_claims": {"loss_ratio": 0.6},
     "practical": {"cv": 0.2},
     "pasted": {"values": TAYLOR_ASHE[:, 0] * [[3], [4]], "basis": "ultimate"},
     "lasso": {"replications": 2, "density": 10, "folds": 3, "widen": 10},

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from reservar_xl.analyses.registry import ANALYSES
-from reservar_xl.cli import addin, example, models, run
+from reservar_xl.cli import addin, example, models, run, select
 from reservar_xl.cli.driver import command_of
 from reservar_xl.cli.questions import ask
 from reservar_xl.core.errors import Question, ReservarError
@@ -21,6 +21,7 @@ app = typer.Typer(
 )
 app.command()(example.example)
 app.command()(run.run)
+app.command()(select.select)
 for analysis in ANALYSES.values():
     for name in analysis.names:
         app.command(name, help=analysis.help, hidden=name != analysis.name)(command_of(analysis))

@@ -29,6 +29,7 @@ MODELS = {
     "incurred_trend": "trend",
     "joint_trend": "trend",
     "bornhuetter_ferguson": "exposure",
+    "expected_claims": "exposure",
     "benktander": "exposure",
     "cape_cod": "exposure",
     "glm": "regression",

@@ -1,5 +1,6 @@
 """Cells to the other inputs of a model: option values, matrices and simulations."""
 
+import re
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
@@ -120,9 +121,9 @@ def _matrix(cells: Region, origins: Sequence[Label] | None) -> Floats:
 
 
 def _pairs(cells: Region) -> list[tuple[Label, float | None]]:
-    """Rows of an origin and, if there is a second column, an age."""
+    """Rows of an origin and, if there is a second column, an age; or a grid of switches."""
     if cells.width > 2:
-        raise InputError(f"{cells} must have two columns: origin and age.", cells.cell())
+        return _switched_off(cells)
     rows = cells.filled_rows()
     if is_text(cells[0, 1]):
         del rows[0]
@@ -130,3 +131,24 @@ def _pairs(cells: Region) -> list[tuple[Label, float | None]]:
     return [
         (as_label(checked_value(cells, row, 0)), age) for row, age in zip(rows, ages, strict=True)
     ]
+
+
+def _switched_off(cells: Region) -> list[tuple[Label, float | None]]:
+    """The zeros of a grid with origins down its side, under headings such as 12-24."""
+    steps = [re.fullmatch(r"([\d.]+) ?- ?[\d.]+", str(each)) for each in cells.row(0)[1:]]
+    ages = [as_number(step[1]) if step else None for step in steps]
+    if None in ages:
+        raise InputError(
+            f"{cells} must have two columns, origin and age, or be a grid of switches under "
+            "headings such as 12-24.",
+            cells.cell(),
+        )
+    grid = cells.part(1, 1)
+    for row, column, value in grid.filled():
+        if isinstance(value, bool) or value not in (0, 1):
+            raise InputError(
+                f"A switch is '{value}'. Enter 1 to keep its link ratio, or 0 to leave it out.",
+                grid.cell(row, column),
+            )
+    off = [(row, column) for row, column, value in grid.filled() if value == 0]
+    return [(as_label(checked_value(cells, row + 1, 0)), ages[column]) for row, column in off]

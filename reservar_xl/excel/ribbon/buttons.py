@@ -57,6 +57,15 @@ BUTTONS = (
         Action("new_study:new_study"),
     ),
     Button(
+        "select_factors",
+        "Select factors",
+        "Study",
+        "ChartTrendline",
+        "Add sheets of ordinary formulas on which to select factors, a tail and ultimates, and a "
+        "study that puts a range around them.",
+        Action("select:select_factors"),
+    ),
+    Button(
         "add_model",
         "Add model",
         "Study",

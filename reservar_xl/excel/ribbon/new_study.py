@@ -1,9 +1,6 @@
 """New study: a study sheet for the selected triangles, or for those of the workbook."""
 
-import re
-from collections.abc import Iterable
 from dataclasses import replace
-from itertools import chain, count
 
 from reservar_xl.core.errors import InputError, Question
 from reservar_xl.excel.live.book import LiveBook
@@ -12,6 +9,7 @@ from reservar_xl.excel.live.writer import hand_over, show
 from reservar_xl.excel.ribbon.click import Click
 from reservar_xl.reading.weighing.selection import selection_request
 from reservar_xl.reading.weighing.survey import Request
+from reservar_xl.report.document.naming import free_name
 from reservar_xl.report.document.sheets import Area, Reference, Report
 from reservar_xl.report.input_sheets.default import default_sheets
 from reservar_xl.report.input_sheets.study import options_sheet
@@ -26,14 +24,14 @@ def new_study(click: Click) -> None:
             "This workbook already has a study. Edit it, or delete its sheet to start again.",
             existing.cell(),
         )
-    adoption = _adopted(click, book, selection_request(book, selected_areas(click.book, book)))
+    adoption = adopted(click, book, selection_request(book, selected_areas(click.book, book)))
     if adoption is None:
         return
     names: dict[str, Reference] = {}
 
     def defined(line: AdoptedLine, row: DataRow) -> str:
         cells, owner = row.cells, line.line.name if len(adoption.lines) > 1 else row.cells.sheet
-        name = _free_name(f"{owner[:200]}_{row.kind}", [*book.names, *names])
+        name = free_name(f"{owner[:200]}_{row.kind}", [*book.names, *names])
         names[name] = Reference(cells.sheet, Area(cells.top, cells.left, cells.height, cells.width))
         return name
 
@@ -55,7 +53,7 @@ def new_study(click: Click) -> None:
     )
 
 
-def _adopted(click: Click, book: LiveBook, request: Request) -> Adoption | None:
+def adopted(click: Click, book: LiveBook, request: Request) -> Adoption | None:
     """The data, once the user has settled any question; None if they cancel."""
     while True:
         try:
@@ -68,15 +66,3 @@ def _adopted(click: Click, book: LiveBook, request: Request) -> Adoption | None:
                 request = request.answered(book, question.answers[reply].options)
             else:
                 request = replace(request, areas=(), pointed={**request.pointed, "paid": reply})
-
-
-def _free_name(wish: str, taken: Iterable[str]) -> str:
-    """A legal defined name that is not in use, on any sheet.
-
-    >>> _free_name("2024 Motor_paid", ["Sheet1!_2024_motor_paid"])
-    '_2024_Motor_paid_2'
-    """
-    base = re.sub(r"^(?=\d)|\W+", "_", wish, flags=re.ASCII)
-    used = {name.rpartition("!")[2].lower() for name in taken}
-    numbered = (f"{base}_{number}" for number in count(2))
-    return next(name for name in chain([base], numbered) if name.lower() not in used)

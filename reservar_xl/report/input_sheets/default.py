@@ -1,10 +1,9 @@
 """The study, or the portfolio and its studies, for a workbook that has neither."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from itertools import chain, count
 
+from reservar_xl.report.document.naming import free_title
 from reservar_xl.report.document.sheets import Sheet
 from reservar_xl.report.input_sheets.portfolio import portfolio_sheet
 from reservar_xl.report.input_sheets.study import study_sheet
@@ -12,7 +11,6 @@ from reservar_xl.study.discovery.adoption import AdoptedLine, Adoption, DataRow
 from reservar_xl.study.portfolio.definition import portfolio_options
 
 ASSUMED_CORRELATION = 0.25
-_LONGEST_TITLE = 31
 
 
 def default_sheets(
@@ -36,31 +34,27 @@ def default_sheets(
         plan = replace(plan, weights=weights, settings={**plan.settings, **own})
         titles = [*taken, *(sheet.name for sheet in sheets)]
         sheets.append(
-            study_sheet(plan, _title(each.line.name, titles)) if is_portfolio else study_sheet(plan)
+            study_sheet(plan, free_title(f"RV Study {each.line.name}", titles))
+            if is_portfolio
+            else study_sheet(plan)
         )
         warnings += [adoption.named(each, text) for text in doubts]
     if not is_portfolio:
         return sheets, warnings
-    names = [each.line.name for each in adoption.lines]
-    correlations = [[*[ASSUMED_CORRELATION] * row, 1.0] for row in range(len(names))]
-    segments = {name: sheet.name for name, sheet in zip(names, sheets, strict=True)}
-    if not {"correlation", "method"} & {*company}:
-        warnings.append(
-            f"The {len(names)} lines are added up with an assumed correlation of "
-            f"{ASSUMED_CORRELATION} between each pair, and in one currency and unit. The total's "
-            "range depends on it: give your own in the setting 'correlation'."
-        )
-    return [portfolio_sheet(segments, correlations, company), *sheets], warnings
+    segments = {each.line.name: at.name for each, at in zip(adoption.lines, sheets, strict=True)}
+    portfolio, doubts = assumed_portfolio(segments, company)
+    return [portfolio, *sheets], [*warnings, *doubts]
 
 
-def _title(line: str, taken: Iterable[str]) -> str:
-    """A legal name for a line's study sheet that is not in use.
-
-    >>> _title("Fire/theft", ["rv study fire theft"])
-    'RV Study Fire theft 2'
-    """
-    base = "RV Study " + " ".join(re.sub(r"[\[\]:*?/\\']", " ", line).split())
-    used = {title.lower() for title in taken}
-    numbered = (f"{base[: _LONGEST_TITLE - 3].rstrip()} {number}" for number in count(2))
-    titles = chain([base[:_LONGEST_TITLE].rstrip()], numbered)
-    return next(title for title in titles if title.lower() not in used)
+def assumed_portfolio(
+    segments: Mapping[str, str], settings: Mapping[str, str]
+) -> tuple[Sheet, list[str]]:
+    """The portfolio of some study sheets, and a warning if its correlation is only assumed."""
+    correlations = [[*[ASSUMED_CORRELATION] * row, 1.0] for row in range(len(segments))]
+    warning = (
+        f"The {len(segments)} lines are added up with an assumed correlation of "
+        f"{ASSUMED_CORRELATION} between each pair, and in one currency and unit. The total's "
+        "range depends on it: give your own in the setting 'correlation'."
+    )
+    is_assumed = not {"correlation", "method"} & {*settings}
+    return portfolio_sheet(segments, correlations, settings), [warning] * is_assumed

@@ -22,6 +22,7 @@ HEADINGS: Mapping[str, Sequence[str]] = {
     "Models": ("Name", "Model", "Data", "Options"),
     "Weights": ("Origin",),
 }
+SELECTED_SHEET = "RV Selected Study"
 PORTFOLIO_SHEET = "RV Portfolio"
 PORTFOLIO_BANNER = "ReserVar portfolio"
 PORTFOLIO_HEADINGS: Mapping[str, Sequence[str]] = {
@@ -81,8 +82,9 @@ def study_sheets(book: Book) -> list[Region]:
 
 
 def find_study(book: Book) -> Region | None:
-    """The workbook's one study sheet, if it has any."""
+    """The workbook's one study sheet, if it has any. That of the selection sheets comes first."""
     found = study_sheets(book)
+    found = [each for each in found if _is(each.sheet, SELECTED_SHEET)] or found
     if len(found) > 1:
         raise InputError(
             f"There are {len(found)} study sheets: {listing(each.sheet for each in found)}. To add "

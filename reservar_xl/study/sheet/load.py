@@ -28,11 +28,13 @@ from reservar_xl.study.definition import DataEntry, ModelEntry, Study
 from reservar_xl.study.settings import REPLICATE, Replica, Settings
 from reservar_xl.study.sheet.data_table import data_entries, data_triangles, named_rows
 from reservar_xl.study.sheet.layout import (
+    SELECTED_SHEET,
     STUDY_SHEET,
     CaptionedTable,
     Row,
     find_portfolio,
     find_study,
+    study_sheets,
     study_tables,
 )
 from reservar_xl.study.sheet.own_weights import own_weights
@@ -70,7 +72,11 @@ def load_study(
     names = [entry.name for entry in models]
     settings, cells = _settings(book, tables["Settings"], overrides or {}, names, origins)
     notes: list[str] = []
-    warnings = []
+    warnings = [
+        f"The study on '{sheet.sheet}' was run, and not that on '{each.sheet}'."
+        for each in (study_sheets(book) if sheet.sheet == SELECTED_SHEET else ())
+        if each.sheet != sheet.sheet
+    ]
     if settings.weights is None:
         weights = read_weights(grid, names, origins)
     else:
@@ -113,7 +119,11 @@ def resolved_options(
         literal = {str(each).lower() for each in (*option.choices, *words, "fitted", "weighted")}
         if isinstance(value, str) and option.accepts != "text" and value.lower() not in literal:  # noqa: SIM102
             if book.is_reference(value):
-                value = option_value(book.region(value, sheet), option, origins)
+                cells = book.region(value, sheet)
+                value = option_value(cells, option, origins)
+                if option.form == "value":
+                    with located(cells.trimmed().cell()):
+                        option.read(name, value)
         resolved[name] = value
     return resolved
 

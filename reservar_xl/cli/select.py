@@ -1,0 +1,37 @@
+"""The command ``select``: a copy of a workbook, with sheets on which to select factors."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from reservar_xl.cli.flags import given_options
+from reservar_xl.cli.run import Declinable, PaidCells
+from reservar_xl.cli.terminal import print_lines
+
+
+def select(
+    book: Annotated[Path, typer.Argument(help="A workbook or CSV file. It is not changed.")],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="The new workbook [default: BOOK-selections.xlsx]"),
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(help="With no study: the sheet to search.")] = None,
+    paid: PaidCells = None,
+    incurred: Declinable = None,
+    premium: Declinable = None,
+    options: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="OPTION=VALUE", help="With no study: options of the reader."),
+    ] = None,
+) -> None:
+    """Copy a workbook, and add live sheets for selecting factors, with their study."""
+    from reservar_xl.analyses import selecting
+
+    made = selecting.select(
+        book, output, sheet=sheet, paid=paid, incurred=incurred, premium=premium,
+        reading=given_options(options),
+    )  # fmt: skip
+    print_lines("Added", made.sheets)
+    print_lines("Warning", made.warnings, "yellow")
+    print(f"Make your selections in {made.path}, save it, and give it to `reservar run`.")
