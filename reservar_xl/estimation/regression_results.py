@@ -137,6 +137,7 @@ def _checked(results: Any, regressions: Sequence[AgeRegression]) -> Any:
     if len(differing):
         raise ModelError(
             f"Least squares does not give this fit's {listing(differing)}, or the same error. "
-            "Fit it with zeros=skip and no selected 'factors' or 'sigma', or name another age."
+            "Fit it with zeros=skip, an arithmetic average and no selected 'factors' or 'sigma', "
+            "or name another age."
         )
     return results

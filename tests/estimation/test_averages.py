@@ -10,10 +10,13 @@ from hypothesis import strategies as st
 import reservar_xl as rx
 from reservar_xl.models.registry import MODELS, ModelData, ModelRun, find_model
 from reservar_xl.validation.holdout import hold_out
+from tests.support.counts import counts_for
 from tests.support.triangles import TAYLOR_ASHE
 
 VALUES = np.array(TAYLOR_ASHE)
 YEARS = rx.Triangle(VALUES, origins=range(2011, 2021), ages=range(12, 121, 12))
+# Berquist-Sherman averages the link ratios of a restated triangle.
+AS_GIVEN = [name for name in MODELS if name != "berquist_sherman"]
 
 
 def links(values, age, high=0, low=0):
@@ -53,7 +56,7 @@ def test_factors_and_sigmas_follow_the_ratios_that_are_kept(high, low):
 
 
 @pytest.mark.slow_after(2)
-@pytest.mark.parametrize("name", [n for n in MODELS if "exclude_high" in find_model(n).options])
+@pytest.mark.parametrize("name", [n for n in AS_GIVEN if "exclude_high" in find_model(n).options])
 def test_trimming_is_the_exclusion_of_those_cells(name):
     spec = find_model(name)
     data = ModelData(YEARS, premium=np.full(10, 8e6) if spec.needs("premium") else None)
@@ -137,8 +140,33 @@ def test_a_diagonal_is_named_in_the_triangles_own_periods(origins, written, gone
 
 
 def test_a_diagonal_that_is_not_there_is_refused():
-    with pytest.raises(rx.InputError, match=r"diagonal 2031.*such as 'diagonal 2020'"):
+    with pytest.raises(rx.InputError, match=r"diagonal 2031.*such as 'diagonal 2016'"):
         rx.mack(YEARS, exclude="diagonal 2031")
+
+
+@pytest.mark.parametrize(
+    ("written", "cure"),
+    [
+        ("diagonal 2017-2018", "each period .* by itself"),
+        ("diagonal 2017/18", "each period .* by itself"),
+        ("diagonal 2017, 2018", "Write 'diagonal 2018', or put the origin before"),
+    ],
+)
+def test_two_diagonals_under_one_word_are_refused(written, cure):
+    with pytest.raises(rx.InputError, match=cure):
+        rx.mack(YEARS, exclude=written)
+
+
+def test_origins_and_single_ratios_go_with_diagonals():
+    fit = rx.mack(YEARS, exclude="2018, diagonal 2017, 2012:12")
+    kept = [link for link in links(VALUES, 0) if link[0] not in (7, 5, 1)]
+    assert fit.factors[0] == pytest.approx(volume(kept))
+
+
+def test_a_fiscal_diagonal_is_the_origins_year_however_it_is_spelt():
+    origins = [f"{year}/{year - 1999}" for year in range(2011, 2021)]
+    fit = rx.mack(rx.Triangle(VALUES, origins, year_start=7), exclude="diagonal 2015-2016")
+    assert fit.factors[0] == pytest.approx(volume([x for x in links(VALUES, 0) if x[0] != 3]))
 
 
 def test_a_hold_out_keeps_an_earlier_diagonal_out_and_forgets_one_that_it_cuts():
@@ -149,7 +177,7 @@ def test_a_hold_out_keeps_an_earlier_diagonal_out_and_forgets_one_that_it_cuts()
 
 
 @pytest.mark.slow_after(2)
-@pytest.mark.parametrize("name", [n for n in MODELS if "average" in find_model(n).options])
+@pytest.mark.parametrize("name", [n for n in AS_GIVEN if "average" in find_model(n).options])
 def test_every_model_projects_with_the_geometric_average(name):
     spec = find_model(name)
     data = ModelData(YEARS, premium=np.full(10, 8e6) if spec.needs("premium") else None)
@@ -160,3 +188,11 @@ def test_every_model_projects_with_the_geometric_average(name):
         for options in ({"average": "geometric"}, {"factors": roots})
     )
     assert named == pytest.approx(typed, rel=1e-9)
+
+
+@pytest.mark.parametrize("options", [{"exclude_high": 1}, {"average": "geometric"}])
+def test_berquist_sherman_takes_the_averages_of_its_restated_triangle(options):
+    counts = counts_for(YEARS, YEARS.but(values=1.2 * VALUES + 1e6, kind="incurred"))
+    restated = rx.restate_settlement(YEARS, **counts)
+    drawn = rx.berquist_sherman(YEARS, sims=100, **counts, **options)
+    assert drawn.estimate == pytest.approx(rx.mack(restated, **options).reserve)

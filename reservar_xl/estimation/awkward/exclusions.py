@@ -19,7 +19,7 @@ Exclusions = tuple[tuple[str, float | None], ...]
 
 def read_exclusions(value: Any) -> Exclusions:
     if isinstance(value, str):
-        value = [part.rsplit(":", 1) for part in value.split(",")]
+        value = [part.rsplit(":", 1) for part in _entries(value)]
     elif isinstance(value, int | float):
         value = [value]
     pairs = []
@@ -33,16 +33,34 @@ def read_exclusions(value: Any) -> Exclusions:
     return tuple(pairs)
 
 
+def _entries(text: str) -> list[str]:
+    """The text's entries. A bare period stays with a diagonal before it, to be refused with it."""
+    entries: list[str] = []
+    for part in (each.strip() for each in text.split(",")):
+        if entries and is_diagonal(entries[-1]) and not is_diagonal(part) and ":" not in part:
+            entries[-1] += f", {part}"
+        else:
+            entries.append(part)
+    return entries
+
+
 def excluded(triangle: Triangle, paired: Bools, exclude: Exclusions) -> Bools:
     mask = np.zeros_like(paired)
     names = [str(origin) for origin in triangle.origins]
     for origin, age in exclude:
         if is_diagonal(origin) and origin not in names and age is None:
+            first, *others = origin.split(", ")
+            if others:
+                raise InputError(
+                    f"In 'exclude', '{others[0]}' after '{first}' could be a diagonal or an "
+                    f"origin. Write 'diagonal {others[0]}', or put the origin before the diagonals."
+                )
             links = on_diagonal(triangle, origin) & paired
             if not links.any():
                 raise InputError(
-                    f"'exclude' finds no link ratio that ends on the {origin}. Name the period in "
-                    f"which the development took place, such as 'diagonal {names[-1]}'."
+                    f"'exclude' finds no link ratio that ends on the {origin}. Name each period "
+                    "in which the development took place by itself, such as "
+                    f"'diagonal {names[len(names) // 2]}'."
                 )
             mask |= links
             continue
@@ -70,10 +88,14 @@ def on_diagonal(triangle: Triangle, name: str) -> Bools:
     """
     period, calendar = _DIAGONAL.sub(r"\1", name), triangle.calendar
     names, ends = [str(origin) for origin in triangle.origins], calendar.times[:, 1:]
+    dated = [mark for mark in marks(period) if mark.in_time]
+    if period not in names and dated and dated[0].style == "fiscal":
+        # Only an origin says when such a year starts, and 2020-2021 may be meant as two years.
+        period, dated = next((each for each in names if dated[0] in marks(each)), ""), []
     if period in names:
         start = calendar.starts[names.index(period)]
         end = start + calendar.origin_months
-    elif calendar.dated and (dated := [mark for mark in marks(period) if mark.in_time]):
+    elif calendar.dated and dated:
         end = dated[0].end
         start = end - (dated[0].months or 1)
     else:

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from reservar_xl.core.arrays import Floats, ratio
 from reservar_xl.core.streams import DEFAULT_SIMS
+from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.bootstrap.engine import Bootstrap
 from reservar_xl.estimation.bootstrap.odp_residuals import odp_fit
 from reservar_xl.estimation.bootstrap.odp_sampler import OdpSampler
@@ -59,3 +61,16 @@ def expected_claims_fit(
         notes=(f"The expected loss ratio is {span}.", *expected.notes),
         warnings=(*expected.warnings, *fit.warnings),
     )
+
+
+def with_reserve(fit: Fit, triangle: Triangle, reserve: Floats) -> Fit:
+    """The fit with other reserves, which are paid as its own are.
+
+    Each future cell, and the tail, takes a share of the difference in proportion to its size.
+    """
+    assert fit.cells is not None
+    mean, future = fit.cells.mean, triangle.from_valuation.future
+    ahead = np.where(future, np.nan_to_num(mean), 0.0)
+    sizes = np.abs(ahead).sum(axis=1) + np.abs(fit.reserve - ahead.sum(axis=1))
+    added = np.abs(ahead) * ratio(reserve - fit.reserve, sizes, otherwise=0.0)[:, None]
+    return fit.but(reserve=reserve, cells=replace(fit.cells, mean=mean + added))
