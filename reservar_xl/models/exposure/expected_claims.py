@@ -15,7 +15,7 @@ from reservar_xl.estimation.declare import Distribution, model
 from reservar_xl.estimation.development import projection as by
 from reservar_xl.estimation.development.factors import develop
 from reservar_xl.estimation.development.options import ChainOptions
-from reservar_xl.estimation.exposure.expected_claims import expected_claims_fit
+from reservar_xl.estimation.exposure.expected_claims import expected_claims_fit, with_reserve
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.interim.shift import Interpolation
 
@@ -62,8 +62,7 @@ def expected_claims(
         f"The claims to date of origin {passed} are above the expected claims, so the reserve is "
         "negative. Give this method weight only in young origins."
     )
-    return timed.but(
-        reserve=reserve,
+    return with_reserve(timed, development.given, reserve).but(
         parameter_covariance=np.outer(errors, errors) * correlation,
         warnings=(*timed.warnings, *[warning] * bool(passed)),
     )
