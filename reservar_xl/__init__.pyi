@@ -34,6 +34,8 @@ from .estimation.counts.outcomes import CountedSimulations as CountedSimulations
 from .estimation.counts.restatement import restate_case_reserves as restate_case_reserves
 from .estimation.counts.restatement import restate_settlement as restate_settlement
 from .estimation.evolving.result import TrendFit as TrendFit
+from .estimation.exposure.on_level import OnLevel as OnLevel
+from .estimation.exposure.on_level import on_level as on_level
 from .estimation.fit import Fit as Fit
 from .estimation.lasso.result import LassoSimulations as LassoSimulations
 from .measures.diversification import allocate_tvar as allocate_tvar
@@ -43,6 +45,9 @@ from .measures.one_year.merz_wuthrich import MerzWuthrich as MerzWuthrich
 from .measures.one_year.view import OneYear as OneYear
 from .measures.percentiles import percentiles as percentiles
 from .measures.percentiles import tvar as tvar
+from .measures.ulae import Ulae as Ulae
+from .measures.ulae import conger_nolibos as conger_nolibos
+from .measures.ulae import ulae as ulae
 from .measures.valuation.api import discount as discount
 from .measures.valuation.api import margins as margins
 from .measures.valuation.api import value as value

@@ -112,7 +112,8 @@ def test_shared_options_keep_their_places():
     assert " ".join(find_model("mack").options) == (
         "alpha last_sigma exclude latest_n exclude_high exclude_low average factors sigma zeros "
         "tail tail_sigma tail_se "
-        "interpolation independence distribution"
+        "interpolation independence distribution inflation_index past_inflation "
+        "future_inflation"
     )
 
 

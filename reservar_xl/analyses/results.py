@@ -13,6 +13,7 @@ from reservar_xl.core.simulations import Simulations, warning_lines
 from reservar_xl.core.table import AMOUNT, SHARE, Table, Tabulated, across, by_key, keyed
 from reservar_xl.measures.one_year.view import OneYear
 from reservar_xl.measures.percentiles import percentile_columns
+from reservar_xl.measures.ulae import Ulae, ulae_table
 from reservar_xl.measures.valuation.margins import Margins
 from reservar_xl.measures.valuation.result import Valuation
 from reservar_xl.reading.listings.ledger.selecting import ADDED_OVER
@@ -106,6 +107,11 @@ class Results(Tabulated):
         return self.outcome.margins
 
     @property
+    def ulae(self) -> Mapping[str, Ulae]:
+        """Unallocated expenses: one line "ULAE" for a study, or a line for each segment."""
+        return self.outcome.ulae
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         return (*self.outcome.warnings, *(self.change.warnings if self.change else ()))
 
@@ -129,6 +135,8 @@ class Results(Tabulated):
         if self.valuation:
             tables["valuation"] = self._cornered(self.valuation.table())
             tables["cash_flows"] = self.valuation.by_period().table()
+        if self.ulae:
+            tables["ulae"] = ulae_table(self.ulae)
         if self.one_year:
             tables["one_year"] = self._cornered(self.one_year.table())
         return tables | {f"{view.lower()}_margins": m.table() for view, m in self.margins.items()}

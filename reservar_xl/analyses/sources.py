@@ -202,6 +202,39 @@ def claim_list(
     return Loaded([read_claims(file, sheet, range)])
 
 
+def premiums(
+    given: Given,
+    file: Annotated[Path, "A workbook or CSV file with origins and their premiums."],
+    *,
+    sheet: Sheet = None,
+    range: Range = None,
+    changes: Annotated[
+        str | None, "The dates and sizes of rate changes: a file or a range."
+    ] = None,
+) -> Loaded:
+    from reservar_xl.reading.changes import changes_in, labelled_premiums
+    from reservar_xl.reading.files import open_book
+
+    given.shared()
+    book = open_book(file)
+    cells = book.region(range, sheet) if range else book.sheet(sheet or book.sheets[0])
+    if changes is None:
+        return Loaded([labelled_premiums(cells)])
+    if "rate_changes" in given.parted()[0]:
+        raise InputError("The rate changes are given twice. Keep --changes or the option.")
+    if Path(changes).is_file():
+        book = open_book(changes)
+        dated = book.sheet(book.sheets[0])
+    else:
+        dated = book.region(changes, cells.sheet)
+    return Loaded([labelled_premiums(cells)], {"rate_changes": changes_in(dated)})
+
+
+def options_alone(given: Given) -> Loaded:
+    given.shared()
+    return Loaded([], title="Figures as given")
+
+
 def two_results(
     given: Given,
     old: Annotated[Path, "The earlier results workbook."],

@@ -20,7 +20,17 @@ from reservar_xl.core.arrays import Floats, floats
 from reservar_xl.core.errors import InputError, suggestion
 
 # How a range is read when an option points at one.
-Form = Literal["value", "list", "by origin", "some origins", "table", "pairs", "simulations"]
+Form = Literal[
+    "value",
+    "list",
+    "by origin",
+    "some origins",
+    "table",
+    "pairs",
+    "simulations",
+    "changes",
+    "index",
+]
 
 REQUIRED = inspect.Parameter.empty
 _LARGEST = 1e30

@@ -78,6 +78,10 @@ class ModelKeywords(MackChainOptions, total=False):
     counts_from: str
     curve: str
     cv: object
+    rate_changes: object
+    benefit_changes: object
+    policy_months: float | None
+    premium_basis: str | None
     decay: float
     density: int
     disposal_rates: object
@@ -87,11 +91,13 @@ class ModelKeywords(MackChainOptions, total=False):
     floor: float
     folds: int
     form: str | None
+    future_inflation: object
     gamma_sd: float | None
     horizon: str
     incurred_tail: float | None
     independence: bool
     inflation: float | None
+    inflation_index: object
     inflation_se: float
     intercept: bool
     interpolation: object

@@ -11,6 +11,7 @@ from reservar_xl.core.arrays import Floats, Label, sealed
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import Option
 from reservar_xl.core.triangle import MAX_AMOUNT
+from reservar_xl.reading.changes import changes_in, index_in
 from reservar_xl.reading.convert.amounts import amount, as_label, as_number, is_number, is_text
 from reservar_xl.reading.convert.origin_labels import match_origins
 from reservar_xl.reading.detect.captions import is_total
@@ -31,6 +32,10 @@ def option_value(region: Region, option: Option, origins: Sequence[Label] | None
             return _matrix(region.trimmed(), origins)
         case "simulations":
             return simulation_table(region, origins)[0]
+        case "changes":
+            return changes_in(region)
+        case "index":
+            return index_in(region)
         case "pairs":
             return _pairs(region.trimmed())
     cells = region.trimmed()

@@ -10,6 +10,7 @@ from rich.text import Text
 from reservar_xl.core.arrays import TOTAL
 from reservar_xl.core.simulations import with_total
 from reservar_xl.core.table import SHARE, Column, Table
+from reservar_xl.measures.ulae import OUTSIDE, ulae_table
 from reservar_xl.report.approaches import amounts, approaches, basis, headline_columns, unsmoothed
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.styles import Style
@@ -26,10 +27,14 @@ SHORTEST_NAME = 16
 
 def headline(result: StudyResult | PortfolioResult) -> list[RenderableType]:
     """The models' estimates, a blank line, and the distribution of the total."""
+    more: list[RenderableType] = []
+    if result.ulae:
+        more = ["", to_terminal(ulae_table(result.ulae)), OUTSIDE]
     if isinstance(result, StudyResult):
-        return [_estimates({"": model_totals(result)}, amounts(result)), "", headline_table(result)]
+        estimates = _estimates({"": model_totals(result)}, amounts(result))
+        return [estimates, "", headline_table(result), *more]
     means = [total.mean for each in result.totals.values() for total in each]
-    return [_estimates(result.totals, styles.amount_style(means)), "", _company(result)]
+    return [_estimates(result.totals, styles.amount_style(means)), "", _company(result), *more]
 
 
 def headline_table(result: StudyResult) -> RichTable:

@@ -7,6 +7,7 @@ from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import Floats, Label
 from reservar_xl.core.simulations import Basis, Simulations
 from reservar_xl.measures.one_year.view import OneYear
+from reservar_xl.measures.ulae import Ulae
 from reservar_xl.measures.valuation.margins import Margins
 from reservar_xl.measures.valuation.result import Valuation
 from reservar_xl.study.settings import Settings
@@ -74,6 +75,7 @@ class StudyResult:
         margins: The margins "Undiscounted" and "Discounted", if asked for.
         readings: How the triangles were read, and what their calendar is.
         handling: The exhibits of claims handling, if the study has counts.
+        ulae: Unallocated expenses, if they were asked for.
     """
 
     title: str
@@ -98,6 +100,7 @@ class StudyResult:
     margins: Mapping[str, Margins] = field(default_factory=dict)
     readings: tuple[str, ...] = ()
     handling: Handling | None = None
+    ulae: Mapping[str, Ulae] = field(default_factory=dict)
 
     @property
     def basis(self) -> Basis:

@@ -27,6 +27,7 @@ from reservar_xl.study.log import log_entries, readings
 from reservar_xl.study.result import ModelOutcome, StudyResult
 from reservar_xl.study.selected_reserves import selected_reserves, selection_setting
 from reservar_xl.study.settings import REPLICATE, STAGES, Replica
+from reservar_xl.study.stages import expenses
 from reservar_xl.validation.diagnostics.api import diagnose_all
 from reservar_xl.validation.diagnostics.subject import Subject
 from reservar_xl.validation.reasonableness import unreasonable
@@ -112,7 +113,7 @@ def run_study(study: Study, progress: Progress = lambda step, share: None) -> St
     )
     for stage in STAGES:
         result = stage.of_study(result, study.cells)
-    return result
+    return expenses.of_study(result, study.cells, model_data(study, study.models[0]))
 
 
 def _warnings(study: Study, final: Blend, doubts: list[str]) -> tuple[str, ...]:

@@ -21,7 +21,7 @@ from reservar_xl.core.options import Option, choice, flag, text, to_numbers, who
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, MAX_SIMS
 from reservar_xl.measures.percentiles import DEFAULT_PERCENTILES, check_percentiles
 from reservar_xl.measures.valuation.api import MarginKeywords
-from reservar_xl.study.stages import margins, one_year, valuation
+from reservar_xl.study.stages import expenses, margins, one_year, valuation
 
 # In the order in which they run.
 STAGES = (valuation, one_year, margins)
@@ -128,7 +128,11 @@ class _BlendSettings:
 
 @dataclass(frozen=True, eq=False)
 class Settings(
-    one_year.YearSettings, margins.MarginSettings, valuation.ValuationSettings, _BlendSettings
+    expenses.ExpenseSettings,
+    one_year.YearSettings,
+    margins.MarginSettings,
+    valuation.ValuationSettings,
+    _BlendSettings,
 ):
     """The Settings table. Each field is a row, under the same name. The last base comes first."""
 
@@ -138,7 +142,11 @@ class Settings(
 
 
 class SettingKeywords(
-    one_year.YearKeywords, MarginKeywords, valuation.ValuationKeywords, total=False
+    expenses.ExpenseKeywords,
+    one_year.YearKeywords,
+    MarginKeywords,
+    valuation.ValuationKeywords,
+    total=False,
 ):
     """The settings as an editor sees them."""
 

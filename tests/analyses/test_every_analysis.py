@@ -28,6 +28,8 @@ COUNT_CELLS = [np.where(np.isnan(each), None, each).tolist() for each in COUNTS.
 LISTING = balances(simulated(5, 60))
 LOSSES = [["Loss"], *([loss] for loss in np.random.default_rng(1).lognormal(8, 1, 60).tolist())]
 SQUARE = [[100, 150, 165, 170], [200, 320, 340, 350], [300, 420, 480, 490], [90, 160, 170, 180]]
+PREMIUMS = [[2021, 900], [2022, 1000], [2023, 1200]]
+CHANGES = [["2021-07-01", 0.05], ["2023-01-01", -0.02]]
 DRAWS = {"sims": 200, "seed": 2}
 WRITTEN = "sims=200; seed=2"
 LASSO = {"replications": 6, "folds": 4, "density": 15, "widen": 1.5}
@@ -106,6 +108,18 @@ CASES = {
             call("ONE_YEAR", CELLS, "odp_bootstrap", None, None, None, WRITTEN), "one_year_se"
         ),
     ),
+    "on-level": Case(
+        ("premium.csv", "--changes", "changes.csv"),
+        lambda: rx.on_level(dict(PREMIUMS), CHANGES).factors,
+        lambda out: out["factor"],
+        lambda: column(call("ON_LEVEL", PREMIUMS, CHANGES), "factor")[:-1],
+    ),
+    "ulae": Case(
+        ("--set", "case_reserves=600; ibnr=300; paid_ulae=4, 6; paid=90, 110"),
+        lambda: [rx.ulae(600, 300, paid_ulae=[4, 6], paid=[90, 110]).unpaid],
+        lambda out: out["unpaid_ulae"],
+        lambda: column(call("ULAE", 600, 300, None, "paid_ulae=4, 6; paid=90, 110"), "unpaid_ulae"),
+    ),
     "lasso": Case(
         ("paid.csv", "--set", LASSO_SET, "--workers", 1),
         lambda: rx.lasso(PAID, **LASSO, **DRAWS).analysis.summary()["total_cv"],
@@ -153,6 +167,8 @@ def files(tmp_path, monkeypatch):
         for at in np.argwhere(np.isfinite(PAID))
     ]
     write_csv(tmp_path / "counted.csv", [["origin", "lag", "paid", *COUNTS], *counted])
+    write_csv(tmp_path / "premium.csv", [["Year", "Premium"], *PREMIUMS])
+    write_csv(tmp_path / "changes.csv", [["Date", "Change"], *CHANGES])
     write_csv(tmp_path / "losses.csv", LOSSES)
     long = [[2001 + at, age + 1, paid] for (at, age), paid in np.ndenumerate(SQUARE)]
     write_csv(tmp_path / "square.csv", [["origin", "lag", "paid"], *long])

@@ -24,6 +24,7 @@ from reservar_xl.estimation.declare import basis_of
 from reservar_xl.estimation.development.factors import Development, to_ultimate
 from reservar_xl.estimation.development.projection import Projection
 from reservar_xl.estimation.development.tail import Tail
+from reservar_xl.estimation.inflation.prices import Prices
 
 # For each thing that the policy on negative and near-zero amounts may do, the simulations hit.
 Touched = dict[str, Bools]
@@ -61,7 +62,10 @@ class Sampler(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Bootstrap:
-    """``earned`` is the share of each origin that the expected reserves are for."""
+    """``earned`` is the share of each origin that the expected reserves are for.
+
+    With ``prices`` the development is in today's money, and the results are nominal.
+    """
 
     development: Development
     sampler: Sampler
@@ -70,6 +74,7 @@ class Bootstrap:
     floor: float
     synchronous: int | None = None
     earned: Floats | None = None
+    prices: Prices | None = None
 
     @property
     def factors(self) -> Floats:
@@ -80,6 +85,8 @@ class Bootstrap:
         triangle = self.development.triangle
         growth = to_ultimate(self.factors)[triangle.latest_index, None]
         level = self.projection.level(triangle.latest[:, None], growth)
+        if self.prices:
+            return self.prices.reserves(level, self.factors[:, None])[:, 0] + 0.0
         return self._reserves(level, growth)[:, 0] + 0.0
 
     def run(
@@ -95,6 +102,7 @@ class Bootstrap:
         def keep(rows: slice, reserves: Floats, steps: Floats | None) -> None:
             values[rows] = reserves.T
             if increments is not None and steps is not None:
+                steps = steps * self.prices.by_step[:, :, None] if self.prices else steps
                 for origin, age in enumerate(triangle.latest_index.tolist()):
                     ahead = steps[origin, age : age + increments.shape[2]].T
                     increments[rows, origin, : ahead.shape[1]] = ahead
@@ -109,15 +117,18 @@ class Bootstrap:
             sealed(values),
             triangle.origins,
             basis=basis_of(triangle),
-            latest=triangle.latest,
+            latest=(self.prices.nominal if self.prices else triangle).latest,
             estimate=self.estimate,
             seed=seed,
         )
         notes, warnings = reliability(drawn, counts, process)
+        if self.prices:
+            real = replace(self, prices=None).estimate.sum()
+            notes = [self.prices.note(real, self.estimate.sum()), *notes]
         given = self.development.warnings + self.tail.warnings + self.projection.warnings
         return drawn.but(
             increments=None if increments is None else sealed(increments),
-            notes=(*self.development.notes, *self.tail.notes, *notes),
+            notes=(*self.development.notes, *self.tail.notes, *self.projection.notes, *notes),
             warnings=(*given, *warnings),
         )
 
@@ -139,7 +150,7 @@ class Bootstrap:
         def fill(chunk: int) -> dict[str, int]:
             rows = slice(chunk * size, min(sims, (chunk + 1) * size))
             count, touched = rows.stop - rows.start, Touched()
-            steps = np.zeros((origins, ages, count)) if by_age else None
+            steps = np.zeros((origins, ages, count)) if by_age or self.prices else None
             with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
                 generator = stream(seed, "model", name, chunk)
                 shared = self.synchronous
@@ -149,6 +160,8 @@ class Bootstrap:
                     drawn = self.sampler.outcomes(level, factors, generator, touched, steps)
                 else:
                     drawn = self._reserves(level, to_ultimate(factors)[triangle.latest_index])
+            if self.prices and steps is not None:
+                drawn = np.einsum("ijk,ij->ik", steps, self.prices.by_step)
             keep(rows, drawn, steps)
             return {what: int(np.count_nonzero(hit)) for what, hit in touched.items()}
 

@@ -100,6 +100,10 @@ def _rereserve(
             factors[-1] += tail - refitted_tails(development, development.factors[:, None], tail)
     latest[taken[:, -1]] += steps[taken[:, -1], -1]
 
+    if prices := bootstrap.prices:
+        paid = np.einsum("ijk,ij->ik", steps, prices.by_step * taken)
+        then = np.arange(len(ages)), np.minimum(ages + diagonals, len(factors))
+        return np.asarray(paid + latest * prices.to_come(factors)[then])
     growth = to_ultimate(factors)[np.minimum(ages + diagonals, len(factors))]
     reserve = bootstrap.projection.level(latest, growth) * (growth - 1)
     return latest - triangle.latest[:, None] + reserve

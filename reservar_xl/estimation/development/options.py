@@ -8,6 +8,8 @@ from typing import Annotated, Any, Literal, TypedDict
 
 from reservar_xl.core.options import Option, choice, number, numbers, to_number, whole
 from reservar_xl.estimation.awkward.exclusions import read_exclusions
+from reservar_xl.estimation.exposure.rate_history import RateOptions
+from reservar_xl.estimation.inflation.options import InflationOptions
 
 Alpha = Annotated[
     Literal[0, 1, 2],
@@ -105,3 +107,19 @@ class MackChainOptions(FactorOptions, TailFactorOptions, total=False):
 
     tail_sigma: TailSigma
     tail_se: TailSe
+
+
+class PremiumOptions(ChainOptions, RateOptions, total=False):
+    """The factors and the tail, and the changes in rates of a method that leans on premium."""
+
+
+class InflatedMackOptions(MackChainOptions, InflationOptions, total=False):
+    """Mack's factors and tail, in today's money if inflation is given."""
+
+
+class OdpBootstrapOptions(PremiumOptions, InflationOptions, total=False):
+    """All that the ODP bootstrap shares with other models."""
+
+
+class MackBootstrapOptions(InflatedMackOptions, RateOptions, total=False):
+    """All that the bootstrap of Mack's model shares with other models."""

@@ -14,6 +14,9 @@ from reservar_xl.core.arrays import Bools, Floats, per_origin, ratio
 from reservar_xl.core.errors import InputError, ModelError
 from reservar_xl.core.options import choice, number, numbers, whole
 from reservar_xl.estimation.development.factors import Development, step_label
+from reservar_xl.estimation.exposure.on_level import levels
+from reservar_xl.estimation.exposure.rate_history import RateOptions
+from reservar_xl.estimation.inflation.options import InflationOptions
 
 CHAIN_LADDER: Final = "chain_ladder"
 
@@ -38,7 +41,8 @@ class Projection:
     """The chain ladder, unless there is a ``premium``. With no ``loss_ratio`` it is Cape Cod.
 
     Origins whose claims are ``unknown`` do not count towards that loss ratio, and ``positions``
-    count the origin periods from the oldest to each.
+    count the origin periods from the oldest to each. ``levels`` are the factors that take each
+    origin's premium and claims to the latest rates and benefits.
     """
 
     premium: Floats | None = None
@@ -51,6 +55,8 @@ class Projection:
     warnings: tuple[str, ...] = ()
     unknown: Bools | bool = False
     positions: Floats | None = None
+    levels: tuple[Floats, Floats] | None = None
+    notes: tuple[str, ...] = ()
 
     def level(
         self, latest: Floats, growth: Floats, generator: np.random.Generator | None = None
@@ -74,8 +80,13 @@ class Projection:
         assert self.positions is not None
         apart = np.subtract.outer(self.positions, self.positions)
         weights = self.decay ** np.abs(apart) * ((self.premium > 0) & np.logical_not(self.unknown))
-        claims = (weights * (1 + self.trend) ** apart) @ latest
-        return ratio(claims, weights @ (self.premium[:, None] * developed), otherwise=0.0)
+        trended = weights * (1 + self.trend) ** apart
+        if self.levels:
+            rates, benefits = self.levels
+            trended = trended * benefits / benefits[:, None]
+            weights = weights * rates / rates[:, None]
+        used_up = weights @ (self.premium[:, None] * developed)
+        return ratio(trended @ latest, used_up, otherwise=0.0)
 
     def _errors(self, shape: tuple[int, ...], generator: np.random.Generator) -> Floats:
         """Lognormal multipliers with mean 1, and this CV and correlation."""
@@ -106,6 +117,9 @@ def projection_for(
         "trend": trend != 0 and method != "cape_cod",
         "decay": decay != 1 and method != "cape_cod",
     }
+    misplaced = RateOptions if method == CHAIN_LADDER else InflationOptions
+    shared: Any = development.options
+    unused |= {name: shared.get(name) is not None for name in misplaced.__annotations__}
     for name in (name for name, is_unused in unused.items() if is_unused):
         raise InputError(f"'{name}' has no use with projection={method}. Change one of them.")
     if method == CHAIN_LADDER:
@@ -119,6 +133,13 @@ def projection_for(
     prior = per_origin(loss_ratio, origins, "'loss_ratio'") if uses_prior else None
     if prior is not None and (prior < 0).any():
         raise InputError(f"A loss ratio is {prior.min():g}. Give 0 or more.")
+    restating, notes = None, []
+    if found := levels(development.given.calendar, shared):
+        restating, notes = found[:2], [found[2]]
+        if prior is not None:
+            prior = prior * found[0] / found[1]
+            notes.append("'loss_ratio' is taken as that at the latest rates and benefits.")
+        notes.append("The loss ratios that are reported are on the premiums as given.")
     warnings = _premium_warnings(development, premiums, prior)
     if uses_prior and cv is None:
         warnings.append(
@@ -137,6 +158,8 @@ def projection_for(
         tuple(warnings),
         development.given.empty,
         development.given.calendar.positions,
+        restating,
+        tuple(notes),
     )
 
 

@@ -14,7 +14,7 @@ from reservar_xl.core.signatures import keywords_of
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.triangle import TriangleLike
 from reservar_xl.estimation.declare import Distribution
-from reservar_xl.estimation.development.options import Alpha, MackChainOptions, Zeros
+from reservar_xl.estimation.development.options import Alpha, InflatedMackOptions, Zeros
 from reservar_xl.estimation.development.sigma import LastSigma, Sigma
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.interim.shift import Interpolation
@@ -41,7 +41,7 @@ class _Borrowing:
 
 
 @keywords_of(mack)
-class MackKeywords(MackChainOptions, total=False):
+class MackKeywords(InflatedMackOptions, total=False):
     alpha: Alpha
     last_sigma: LastSigma
     sigma: Sigma

@@ -130,16 +130,19 @@ def _remaining(fit: MackFit, ahead: int) -> Floats:
     """Mack's covariance of the ultimates, as it is expected to stand so many diagonals on."""
     alpha = int(str(fit.settings["alpha"]))
     to_come = np.arange(len(fit.factors)) - fit.triangle.from_valuation.latest_index[:, None]
-    projected = np.where(to_come >= 0, fit.completed[:, :-1], 0.0)
+    completed = fit.completed if fit.real is None else fit.real
+    projected = np.where(to_come >= 0, completed[:, :-1], 0.0)
     still_open = np.where(to_come >= ahead, projected, 0.0)
     growth, variance = to_ultimate(fit.factors)[1:], fit.sigma**2
+    if fit.prices:
+        growth = fit.prices.carried(fit.by_age["factor"][:, None])[:, :-1, 0]
 
     def powers(amounts: Floats, power: int) -> Floats:
         return np.where(amounts != 0, np.abs(amounts) ** power, 0.0)
 
     weights = powers(projected - still_open, alpha).sum(axis=0)
     kept = ratio(variance, variance + fit.factor_se**2 * weights, otherwise=1.0)
-    process = powers(still_open, 2 - alpha) @ (variance * growth**2)
+    process = (powers(still_open, 2 - alpha) * variance * growth**2).sum(axis=1)
     exposed = still_open * growth * fit.factor_se * np.sqrt(kept)
     return np.diag(process) + exposed @ exposed.T
 

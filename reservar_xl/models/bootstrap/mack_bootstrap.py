@@ -5,13 +5,14 @@ insurance, Annals of Actuarial Science 1. The link ratios are resampled with the
 fixed, and each origin is then drawn forward from its actual latest amount.
 """
 
+from dataclasses import replace
 from typing import Annotated, Literal, Unpack
 
 from reservar_xl.core.arrays import ByOrigin, Numbers
 from reservar_xl.core.options import choice
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
-from reservar_xl.core.triangle import TriangleLike
+from reservar_xl.core.triangle import TriangleLike, as_triangle
 from reservar_xl.estimation.bootstrap import options
 from reservar_xl.estimation.bootstrap.engine import Bootstrap
 from reservar_xl.estimation.bootstrap.mack_sampler import MackSampler
@@ -19,9 +20,16 @@ from reservar_xl.estimation.bootstrap.rereserving import Bootstrapped
 from reservar_xl.estimation.declare import model
 from reservar_xl.estimation.development import projection as by
 from reservar_xl.estimation.development.factors import develop
-from reservar_xl.estimation.development.options import Alpha, FactorOptions, MackChainOptions, Zeros
+from reservar_xl.estimation.development.options import (
+    Alpha,
+    FactorOptions,
+    MackBootstrapOptions,
+    MackChainOptions,
+    Zeros,
+)
 from reservar_xl.estimation.development.sigma import LastSigma, Sigma, variability
 from reservar_xl.estimation.development.tail import uncertain_tail
+from reservar_xl.estimation.inflation.prices import in_todays_money, prices_for
 from reservar_xl.estimation.interim.bootstrap import mack_from_valuation
 from reservar_xl.estimation.interim.shift import Interpolation
 
@@ -56,7 +64,7 @@ def mack_bootstrap(
     decay: by.Decay = 1.0,
     synchronous: options.Synchronous = None,
     cash_flows: options.CashFlows = False,
-    **shared: Unpack[MackChainOptions],
+    **shared: Unpack[MackBootstrapOptions],
 ) -> Simulations:
     """Bootstrap of Mack's model.
 
@@ -67,6 +75,8 @@ def mack_bootstrap(
     >>> mack_bootstrap(incurred, sims=1000).estimate.round()
     array([  0., -11., 154.])
     """
+    nominal = as_triangle(triangle)
+    triangle = in_todays_money(nominal, shared)
     development = develop(
         triangle, alpha=alpha, zeros=zeros, with_prior=projection != by.CHAIN_LADDER,
         link_ratios=link_ratios, **shared,
@@ -89,6 +99,8 @@ def mack_bootstrap(
     )
     bootstrap = Bootstrap(development, sampler, method, beyond, floor, synchronous)
     bootstrap, cells, sigmas = mack_from_valuation(bootstrap, sampler, interpolation)
+    if prices := prices_for(nominal, shared, bootstrap.factors):
+        bootstrap, cells = replace(bootstrap, prices=prices), prices.cells(cells)
     drawn = bootstrap.run(sims, seed, name, cash_flows=cash_flows)
     return Bootstrapped(drawn, bootstrap, name).but(
         cells=cells,

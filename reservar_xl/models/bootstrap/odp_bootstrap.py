@@ -7,6 +7,7 @@ The variants are those of England and Cairns (2009), GIRO conference.
     E[increment] = m        Var[increment] = scale(age) m
 """
 
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
@@ -23,8 +24,14 @@ from reservar_xl.estimation.bootstrap.rereserving import Bootstrapped
 from reservar_xl.estimation.declare import model
 from reservar_xl.estimation.development import projection as by
 from reservar_xl.estimation.development.factors import develop
-from reservar_xl.estimation.development.options import ChainOptions, FactorOptions, Zeros
+from reservar_xl.estimation.development.options import (
+    ChainOptions,
+    FactorOptions,
+    OdpBootstrapOptions,
+    Zeros,
+)
 from reservar_xl.estimation.development.tail import tail_with_error
+from reservar_xl.estimation.inflation.prices import in_todays_money, prices_for
 from reservar_xl.estimation.interim.bootstrap import odp_from_valuation
 from reservar_xl.estimation.interim.shift import Interpolation
 
@@ -54,7 +61,7 @@ def odp_bootstrap(
     decay: by.Decay = 1.0,
     synchronous: options.Synchronous = None,
     cash_flows: options.CashFlows = False,
-    **shared: Unpack[ChainOptions],
+    **shared: Unpack[OdpBootstrapOptions],
 ) -> Simulations:
     """ODP bootstrap.
 
@@ -64,7 +71,8 @@ def odp_bootstrap(
     >>> odp_bootstrap(paid, sims=1000).values.shape
     (1000, 3)
     """
-    triangle = as_triangle(triangle)
+    nominal = as_triangle(triangle)
+    triangle = in_todays_money(nominal, shared)
     development = develop(triangle, zeros=zeros, with_prior=projection != by.CHAIN_LADDER, **shared)
     method = by.projection_for(
         development, projection, premium, loss_ratio, loss_ratio_cv, loss_ratio_correlation,
@@ -84,6 +92,8 @@ def odp_bootstrap(
         development, sampler, method, tail_with_error(development), floor, synchronous
     )
     bootstrap, cells, scales = odp_from_valuation(bootstrap, sampler, interpolation)
+    if prices := prices_for(nominal, shared, bootstrap.factors):
+        bootstrap, cells = replace(bootstrap, prices=prices), prices.cells(cells)
     drawn = bootstrap.run(sims, seed, name, cash_flows=cash_flows)
     return Bootstrapped(drawn, bootstrap, name).but(
         cells=cells,

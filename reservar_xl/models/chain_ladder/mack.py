@@ -14,17 +14,24 @@ from typing import Annotated, Unpack
 import numpy as np
 
 from reservar_xl.core.arrays import Floats
-from reservar_xl.core.errors import listing
+from reservar_xl.core.errors import InputError, listing
 from reservar_xl.core.options import flag
 from reservar_xl.core.triangle import Triangle, TriangleLike, as_triangle
 from reservar_xl.estimation.declare import Distribution, basis_of, model
 from reservar_xl.estimation.development.factors import develop, to_ultimate
 from reservar_xl.estimation.development.link_cells import link_cells
 from reservar_xl.estimation.development.link_regressions import factor_results
-from reservar_xl.estimation.development.options import Alpha, FactorOptions, MackChainOptions, Zeros
+from reservar_xl.estimation.development.options import (
+    Alpha,
+    FactorOptions,
+    InflatedMackOptions,
+    MackChainOptions,
+    Zeros,
+)
 from reservar_xl.estimation.development.sigma import LastSigma, Sigma, variability
 from reservar_xl.estimation.development.tail import Tail, uncertain_tail
 from reservar_xl.estimation.fit import Fit
+from reservar_xl.estimation.inflation.prices import Prices, in_todays_money, prices_for
 from reservar_xl.estimation.interim.chain_ladder import moved_chain_ladder
 from reservar_xl.estimation.interim.shift import Interpolation, shift_for
 
@@ -45,6 +52,8 @@ class MackFit(Fit):
         factor_se: The factors' standard errors.
         completed: The triangle with every future cell projected.
         curve_variance: The interpolation's part of each origin's parameter variance.
+        real: With inflation, the completed triangle in today's money. The factors are in it too.
+        prices: With inflation, the price level of each step.
     """
 
     triangle: Triangle = field()
@@ -55,6 +64,8 @@ class MackFit(Fit):
     tail: Tail = field()
     completed: Floats
     curve_variance: Floats
+    real: Floats | None = None
+    prices: Prices | None = None
 
 
 @model(interim=True, before={"sigma": FactorOptions, "interpolation": MackChainOptions})
@@ -68,7 +79,7 @@ def mack(
     interpolation: Interpolation = None,
     independence: Independence = False,
     distribution: Distribution = "lognormal",
-    **shared: Unpack[MackChainOptions],
+    **shared: Unpack[InflatedMackOptions],
 ) -> MackFit:
     """Mack chain ladder.
 
@@ -78,7 +89,8 @@ def mack(
     >>> fit.reserve.round()
     array([  0.,  32., 217.])
     """
-    triangle = as_triangle(triangle)
+    nominal = as_triangle(triangle)
+    triangle = in_todays_money(nominal, shared)
     development = develop(triangle, alpha=alpha, zeros=zeros, **shared)
     spread = variability(development, last_sigma, sigma)
     beyond = uncertain_tail(development, spread)
@@ -125,7 +137,7 @@ def mack(
             f"for origin {listing(np.array(triangle.origins, dtype=object)[certain])}. Check that "
             "the triangle holds actual amounts, or give 'sigma'."
         )
-    return MackFit(
+    fit = MackFit(
         origins=triangle.origins,
         basis=basis_of(triangle),
         latest=triangle.latest,
@@ -146,4 +158,29 @@ def mack(
         tail=beyond,
         completed=completed,
         curve_variance=curve_variance,
+    )
+    prices = prices_for(nominal, shared, f)
+    if prices and independence:
+        raise InputError("'independence' cannot be used with inflation. Leave one of them out.")
+    return _inflated(fit, prices, projected, exposure) if prices else fit
+
+
+def _inflated(real: MackFit, prices: Prices, projected: Floats, exposure: Floats) -> MackFit:
+    """Mack's formulas, with each step's error carried to the nominal ultimate."""
+    f, sigma, f_se = (real.by_age[name] for name in ("factor", "sigma", "factor_se"))
+    carried = prices.carried(f[:, None])[:, :, 0]
+    exposed = projected * carried * f_se
+    paid = projected * (f - 1) * prices.by_step
+    nominal, reserve = prices.nominal, paid.sum(axis=1)
+    ahead = nominal.latest[:, None] + np.cumsum(paid, axis=1) - paid
+    return real.but(
+        latest=nominal.latest,
+        reserve=reserve,
+        process_covariance=np.diag((exposure * (sigma * carried) ** 2).sum(axis=1)),
+        parameter_covariance=exposed @ exposed.T,
+        cells=real.cells and prices.cells(real.cells),
+        notes=(*real.notes, prices.note(real.total_reserve, reserve.sum())),
+        completed=np.where(nominal.future, ahead, nominal.values),
+        real=real.completed,
+        prices=prices,
     )

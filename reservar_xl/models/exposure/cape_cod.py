@@ -11,7 +11,7 @@ from reservar_xl.core.triangle import TriangleLike
 from reservar_xl.estimation.declare import Distribution, model
 from reservar_xl.estimation.development import projection as by
 from reservar_xl.estimation.development.factors import develop
-from reservar_xl.estimation.development.options import ChainOptions
+from reservar_xl.estimation.development.options import ChainOptions, PremiumOptions
 from reservar_xl.estimation.exposure.expected_claims import expected_claims_fit
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.interim.shift import Interpolation
@@ -29,7 +29,7 @@ def cape_cod(
     loss_ratio_correlation: by.LossRatioCorrelation = 1.0,
     interpolation: Interpolation = None,
     distribution: Distribution = "lognormal",
-    **shared: Unpack[ChainOptions],
+    **shared: Unpack[PremiumOptions],
 ) -> Fit:
     """Cape Cod.
 

@@ -21,6 +21,7 @@ from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.placed import PlacedTable
 from reservar_xl.report.document.sheets import ChartAxis, Report
 from reservar_xl.report.document.styles import Style
+from reservar_xl.report.exhibits.study.expenses import unallocated_expenses
 from reservar_xl.report.wording import lead, measure
 from reservar_xl.study.portfolio.run import PortfolioResult
 
@@ -50,6 +51,7 @@ def company(result: PortfolioResult) -> Report:
         layout.names[f"RV_Company_{key}"] = table.cell(at)
     layout.names["RV_Segments"] = table.labels
     layout.names |= {f"RV_{key}_By_Segment": table.column(key) for key in ("Mean", "Error")}
+    unallocated_expenses(layout, result.ulae)
     _criterion_9(layout, drawn)
     _allocation(layout, result)
     _benefit(layout, result)

@@ -12,6 +12,7 @@ from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import shown
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.measures.one_year.view import OneYear
+from reservar_xl.measures.ulae import Ulae
 from reservar_xl.measures.valuation.margins import Margins
 from reservar_xl.measures.valuation.result import Valuation
 from reservar_xl.study.bases import study_basis
@@ -22,6 +23,7 @@ from reservar_xl.study.portfolio.segments import SegmentOutcome, run_segment
 from reservar_xl.study.result import LogEntry
 from reservar_xl.study.run import Progress
 from reservar_xl.study.settings import STAGES
+from reservar_xl.study.stages import expenses
 from reservar_xl.validation.correlations import ResidualCorrelations, correlate
 from reservar_xl.validation.handling import Handling
 
@@ -52,6 +54,7 @@ class PortfolioResult:
         one_year: The one-year view, with a column for each segment.
         margins: The margins "Undiscounted" and "Discounted", if asked for.
         handling: The exhibits of claims handling, for each segment that has counts.
+        ulae: Unallocated expenses, if they were asked for.
     """
 
     title: str
@@ -69,6 +72,7 @@ class PortfolioResult:
     one_year: OneYear | None = None
     margins: Mapping[str, Margins] = field(default_factory=dict)
     handling: Mapping[str, Handling] = field(default_factory=dict)
+    ulae: Mapping[str, Ulae] = field(default_factory=dict)
 
     @property
     def final(self) -> Aggregate:
@@ -123,6 +127,7 @@ def run_portfolio(
     )
     for stage in STAGES:
         result = stage.of_company(result, outcomes)
+    result = expenses.of_company(result, outcomes)
     return result.warned(company.warnings)
 
 

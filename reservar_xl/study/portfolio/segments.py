@@ -1,6 +1,7 @@
 """Running one segment of a portfolio, and keeping only what the company's results need."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from reservar_xl.blending.aggregation.orders import Strings, leading_models
 from reservar_xl.core.errors import ModelError, located
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.estimation.fit import Fit
+from reservar_xl.measures.ulae import Ulae
 from reservar_xl.measures.valuation.result import Valuation
 from reservar_xl.models.registry import ModelRun
 from reservar_xl.study.model_totals import ModelTotal, model_totals
@@ -37,6 +39,7 @@ class SegmentOutcome:
     totals: tuple[ModelTotal, ...] = ()
     readings: tuple[str, ...] = ()
     handling: Handling | None = None
+    ulae: Mapping[str, Ulae] = field(default_factory=dict)
 
 
 def run_segment(segment: Segment, company: CompanySettings, progress: Progress) -> SegmentOutcome:
@@ -72,6 +75,7 @@ def run_segment(segment: Segment, company: CompanySettings, progress: Progress) 
         model_totals(result),
         result.readings,
         result.handling,
+        result.ulae,
     )
 
 

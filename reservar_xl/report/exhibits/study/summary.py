@@ -20,6 +20,7 @@ from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import CHART_ROWS, Layout, shortened
 from reservar_xl.report.document.sheets import Area, Block, Chart, Report, Value
 from reservar_xl.report.document.styles import Style
+from reservar_xl.report.exhibits.study.expenses import unallocated_expenses
 from reservar_xl.report.exhibits.study.summary_inputs import (
     LONG_LINE,
     data_read,
@@ -45,6 +46,7 @@ def summary(result: StudyResult, density: Chart) -> Report:
     _headline(layout, result)
     layout.row = top + CHART_ROWS
     _by_origin(layout, result)
+    unallocated_expenses(layout, result.ulae)
     _selection(layout, result)
     _comparison(layout, result)
     point_estimates(layout, result)

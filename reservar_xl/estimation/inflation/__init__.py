@@ -1,0 +1,1 @@
+"""The inflation-adjusted chain ladder."""
