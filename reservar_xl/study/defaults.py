@@ -25,18 +25,24 @@ from reservar_xl.estimation.development.options import Exclude
 from reservar_xl.estimation.evolving.default_tails import Tails, chosen_tails
 from reservar_xl.estimation.evolving.pairing import on_one_calendar
 from reservar_xl.estimation.evolving.reserves import Horizon, check_horizon
+from reservar_xl.estimation.evolving.scales import own_say
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.models.registry import ModelData, ModelRun
 from reservar_xl.study.sheet.plan import StudyPlan
 from reservar_xl.validation.reasonableness import unreasonable
 
 WEIGHTS = {"Paid trend": 0.3, "Incurred trend": 0.5, "Joint trend": 0.2}
+_LEANING = (
+    "The triangles are long enough to measure each model's error, so the default's weights lean "
+    "toward the more precise models."
+)
+_LEAST_CV = 0.01
 
 ChosenTail = Annotated[float | None, number("The tail factor; by default chosen.", 0.5, 100)]
 
 
 class Weighted(dict[str, tuple[ModelRun, float]]):
-    """Each model with its weight. The ``notes`` say which tails were chosen, and why."""
+    """Each model with its weight. The ``notes`` say what was chosen, and why."""
 
     notes: tuple[str, ...] = ()
 
@@ -90,7 +96,7 @@ def default_runs(
                 given["tail"] = asked.tail
             run = ModelRun(model, replace(data, triangle=triangle), given, sims, seed, name)
             runs[name] = run, WEIGHTS.get(name, 0.0) / total
-    runs.notes = tails.notes
+    runs.notes = (_LEANING,) * bool(_lean(data)) + tails.notes
     return runs
 
 
@@ -151,7 +157,13 @@ def supported(runs: Mapping[str, tuple[ModelRun, float]]) -> Supported:
     answered = [name for name in results if runs[name][1] > 0]
     failed = [name for name in answered if failed_check(results[name])]
     kept = [name for name in answered if name not in failed] or answered
+    if tainted := "Incurred trend" in failed and kept == ["Paid trend", "Joint trend"]:
+        kept = ["Paid trend"]
     weights = np.array([runs[name][1] * (name in kept) if kept else 1.0 for name in results])
+    if len(kept) > 1 and (lean := _lean(runs[kept[0]][0].data)):
+        weights *= np.array([_precision(each) for each in results.values()]) ** lean
+        weights = (weights / weights.sum()).round(2)
+        weights[weights.argmax()] += 1 - weights.sum()
 
     heirs = "the other models share its weight" if kept else "the chain ladder takes its place"
     warnings = [
@@ -163,7 +175,25 @@ def supported(runs: Mapping[str, tuple[ModelRun, float]]) -> Supported:
         cause = next(each for each in results[name].warnings if each.startswith(FAILED))
         fate = "keeps its weight, as no other model passes" if name in kept else "has no weight"
         warnings.append(f"'{name}' {fate}. {cause}")
+    if tainted:
+        warnings.append("'Joint trend' has no weight, as it rests on the same incurred factors.")
+    warnings += [
+        f"'{name}' is left out. It is a benchmark, so the figures do not change. {refusal}"
+        for name, refusal in refusals.items()
+        if kept and not runs[name][1]
+    ]
     return Supported(results, (weights / weights.sum()).round(12).tolist(), warnings, runs)
+
+
+def _lean(data: ModelData) -> float:
+    """How far the weights follow the models' errors. A short triangle's rest on priors."""
+    return min(0.0 if each is None else own_say(each) for each in (data.paid, data.incurred))
+
+
+def _precision(result: Fit | Simulations) -> float:
+    """By the CV, so that a low estimate gains nothing by being low."""
+    reserve, se = (float(result.columns()[name][-1]) for name in ("reserve", "se"))
+    return max(reserve**2 / (se**2 + (_LEAST_CV * reserve) ** 2 or 1), _LEAST_CV)
 
 
 def recommended(

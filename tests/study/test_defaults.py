@@ -132,7 +132,14 @@ def test_a_model_that_fails_its_own_check_loses_its_weight():
     mix = rx.recommended(PAID, incurred, sims=200)
     assert mix.weights[0, 1] == 0
     assert mix.warnings[0].startswith("'Incurred trend' has no weight. Fails its own check")
+    assert mix.warnings[1].startswith("'Joint trend' has no weight")
     assert mix.total.mean() == pytest.approx(rx.mack(PAID).total_reserve, rel=0.1)
+
+
+def test_a_benchmark_that_cannot_be_fitted_is_named():
+    mix = rx.recommended(TAYLOR_ASHE, sims=200, exclude="1:9")
+    assert mix.names == ("Paid trend",)
+    assert mix.warnings[0].startswith("'Paid Mack' is left out. It is a benchmark")
 
 
 def test_data_that_no_model_fits_is_refused():

@@ -14,7 +14,7 @@ from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.development.cell_warnings import cell_warnings
 from reservar_xl.estimation.development.factors import Exclusions, step_label
 from reservar_xl.estimation.evolving.exposure import premium_doubts
-from reservar_xl.estimation.evolving.factors import MOST_DRIFT, Factors, fit_factors
+from reservar_xl.estimation.evolving.factors import Factors, fit_factors
 from reservar_xl.estimation.evolving.levels import with_levels
 from reservar_xl.estimation.evolving.ultimates import FutureSteps, Ultimates, projected
 from reservar_xl.estimation.interim.warnings import shift_warnings
@@ -34,10 +34,13 @@ class Chain:
     projection: FutureSteps
     developed: Ultimates
 
-    def levelled(self, *, loose: bool) -> Ultimates:
+    def levelled(self, developed: Ultimates) -> Ultimates:
         """The amounts at the last age, with the evidence of the other origins."""
         unknown, exposure = self.projection.unknown(), self.factors.exposure
-        return with_levels(self.developed, unknown, exposure, self.triangle.calendar, loose=loose)
+        found = with_levels(developed, unknown, exposure, self.triangle.calendar)
+        # Never beyond the origin's own developed amount, which counts the claim in full.
+        room = np.maximum(developed.mean - found.mean, 0)
+        return replace(found, mean=found.mean + np.minimum(self.projection.set_aside(), room))
 
     @property
     def tail_left(self) -> Floats:
@@ -53,15 +56,13 @@ class Chain:
     @property
     def notes(self) -> tuple[str, ...]:
         factors, kind = self.factors, self.triangle.kind
-        effect = np.clip(factors.effect, -MOST_DRIFT, MOST_DRIFT)
         drift = (
             f"The drift in the {kind} factors changes the development still to come by about "
-            f"{np.expm1(effect):+.0%}"
+            f"{np.expm1(factors.effect):+.0%}"
         )
-        if effect != factors.effect:
-            drift += (
-                f", which is the limit: the data alone give {np.expm1(min(factors.effect, 9)):+.0%}"
-            )
+        if factors.effect != factors.unlimited:
+            alone = np.expm1(min(factors.unlimited, 9))
+            drift += f", which is the limit: the data alone give {alone:+.0%}"
         return (f"{drift}.", *(factors.shift.notes if factors.shift else ()))
 
     @property
@@ -140,3 +141,8 @@ def _fitted(given: _Given) -> Chain:
     )
     projection = projected(factors)
     return Chain(given.triangle, factors, projection, projection.ultimates())
+
+
+def forget_fits() -> None:
+    """For a trial of other constants, which a remembered fit would not see."""
+    _fitted.cache_clear()

@@ -5,7 +5,7 @@ import numpy as np
 from reservar_xl.core.arrays import Floats, ratio
 
 # The standard deviation of the kernel, in the logarithm of age.
-BANDWIDTH = 0.9
+BANDWIDTH = 1.0
 _STEEPEST = 6.0
 _ROUNDS = 10
 

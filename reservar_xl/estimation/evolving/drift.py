@@ -12,22 +12,10 @@ import numpy as np
 from reservar_xl.core.arrays import Floats, Ints
 from reservar_xl.core.calendar.calendar import Calendar
 
-_USUAL_YEARS = 10
+USUAL_YEARS = 10
+# An origin's own speed varies by this share of the spread. A year on, so much of a shock is left.
+_ORIGIN_SHARE, _LASTING = 0.75, 0.9
 _MOST_KNOTS = 40
-
-
-@dataclass(frozen=True)
-class Spreads:
-    """Prior standard deviations of the drift, per year. It is the logarithm of a multiplier.
-
-    Over origins the ``speed`` of development has a trend, and each year has noise of its own. Over
-    calendar time there is a random walk, and a ``trend`` that stops at the valuation date.
-    """
-
-    trend: float
-    speed: float
-    origin_noise: float
-    calendar_walk: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +23,13 @@ class DriftTerms:
     """The shapes by origin and by diagonal, and the diagonal on which each step ends.
 
     A shape by origin is a change of speed, to which each step responds by its ``sensitivity``.
-    A term's ``family`` is 0 for the trends, 1 for the origins' noise and 2 for the walk.
+    The first term is the trend in speed.
     """
 
     of_origin: Floats
     of_diagonal: Floats
     diagonal: Ints
     sensitivity: Floats
-    family: Ints
 
     def drift(self, coefficients: Floats) -> Floats:
         """Origins x steps."""
@@ -84,27 +71,29 @@ class DriftTerms:
         return sums.reshape(shape).astype(float)
 
 
-def drift_terms(calendar: Calendar, spreads: Spreads, sensitivity: Floats) -> DriftTerms:
-    """Beyond ten years of origins, the two trends allow no more change in all."""
+def drift_terms(calendar: Calendar, trend: float, spread: float, sensitivity: Floats) -> DriftTerms:
+    """``trend`` is the prior standard deviation of a steady change of speed over the origins.
+
+    ``spread`` is that of the shocks over calendar time, and sets that of each origin's own speed.
+    Both are for a year. Beyond ten years of origins, the trend allows no more change in all.
+    """
     back = (calendar.starts.max() - calendar.starts) / calendar.origin_months
     diagonals, diagonal = np.unique(calendar.periods[:, 1:], return_inverse=True)
     origin_years, period_years = calendar.origin_months / 12, calendar.period_months / 12
-    allowed = min(1, _USUAL_YEARS / ((back.max() + 1) * origin_years))
+    allowed = min(1, USUAL_YEARS / ((back.max() + 1) * origin_years))
 
     together = np.ceil((back.max() + 1) / _MOST_KNOTS)
     groups, group = np.unique(back // together, return_inverse=True)
-    noise = spreads.origin_noise * np.eye(len(groups))[group] / np.sqrt(together * origin_years)
-    origins = np.column_stack([-allowed * spreads.speed * back * origin_years, noise])
+    noise = _ORIGIN_SHARE * spread * np.eye(len(groups))[group] / np.sqrt(together * origin_years)
+    origins = np.column_stack([-allowed * trend * back * origin_years, noise])
 
     gap = max(1.0, np.ceil(np.ptp(diagonals) / _MOST_KNOTS))
     knots = np.arange(np.floor(diagonals.min() / gap), np.ceil(diagonals.max() / gap))
-    walk = np.sqrt(gap * period_years) * np.clip(diagonals[:, None] / gap - knots, 0, 1)
-    trend = allowed * spreads.trend * np.minimum(diagonals, 0) * period_years
-    dates = np.column_stack([trend, spreads.calendar_walk * walk])
+    since, knot_years = diagonals[:, None] / gap - knots, gap * period_years
+    walk = np.sqrt(knot_years) * since.clip(0, 1) * _LASTING ** (knot_years * (since - 1).clip(0))
     return DriftTerms(
-        np.pad(origins, ((0, 0), (0, dates.shape[1]))),
-        np.pad(dates, ((0, 0), (origins.shape[1], 0))),
+        np.pad(origins, ((0, 0), (0, len(knots)))),
+        np.pad(spread * walk, ((0, 0), (origins.shape[1], 0))),
         diagonal.reshape(len(back), -1),
         sensitivity,
-        np.repeat([0, 1, 0, 2], [1, len(groups), 1, len(knots)]),
     )

@@ -9,11 +9,11 @@ from reservar_xl.core.arrays import Bools, Floats, ratio
 from reservar_xl.core.errors import listing
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.evolving.curves import exponential
+from reservar_xl.estimation.evolving.scales import own_say
 
-# In an origin's Cape Cod estimate, the weight of an origin a year away.
-_DECAY = 0.6
 _LEAST_SIZE = 0.1
 _MATURE = 0.5
+_TREND_ERROR = 0.1
 # A premium is doubted if it changes by this factor in one of the latest years, and claims do not.
 _JUMP, _LATEST_YEARS = 1.5, 3
 
@@ -23,11 +23,13 @@ class Exposure:
     """``amounts`` are 0 for an origin that stands alone: it neither lends nor borrows evidence.
 
     ``size`` is a first estimate of each ultimate, to which the variances are in proportion.
+    ``trend_error`` is that of the amounts' yearly growth, where it was fitted to the claims.
     """
 
     amounts: Floats
     is_premium: bool
     size: Floats
+    trend_error: float = 0.0
 
 
 def exposure_of(triangle: Triangle, developed: Floats, premium: Floats | None) -> Exposure:
@@ -45,13 +47,14 @@ def exposure_of(triangle: Triangle, developed: Floats, premium: Floats | None) -
         weights = (developed * written)[None]
         slope = exponential(ratio(claims, developed, 0.0), weights, spread[None])[1]
         amounts = written * np.exp(slope * spread)
-    near = _DECAY ** np.abs(years - years[:, None]) * (amounts > 0)
-    expected = amounts * ratio(near @ claims, near @ (amounts * developed), 0.0)
+    used = float(amounts @ developed)
+    expected = amounts * (claims @ (amounts > 0) / used if used else 0.0)
     alone = ratio(claims, developed, 0.0)
     size = np.where(amounts > 0, claims + (1 - developed) * expected, alone)
-    return Exposure(
-        amounts, bool(is_premium), np.maximum(size, _LEAST_SIZE * np.maximum(expected, largest))
-    )
+    size = np.maximum(size, _LEAST_SIZE * np.maximum(expected, largest))
+    # The trend takes no account of drift, which the many origins of a long triangle can put right.
+    trend_error = 0.0 if is_premium else _TREND_ERROR * own_say(triangle)
+    return Exposure(amounts, bool(is_premium), size, trend_error)
 
 
 def premium_doubts(triangle: Triangle, exposure: Exposure, developed: Floats) -> list[str]:

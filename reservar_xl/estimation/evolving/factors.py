@@ -9,33 +9,30 @@ logarithm of the factor, so that a large first factor does not rule it. docs/tre
 gives every step.
 """
 
-from dataclasses import astuple, dataclass
-from itertools import product
+from dataclasses import dataclass
 
 import numpy as np
 
-from reservar_xl.core.arrays import Floats, Ints, ratio
+from reservar_xl.core.arrays import Floats, ratio
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.development.factors import Exclusions, to_ultimate
-from reservar_xl.estimation.evolving.drift import DriftTerms, Spreads, drift_terms
+from reservar_xl.estimation.evolving.drift import DriftTerms, drift_terms
 from reservar_xl.estimation.evolving.exposure import Exposure, exposure_of
+from reservar_xl.estimation.evolving.scales import drift_scales, ladder, own_say
 from reservar_xl.estimation.evolving.steps import LEAST_GROWTH, Smoothed, Steps, smoothed, steps_of
 from reservar_xl.estimation.interim.shift import Shift, shift_for
 
-SPREADS = {
-    "paid": Spreads(trend=0.02, speed=0.015, origin_noise=0.15, calendar_walk=0.13),
-    "incurred": Spreads(trend=0.02, speed=0.0, origin_noise=0.2, calendar_walk=0.25),
-}
-# The data choose a scale for each family of terms. These are the choices, and their prior chances.
-SCALES = np.array([0.15, 0.4, 1.0, 2.0, 4.0])
-CHANCES = np.array(
-    [[0, 0.3, 0.5, 0.15, 0.05], [0.02, 0.13, 0.7, 0.15, 0], [0.02, 0.13, 0.7, 0.15, 0]]
-)
-# The drift may change the development still to come by this much, as a logarithm.
+# Prior standard deviations for a year, as logarithms: the paid trend in speed, and the shocks.
+TREND, SPREAD = 0.02, 0.2
+# The scales that a long triangle may choose.
+TREND_LADDER = ladder(1, 8)
+LADDERS = {"paid": ladder(1 / 4, 4), "incurred": ladder(1 / 16, 4)}
+# In ragged data the drift can run wild, so it may change the development still to come by only
+# this much, as a logarithm. A long triangle may show twice as much.
 MOST_DRIFT = 0.3
 
 _MOST_EXPONENT = 3.0
-_ROUNDS = 3
+_ROUNDS = 2
 _EXACT = 1e-3
 
 
@@ -43,7 +40,8 @@ _EXACT = 1e-3
 class Factors:
     """``growth`` is each origin's factors less 1, past and future: origins x steps.
 
-    ``effect`` is the drift's on the development still to come, as a logarithm and before the limit.
+    ``effect`` is the drift's on the development still to come, as a logarithm, and ``unlimited``
+    is what the data alone give.
     """
 
     steps: Steps
@@ -52,6 +50,7 @@ class Factors:
     exposure: Exposure
     growth: Floats
     effect: float
+    unlimited: float
     parameters: float
     multiplier: Floats
     elasticity: Floats
@@ -83,8 +82,8 @@ def fit_factors(
     exposure = exposure_of(triangle, developed * ~steps.in_the_dark, premium)
     smooth = smoothed(steps, exposure.size)
 
-    spreads = Spreads(*(drift * each for each in astuple(SPREADS[triangle.kind])))
-    terms = drift_terms(steps.triangle.calendar, spreads, steps.sensitivity)
+    trend = drift * TREND * (triangle.kind == "paid")
+    terms = drift_terms(steps.triangle.calendar, trend, drift * SPREAD, steps.sensitivity)
     elasticity = ratio((1 + steps.growth) * np.log1p(steps.growth), steps.growth, 1.0)
     noise = np.outer(exposure.size, smooth.variance) + (_EXACT * steps.before * steps.growth) ** 2
     precision = ratio(steps.chosen.astype(float), noise, 0.0)
@@ -99,7 +98,8 @@ def fit_factors(
         base = smooth.trust * steps.growth / average + (1 - smooth.trust) * smooth.prior
         return multiplier, np.maximum(base * multiplier, LEAST_GROWTH)
 
-    coefficients = np.zeros(middle.shape[1])
+    say = own_say(triangle)
+    coefficients, scales = np.zeros(middle.shape[1]), np.ones(middle.shape[1])
     for turn in range(_ROUNDS):  # Gauss-Newton
         multiplier, growth = drifted(coefficients)
         weighted = sizes * multiplier
@@ -109,35 +109,21 @@ def fit_factors(
         information = terms.squares(precision * slopes**2, centres)
         surprise = precision * slopes * (steps.moved - steps.before * growth)
         score = terms.by_origin(surprise, centres).sum(axis=0) + information @ coefficients
-        if not turn:
-            scales = _prior_scales(information, score, terms.family)
+        if say and not turn:
+            shown = drift_scales(information, score, TREND_LADDER, LADDERS[triangle.kind])
+            scales += say * (shown - 1)
         root = _posterior_root(information, scales)
         coefficients = root @ (root.T @ score)
 
     to_come = steps.triangle.future[:, 1:] * np.outer(exposure.size, abs(np.diff(steps.developed)))
     effect = terms.by_origin(to_come, middle).sum(axis=0) @ coefficients / (to_come.sum() or 1)
-    multiplier, growth = drifted(coefficients / max(abs(effect) / MOST_DRIFT, 1))
+    excess = max(abs(effect) / (MOST_DRIFT * (1 + say)), 1)
+    multiplier, growth = drifted(coefficients / excess)
     parameters = float(smooth.trust.sum() + np.sum(root * (information @ root)))
     return Factors(
-        steps, smooth, shift, exposure, growth, float(effect), parameters,
+        steps, smooth, shift, exposure, growth, float(effect / excess), float(effect), parameters,
         multiplier, elasticity, terms, centres, root,
     )  # fmt: skip
-
-
-def _prior_scales(information: Floats, score: Floats, family: Ints) -> Floats:
-    """For each term, the posterior root mean square of its family's scale."""
-    picks = np.array(list(product(*map(np.flatnonzero, CHANCES))))
-    scales = SCALES[picks[:, family]]
-    # One Cholesky root of the bordered precision gives both its determinant and the score's fit.
-    bordered = np.block([[information, score[:, None]], [score, score @ score * SCALES.max() ** 2]])
-    sides = np.column_stack([scales, np.ones(len(picks))])
-    roots = np.linalg.cholesky(
-        bordered * sides[:, :, None] * sides[:, None] + np.eye(len(bordered))
-    )
-    fit = (roots[:, -1, :-1] ** 2).sum(axis=1) / 2
-    fit -= np.log(np.diagonal(roots, axis1=1, axis2=2)[:, :-1]).sum(axis=1)
-    chances = np.exp(fit - fit.max()) * CHANCES[np.arange(3), picks].prod(axis=1)
-    return np.asarray(np.sqrt(chances @ scales**2 / chances.sum()))
 
 
 def _posterior_root(information: Floats, scales: Floats) -> Floats:

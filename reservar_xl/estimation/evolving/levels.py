@@ -5,26 +5,21 @@ A developed ultimate observes it, with the process error. This is credibility in
 Cape Cod, with the weights, and the reach of the neighbours, set by the data.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.calendar.calendar import Calendar
 from reservar_xl.estimation.evolving.exposure import Exposure
+from reservar_xl.estimation.evolving.scales import chances, ladder
 from reservar_xl.estimation.evolving.ultimates import Ultimates
 
 # Prior standard deviations for a year, as shares of the level.
-WALK, NOISE = 0.06, 0.10
-# They are so many times wider for a model that is to lean little on its exposure.
-LOOSE = 5.0
-SCALE_SD = 0.8
-
-_SCALES = np.linspace(-4, 4, 15)
+WALK, NOISE = 0.05, 0.10
+_SCALES = ladder(1 / 16, 8)
 
 
 def with_levels(
-    developed: Ultimates, unknown: Floats, exposure: Exposure, calendar: Calendar, *, loose: bool
+    developed: Ultimates, unknown: Floats, exposure: Exposure, calendar: Calendar
 ) -> Ultimates:
     """The posterior ultimates. The parameter error is passed through, and nothing is learnt of it.
 
@@ -40,20 +35,19 @@ def with_levels(
     ratios, noise = ratios / level - 1, noise / level**2
 
     years = (calendar.starts[rows] - calendar.starts.min()) / 12
-    prior = WALK**2 * np.minimum.outer(years, years)
+    # A trend fitted to the claims is a rougher guide than premium.
+    prior = (WALK if exposure.is_premium else NOISE) ** 2 * np.minimum.outer(years, years)
     prior += NOISE**2 * 12 / calendar.origin_months * np.eye(count)
-    scales = np.exp(SCALE_SD * _SCALES) * (LOOSE if loose or not exposure.is_premium else 1)
-    joint = scales[:, None, None] ** 2 * prior + np.diag(noise) + 100
+    vague = 100 + exposure.trend_error**2 * np.outer(years, years)
+    joint = _SCALES[:, None, None] ** 2 * prior + np.diag(noise) + vague
     inverses = np.linalg.inv(joint)
     surprises = inverses @ ratios
-    fit = -(surprises @ ratios) - np.linalg.slogdet(joint)[1] - _SCALES**2
-    chances = np.exp((fit - fit.max()) / 2)
-    chances /= chances.sum()
+    weights = chances(-(surprises @ ratios + np.linalg.slogdet(joint)[1]) / 2)
 
     means = 1 + ratios - surprises * noise
-    mean = chances @ means
-    credibility = np.eye(count) - noise[:, None] * np.tensordot(chances, inverses, 1)
-    posterior = credibility * noise + ((means - mean).T * chances) @ (means - mean)
+    mean = weights @ means
+    credibility = np.eye(count) - noise[:, None] * np.tensordot(weights, inverses, 1)
+    posterior = credibility * noise + ((means - mean).T * weights) @ (means - mean)
     # Rounding must leave a variance positive, and an origin that is known exactly as it is.
     posterior = (posterior + posterior.T) / 2
     np.fill_diagonal(posterior, np.abs(np.diag(posterior)))
@@ -66,4 +60,4 @@ def with_levels(
     passed[block] = credibility * np.outer(units, 1 / units)
     parameter = passed @ developed.parameter @ passed.T
     np.fill_diagonal(parameter, np.abs(np.diag(parameter)))
-    return replace(developed, mean=ultimates, process=process, parameter=parameter)
+    return developed.revised(ultimates, process, parameter)

@@ -29,8 +29,6 @@ TailSe = Annotated[
 
 # A year's unpaid claims are at least this share of their error, unless paid amounts plainly fall.
 LEAST_MEAN = 0.25
-# The share of a year's variance that it has in common with all others, beyond what is modelled.
-COMMON = 0.15
 _PLAINLY, _WILD = 0.1, 5.0
 
 
@@ -108,7 +106,6 @@ def trend_fit(
     """Unpaid claims, or IBNR if nothing is known of the payments. ``chain`` gives the cells."""
     triangle = chain.triangle
     years = min(triangle.calendar.origin_months / 12, 1)
-    ultimates = ultimates.tied(COMMON * years)
     latest = triangle.latest if paid_to_date is None else paid_to_date
     basis: Basis = "ibnr" if paid_to_date is None else "unpaid"
     reserve, se = ultimates.mean - latest, np.sqrt(np.maximum(ultimates.variance, 0))

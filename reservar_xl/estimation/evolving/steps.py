@@ -10,12 +10,12 @@ from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.development.factors import Exclusions, chosen_links, to_ultimate
 from reservar_xl.estimation.evolving.curves import exponential, local_curve
 
-# The weight of the smooth curve: in a variance, as degrees of freedom; in a factor, as origins.
+# The weight of the smooth curve: in a variance, as degrees of freedom; in an incurred factor,
+# as origins.
 PRIOR_FREEDOM = 4
 PRIOR_ORIGINS = 2
-# Factors are smoothed after this age. Incurred ones are drawn toward only a share of their curve.
+# Incurred factors are smoothed after this age.
 LATE_YEARS = 4
-LATE_INCURRED = 0.5
 # Development beyond the data is judged on so many years, and falls each year to at most this share.
 EVIDENCE_YEARS = 3
 SLOWEST_DECAY = 0.8
@@ -118,8 +118,12 @@ def smoothed(steps: Steps, size: Floats) -> Smoothed:
     # Each step's own scatter, averaged with a curve through its effect on the ultimate.
     squares = ratio((steps.moved - steps.before * steps.growth) ** 2, size[:, None] * used, 0.0)
     squares, freedom = squares.sum(axis=0), np.maximum(count - 1.0, 0)
-    scale = 1 / (steps.developed[1:] ** 2 * steps.years)
-    usual, _ = local_curve(ratio(squares * scale, freedom, 0.0), freedom * steps.years, steps.ages)
+    scale, weights = 1 / (steps.developed[1:] ** 2 * steps.years), freedom * steps.years
+    own = ratio(squares * scale, freedom, 0.0)
+    usual = local_curve(own, weights, steps.ages)[0]
+    # The first steps of short periods swamp all the others, but not in a fit by relative errors.
+    weights = ratio(weights, np.maximum(usual, ROUNDING * usual.max()), 0.0)
+    usual = np.minimum(usual, local_curve(own, weights, steps.ages)[0])
     variance = (squares + PRIOR_FREEDOM * usual / scale) / (freedom + PRIOR_FREEDOM)
     doubt = ratio(variance * (size @ used), steps.before.sum(axis=0) ** 2, 0.0)
 
@@ -135,12 +139,11 @@ def smoothed(steps: Steps, size: Floats) -> Smoothed:
         rate, slower = _late_decay(steps, last)
         beyond += share * max(float(rate * slower**years_on / -np.log(slower)) - beyond, 0)
 
-    late = steps.ages > LATE_YEARS
     prior = np.expm1(np.clip(curve * steps.years, -1, 5)) * ~steps.blind
-    prior *= np.where(late & (steps.triangle.kind == "incurred"), LATE_INCURRED, 1)
     # A factor that stands clear of the curve keeps more of its own value.
     clear = ratio((steps.growth - prior) ** 2, doubt, np.inf) - 1
-    trust = np.where(late, 1 - 1 / (1 + np.maximum(count / PRIOR_ORIGINS, clear)), 1.0)
+    late = (steps.ages > LATE_YEARS) & (steps.triangle.kind == "incurred")
+    trust = 1 - late / (1 + np.maximum(count / PRIOR_ORIGINS, clear))
     doubt = np.where(steps.known, doubt, prior**2)
     return Smoothed(variance, doubt, trust * steps.known, prior, beyond, decay)
 

@@ -40,15 +40,19 @@ class Ultimates:
             self.mean * factors, self.process * square, self.parameter * square, self.emerging
         )
 
-    def tied(self, share: float) -> "Ultimates":
-        """With this share of each origin's variance moved to an error that is common to all."""
+    def revised(self, mean: Floats, process: Floats, parameter: Floats) -> "Ultimates":
+        """With other moments. Each origin's error emerges as fast as it did, and what the origins
+        now have in common emerges with it."""
+        before, after = (
+            ratio(each, _scales(np.diag(each)), 0.0)
+            for each in (self.process + self.parameter, process + parameter)
+        )
 
         def emerging(diagonals: int) -> Floats:
-            before = self.emerging(diagonals)
-            return (1 - share) * before + share * _scales(np.diag(before))
+            own = self.emerging(diagonals)
+            return own + (after - before) * _scales(np.diag(own))
 
-        parameter = (1 - share) * self.parameter + share * _scales(self.variance)
-        return Ultimates(self.mean, (1 - share) * self.process, parameter, emerging)
+        return Ultimates(mean, process, parameter, emerging)
 
     def widened(self, own: Floats, common: Floats, yearly: float) -> "Ultimates":
         """With further errors, each origin's ``own`` and one ``common`` to all, of whose variance
@@ -122,10 +126,18 @@ class FutureSteps:
         The process variance is that of an origin of the expected size. One large early claim can
         develop to many times that size, and its error then grows with the excess.
         """
-        size = self.factors.exposure.size
-        excess = ratio(self.triangle.latest * self.to_last_age, size, 0.0) - 1
-        further = self._effects().sum(axis=1) * (np.maximum(excess, 1) ** 2 - 1)
-        return np.asarray(further + self.factors.steps.in_the_dark * (_UNKNOWN * size) ** 2)
+        further = self._effects().sum(axis=1) * (self._excess() ** 2 - 1)
+        dark = self.factors.steps.in_the_dark * (_UNKNOWN * self.factors.exposure.size) ** 2
+        return np.asarray(further + dark)
+
+    def set_aside(self) -> Floats:
+        """The part of such a claim that is discounted as evidence, but has still to be counted."""
+        expected = self.factors.exposure.size / self.to_last_age
+        return np.asarray((self.triangle.latest - expected) * (1 - self._excess() ** -2))
+
+    def _excess(self) -> Floats:
+        developed = self.triangle.latest * self.to_last_age
+        return np.maximum(ratio(developed, self.factors.exposure.size, 0.0) - 1, 1)
 
     def cells(self, reserve: Floats) -> CellModel:
         """The fitted increments, and the future ones that add up to ``reserve``."""

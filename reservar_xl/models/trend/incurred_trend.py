@@ -13,6 +13,7 @@ from reservar_xl.estimation.evolving import reserves
 from reservar_xl.estimation.evolving.chain import Drift, chain_of
 from reservar_xl.estimation.evolving.pairing import case_reserves, matched, on_one_calendar
 from reservar_xl.estimation.evolving.result import TrendFit
+from reservar_xl.estimation.evolving.strength import with_strength
 from reservar_xl.estimation.evolving.tails import incurred_over_paid
 from reservar_xl.estimation.interim.shift import Interpolation
 
@@ -42,7 +43,6 @@ def incurred_trend(
         paid, incurred = on_one_calendar(paid, incurred)
     chain = chain_of(incurred, premium, exclude, drift, interpolation)
     beyond = reserves.given_tail(chain, tail, tail_se)
-    ultimates = reserves.with_tail(chain.levelled(loose=False), beyond, chain)
     known = paid or paid_to_date
     to_date, doubts = (None, ()) if known is None else case_reserves(incurred, known)
 
@@ -52,6 +52,10 @@ def incurred_trend(
             payments = chain_of(matched(paid, incurred)[0], premium, None, drift)
     if payments is not None:
         open_ratio = incurred_over_paid(payments, chain)
+    developed = (
+        chain.developed if to_date is None else with_strength(chain, payments, to_date, drift)
+    )
+    ultimates = reserves.with_tail(chain.levelled(developed), beyond, chain)
     if horizon == "last_age" and to_date is not None:
         if payments is None:
             raise InputError(

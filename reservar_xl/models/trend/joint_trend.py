@@ -15,6 +15,7 @@ from reservar_xl.estimation.evolving.chain import Drift, chain_of
 from reservar_xl.estimation.evolving.levels import with_levels
 from reservar_xl.estimation.evolving.pairing import case_reserves, matched
 from reservar_xl.estimation.evolving.result import TrendFit
+from reservar_xl.estimation.evolving.strength import with_strength
 from reservar_xl.estimation.evolving.tails import incurred_over_paid
 from reservar_xl.estimation.evolving.ultimates import Ultimates
 from reservar_xl.estimation.interim.shift import Interpolation
@@ -67,7 +68,7 @@ def joint_trend(
 
     paying, reporting = (
         payments.developed.times(payments.tails(beyond.factor)),
-        reports.developed.times(reports.tails(incurred_tail or 1)),
+        with_strength(reports, payments, to_date, drift).times(reports.tails(incurred_tail or 1)),
     )
     unknown = payments.projection.unknown(), reports.projection.unknown()
     vague = reserves.with_tail(payments.developed, beyond, payments).variance + unknown[0]
@@ -77,7 +78,6 @@ def joint_trend(
         np.minimum(*unknown),
         reports.factors.exposure,
         incurred.calendar,
-        loose=False,
     )
     if horizon == "last_age":
         ultimates = reserves.to_last_age(ultimates, payments, beyond.factor)

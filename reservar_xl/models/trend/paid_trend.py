@@ -37,6 +37,6 @@ def paid_trend(
         raise InputError("This model is for paid amounts. Use 'incurred_trend' for incurred ones.")
     chain = chain_of(triangle, premium, exclude, drift, interpolation)
     beyond = reserves.given_tail(chain, tail, tail_se)
-    ultimates = reserves.with_tail(chain.levelled(loose=True), beyond, chain)
+    ultimates = reserves.with_tail(chain.levelled(chain.developed), beyond, chain)
     recoveries = reserves.recovering(chain, len(triangle.origins)) | (beyond.factor < 1)
     return reserves.trend_fit(chain, ultimates, beyond, triangle.latest, recoveries)

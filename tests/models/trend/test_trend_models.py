@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import reservar_xl as rx
 from benchmarks.simulated_books import by_cell, by_claim
-from reservar_xl.estimation.evolving.drift import Spreads, drift_terms
+from reservar_xl.estimation.evolving.drift import drift_terms
 from reservar_xl.estimation.evolving.exposure import Exposure
 from reservar_xl.estimation.evolving.levels import with_levels
 from reservar_xl.estimation.evolving.outcomes import margin
@@ -38,7 +38,7 @@ def test_without_drift_the_early_factors_are_macks():
 
 def test_the_sums_over_terms_are_those_of_the_dense_design():
     random = np.random.default_rng(0)
-    terms = drift_terms(PAID.calendar, Spreads(1, 2, 3, 4), random.random(9))
+    terms = drift_terms(PAID.calendar, 1, 2, random.random(9))
     design = (
         terms.of_origin[:, None] * terms.sensitivity[:, None] + terms.of_diagonal[terms.diagonal]
     )
@@ -66,7 +66,7 @@ def test_a_vague_origin_takes_its_neighbours_loss_ratio_and_a_sure_one_keeps_its
     process = np.diag([0] * 9 + [1e12])
     developed = Ultimates(mean, process, 0 * process, lambda diagonals: process)
     exposure = Exposure(premium, True, 0.7 * premium)
-    found = with_levels(developed, np.zeros(10), exposure, PAID.calendar, loose=False)
+    found = with_levels(developed, np.zeros(10), exposure, PAID.calendar)
     assert_allclose(found.mean, [*mean[:9], 7000], rtol=0.005)
 
 
