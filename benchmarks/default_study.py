@@ -1,32 +1,41 @@
 """The evidence for the default study: ``python -m benchmarks.default_study COMMAND``."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import typer
 from numpy.typing import NDArray
+from scipy.special import ndtri
 
 from benchmarks.common import print_table
 from benchmarks.meyers_joint import meyers_joint
-from benchmarks.simulated_books import by_cell, by_claim
+from benchmarks.simulated_books import MAKES
 from reservar_xl.blending.blend import blend
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import stream
+from reservar_xl.estimation.evolving import chain, factors, levels, strength
 from reservar_xl.estimation.evolving.default_tails import chosen_tails
+from reservar_xl.estimation.evolving.outcomes import margin
 from reservar_xl.study.backtest.origins import origin_marks
 from reservar_xl.study.backtest.squares import Square, read_squares
-from reservar_xl.study.defaults import WEIGHTS, default_runs, supported
-from reservar_xl.validation.scores import coverage, outcome_percentile, scores
+from reservar_xl.study.defaults import WEIGHTS, Supported, default_runs, supported
+from reservar_xl.validation.scores import coverage, crps, outcome_percentile, scores
 
 app = typer.Typer()
 
 MEASURES = ["KS", "Inside 90%", "Above the 99th", "CRPS", "Ultimate error"]
 ORIGINS = ["Origins inside 90%", "Negative means", "Chance negative"]
-DRIFTS = (0.5, 1.0, 1.5)
-MIXES = ((0.2, 0.6, 0.2), (0.3, 0.5, 0.2), (0.4, 0.4, 0.2), (0.2, 0.4, 0.4), (0.4, 0.6, 0.0))
+# The constants that are tuned: the drift's spread, the case reserves' and the loss ratio's walks.
+CONSTANTS = list(product((0.15, 0.2, 0.25), (0.025, 0.05, 0.1), (0.05, 0.1)))
+# The weights in tenths: paid, incurred and joint.
+MIXES = ((2, 6, 2), (3, 5, 2), (4, 4, 2), (2, 4, 4))
+_SLICES = 50
 
 
 def _marks(forecast: Simulations, square: Square) -> Floats:
@@ -82,40 +91,79 @@ def record(file: Path, sims: int = 4000, seeds: int = 3, paid_only: bool = False
     _print({"All": table, "Without the worst book": np.delete(table, worst, 1)}, lines, "All")
 
 
-@app.command()
-def left_out(file: Path, sims: int = 1000) -> None:
-    """Choose the drift and the weights on all lines but one, and score that one.
+@contextmanager
+def _constants(spread: float, case: float, walk: float) -> Iterator[None]:
+    with (
+        patch.object(factors, "SPREAD", spread),
+        patch.object(strength, "STRENGTH", case),
+        patch.object(levels, "WALK", walk),
+    ):
+        yield
 
-    The choice has the least geometric mean of CRPS among those whose 90% interval holds 88% to 92%.
-    """
-    squares, lines = _books(file)
-    candidates, marks = list(product(DRIFTS, MIXES)), []
-    for (seed, square), drift in product(enumerate(squares), DRIFTS):
-        past = square.past
-        runs = default_runs(past.paid, past.incurred, past.premium, sims, seed, horizon="last_age")
-        fitted = supported(
-            {
-                name: (replace(run, options={**run.options, "drift": drift}), weight)
-                for name, (run, weight) in runs.items()
-                if weight
-            }
-        )
-        for mix in MIXES:
-            shares = dict(zip(WEIGHTS, mix, strict=True))
-            weights = np.sign(fitted.weights) * [shares[name] + 1e-9 for name in fitted.models]
-            marks.append(_marks(blend(fitted.models, weights / weights.sum(), seed=seed), square))
-    table = np.reshape(marks, (len(squares), len(candidates), *marks[0].shape))
-    unseen = np.empty_like(table[:, 0])
-    for line in dict.fromkeys(lines):
-        seen = table[lines != line, :, -1].swapaxes(0, 1)
-        ranks = [
-            (max(abs(coverage(each[:, 3], 90) - 0.9), 0.02), np.log(each[:, 6]).mean())
-            for each in seen
+
+def _fitted(square: Square, sims: int = 1000, seed: int = 1) -> Supported:
+    past = square.past
+    runs = default_runs(past.paid, past.incurred, past.premium, sims, seed, horizon="last_age")
+    return supported({name: each for name, each in runs.items() if each[1]})
+
+
+def _mixed(fitted: Supported, mix: tuple[int, ...]) -> NDArray[np.int_]:
+    shares = dict(zip(WEIGHTS, mix, strict=True))
+    return np.array([shares[name] for name in fitted.results]) * (np.array(fitted.weights) > 0)
+
+
+def _trial(square: Square) -> Iterator[tuple[float, float]]:
+    """Each candidate's percentile and CRPS, from the moments of the totals, with no simulation."""
+    for at, constants in enumerate(CONSTANTS):
+        if not at or constants[0] != CONSTANTS[at - 1][0]:
+            chain.forget_fits()
+        with _constants(*constants):
+            fitted = _fitted(square)
+        moments = [
+            [each.columns()[name][-1] for name in ("reserve", "se")]
+            for each in fitted.results.values()
         ]
-        best = ranks.index(min(ranks))
-        unseen[lines == line] = table[lines == line, best]
-        print(f"Without {line}: drift {candidates[best][0]}, weights {candidates[best][1]}")
-    _print({"All": unseen[None]}, lines, "All")
+        for mix in MIXES:
+            total = np.concatenate(
+                [
+                    margin(mean, se, floored=False)(ndtri(np.arange(0.5, count) / count))
+                    for (mean, se), count in zip(
+                        moments, _SLICES * _mixed(fitted, mix), strict=True
+                    )
+                ]
+            )
+            yield outcome_percentile(total, square.outcome), crps(total, square.outcome)
+
+
+def _best(trials: Floats, lines: NDArray[np.str_]) -> int:
+    """Of the candidates that come nearest the targets for coverage, that with the least CRPS."""
+
+    def rank(each: Floats) -> tuple[float, float]:
+        worst = min(coverage(each[lines == line, 0], 90) for line in set(lines))
+        miss = max(abs(coverage(each[:, 0], 90) - 0.9) - 0.02, 0) + max(0.82 - worst, 0)
+        return round(miss, 6), np.log(each[:, 1]).mean()
+
+    ranks = [rank(each) for each in trials.swapaxes(0, 1)]
+    return ranks.index(min(ranks))
+
+
+@app.command()
+def left_out(file: Path, sims: int = 4000) -> None:
+    """Choose the tuned constants and the weights on all lines but one, and score that one."""
+    squares, lines = _books(file)
+    candidates, marks = list(product(CONSTANTS, MIXES)), {}
+    trials = np.array([list(_trial(square)) for square in squares])
+    print("On all lines:", *candidates[_best(trials, lines)])
+    for line in dict.fromkeys(lines):
+        constants, mix = candidates[_best(trials[lines != line], lines[lines != line])]
+        print(f"Without {line}:", constants, mix)
+        chain.forget_fits()
+        for at in np.flatnonzero(lines == line).tolist():
+            with _constants(*constants):
+                fitted = _fitted(squares[at], sims, at)
+            weights = _mixed(fitted, mix)
+            marks[at] = _marks(blend(fitted.models, weights / weights.sum(), seed=at), squares[at])
+    _print({"All": np.array([[marks[at] for at in sorted(marks)]])}, lines, "All")
 
 
 @app.command()
@@ -147,25 +195,37 @@ def tail(file: Path, age: int = 7) -> None:
 
 
 @app.command()
-def simulated(months: int = 3, years: int = 6, books: int = 100, sims: int = 500) -> None:
-    """How often the 90% interval holds the run-off of simulated books, half of each make."""
+def simulated(
+    months: int = 3, years: int = 6, books: int = 200, sims: int = 1000, seed: int = 2
+) -> None:
+    """How often the 90% interval holds the run-off of simulated books, as many of each make."""
     rows = []
-    for speed_up, shocks in product((0.0, 0.04), (0.0, 0.05)):
-        generator, found = stream(1, "books", months), []
-        for seed in range(books):
-            book = (by_claim, by_cell)[seed % 2](generator, months, years, speed_up, shocks)
+    for at, (speed_up, shocks) in enumerate(product((0.0, 0.04), (0.0, 0.05))):
+        generator, found = stream(seed, "books", months, years, at), []
+        for number in range(books):
+            book = MAKES[number % len(MAKES)](generator, months, years, speed_up, shocks)
             for incurred, premium in ((book.incurred, book.premium), (None, None)):
-                runs = default_runs(book.paid, incurred, premium, sims, seed)
+                runs = default_runs(book.paid, incurred, premium, sims, number)
                 fitted = supported({name: each for name, each in runs.items() if each[1]})
                 total, truth = blend(fitted.models, fitted.weights).total, book.to_ultimate.sum()
-                found.append((outcome_percentile(total, truth), total.mean() / truth - 1))
-        cells = [
-            text
-            for percentiles, errors in np.reshape(found, (books, 2, 2)).transpose(1, 2, 0)
-            for text in (f"{coverage(percentiles, 90):.0%}", f"{errors.mean():+.1%}")
-        ]
-        rows.append([f"{speed_up:.0%}", f"{shocks:.0%}", *cells])
-    print_table(["Speed-up", "Shocks", "Inside 90%", "Bias", "Paid alone", "Its bias"], rows)
+                figures = total.mean() - truth, total.std(), crps(total, truth)
+                found.append((outcome_percentile(total, truth), *np.divide(figures, truth)))
+        for data, each in zip(
+            ("Both", "Paid"), np.reshape(found, (books, 2, 4)).transpose(1, 2, 0), strict=True
+        ):
+            percentiles, misses, errors, score = each
+            makes = (coverage(percentiles[make :: len(MAKES)], 90) for make in range(len(MAKES)))
+            rows.append(
+                [
+                    *(data, f"{speed_up:.0%}", f"{shocks:.0%}", f"{coverage(percentiles, 90):.1%}"),
+                    ", ".join(f"{share:.0%}" for share in makes),
+                    f"{misses.mean():+.1%}",
+                    f"{np.sqrt(np.mean((misses / errors) ** 2)):.2f}",
+                    f"{score.mean():.2%}",
+                ]
+            )
+    measures = ["Inside 90%", "By make", "Bias", "Miss over error", "CRPS"]
+    print_table(["Data", "Speed-up", "Shocks", *measures], sorted(rows))
 
 
 if __name__ == "__main__":
