@@ -30,7 +30,7 @@ from reservar_xl.study.settings import Settings
 from reservar_xl.study.sheet.layout import find_portfolio, find_study, study_sheets
 from reservar_xl.study.sheet.load import load_study, pick_name
 
-_ONE_SEGMENT = "This workbook is a portfolio. Name one segment with --sheet, and give no ranges."
+_ONE_SEGMENT = "This workbook is a portfolio. Name one segment's sheet, and give no ranges."
 _READER = {name: each for name, each in READING_OPTIONS.items() if name != "kind"}
 
 
@@ -110,7 +110,7 @@ def load_job(
     if sheet or ranges or {*reading} - {*settings}:
         raise InputError(
             "This workbook has a study, whose Data table says what to read and how. Edit "
-            "that, and give only settings on the command line.",
+            "that, and give only settings here.",
             existing.cell(),
         )
     return job(load_study(book, existing, settings))

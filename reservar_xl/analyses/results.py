@@ -9,6 +9,7 @@ from reservar_xl.blending.aggregation.aggregate import Aggregate
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import Floats, Label
 from reservar_xl.core.errors import FileError
+from reservar_xl.core.remarks import AddedOver, of_kind
 from reservar_xl.core.simulations import Simulations, warning_lines
 from reservar_xl.core.table import AMOUNT, SHARE, Table, Tabulated, across, by_key, keyed
 from reservar_xl.measures.one_year.view import OneYear
@@ -16,7 +17,6 @@ from reservar_xl.measures.percentiles import percentile_columns
 from reservar_xl.measures.ulae import Ulae, ulae_table
 from reservar_xl.measures.valuation.margins import Margins
 from reservar_xl.measures.valuation.result import Valuation
-from reservar_xl.reading.listings.ledger.selecting import ADDED_OVER
 from reservar_xl.report.document.sheets import Report, Sheet
 from reservar_xl.report.exhibits.change import change_report
 from reservar_xl.report.portfolio.workbook import portfolio_report
@@ -119,7 +119,7 @@ class Results(Tabulated):
     def notes(self) -> tuple[str, ...]:
         """What was found and how it was read, and what the later stages assumed."""
         noted = (str(each.detail) for each in self.outcome.log if each.item.endswith("Note"))
-        added = (text for each in self.outcome.log if ADDED_OVER in (text := str(each.detail)))
+        added = of_kind(AddedOver, (each.detail for each in self.outcome.log))
         return tuple(dict.fromkeys((*self.found, *self.outcome.readings, *added, *noted)))
 
     def table(self) -> Table:
@@ -150,7 +150,7 @@ class Results(Tabulated):
             else portfolio_report(outcome)
         )
         more, (first, *rest) = change_report(self.change) if self.change else Report(()), own.sheets
-        return Report((first, *more.sheets, *rest, *self.made), {**own.names, **more.names})
+        return Report((first,), own.names).join(more, Report((*rest, *self.made)))
 
     def save(self, path: str | Path | None = None) -> Path:
         """Write the results workbook, whole or not at all, and give its path.

@@ -8,6 +8,7 @@ import numpy as np
 from reservar_xl.blending.model_matrix import model_counts
 from reservar_xl.core.arrays import Floats, Ints, Label
 from reservar_xl.core.errors import listing
+from reservar_xl.core.remarks import said_of
 from reservar_xl.core.simulations import Simulations
 
 # A model's count is at odds with its weight beyond this many binomial standard deviations.
@@ -20,7 +21,7 @@ def model_warnings(models: Mapping[str, Simulations]) -> list[str]:
     for name, model in models.items():
         for text in dict.fromkeys(model.warnings):
             givers.setdefault(text, []).append(name)
-    return [f"{', '.join(names)}: {text}" for text, names in givers.items()]
+    return [said_of(", ".join(names), text) for text, names in givers.items()]
 
 
 def calendar_warnings(models: Mapping[str, Simulations]) -> list[str]:

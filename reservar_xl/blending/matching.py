@@ -1,7 +1,7 @@
 """Checks that simulations from different models describe the same thing."""
 
 from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from typing import Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +10,16 @@ from reservar_xl.core.arrays import Floats, Label, positions, sealed
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.simulations import Simulations
 
-Simulated: TypeAlias = Simulations | ArrayLike
+
+@runtime_checkable
+class HasFinal(Protocol):
+    """A run's results, which stand for their final distribution."""
+
+    @property
+    def final(self) -> Simulations: ...
+
+
+Simulated: TypeAlias = Simulations | HasFinal | ArrayLike
 
 _TO_UNPAID = "Put each on the unpaid basis first, with rx.to_unpaid(simulations, paid)."
 _LATEST_TOLERANCE = 1e-6
@@ -18,6 +27,8 @@ _LATEST_TOLERANCE = 1e-6
 
 def as_simulations(given: Simulated) -> Simulations:
     """Simulations from any array. A DataFrame's column headings are its origins."""
+    if isinstance(given, HasFinal) and isinstance(given.final, Simulations):
+        return given.final
     return given if isinstance(given, Simulations) else Simulations(given)
 
 

@@ -84,8 +84,8 @@ def _figures(results: "Results") -> dict[str, Any]:
 
 def _readings(job: "Job") -> list[str]:
     """How each triangle was read, the columns of a listing that were added over, and calendars."""
+    from reservar_xl.core.remarks import AddedOver, of_kind
     from reservar_xl.core.triangle import Triangle
-    from reservar_xl.reading.listings.ledger.selecting import ADDED_OVER
     from reservar_xl.study.definition import Study
 
     plan = job.plan
@@ -94,7 +94,7 @@ def _readings(job: "Job") -> list[str]:
     triangles = [each for each in contents if isinstance(each, Triangle)]
     lines = [
         *(note for each in triangles for note in each.notes[:1]),
-        *(note for each in triangles for note in each.notes if note.startswith(ADDED_OVER)),
+        *(note for each in triangles for note in of_kind(AddedOver, each.notes)),
         *(t.calendar for t in triangles),
     ]
     return list(dict.fromkeys(map(str, lines)))

@@ -66,6 +66,18 @@ class Question(InputError):
 class ModelError(ReservarError):
     """Sound data that the chosen model cannot fit."""
 
+    _cause = ""
+
+    @classmethod
+    def of(cls, cause: str, cure: str, cell: Cell | None) -> "ModelError":
+        """A refusal whose cure can be replaced, by a model that lacks the options it names."""
+        refusal = cls(f"{cause} {cure}", cell)
+        refusal._cause = cause
+        return refusal
+
+    def cured_by(self, cure: str) -> "ModelError":
+        return self.of(self._cause or self.message, cure, self.cell)
+
 
 class FileError(ReservarError):
     """A file that cannot be read or written."""

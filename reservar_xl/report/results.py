@@ -44,9 +44,7 @@ def results_report(result: StudyResult) -> Report:
         log(result),
     ]
     # Where two sheets show the same figure, its name points at the earlier one.
-    names = {name: cells for part in reversed(parts) for name, cells in part.names.items()}
-    sheets = tuple(sheet for part in parts for sheet in part.sheets)
-    return labelled(Report(sheets, names), result.basis)
+    return labelled(Report(()).join(*parts), result.basis)
 
 
 def _requested(result: StudyResult) -> Iterator[Report]:

@@ -17,7 +17,7 @@ from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import ByOrigin, per_origin
 from reservar_xl.core.errors import InputError, ModelError, located
 from reservar_xl.core.options import checked_options, number, options_of, shown
-from reservar_xl.core.own_check import FAILED, failed_check
+from reservar_xl.core.remarks import FailedCheck, LeftOut, of_kind
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_sims
 from reservar_xl.core.triangle import Triangle, TriangleLike, as_triangle, optional_triangle
@@ -155,7 +155,7 @@ def supported(runs: Mapping[str, tuple[ModelRun, float]]) -> Supported:
     if not results:  # a benchmark's refusal gives the chain ladder's reserve, and the cure
         raise min(refusals.items(), key=lambda each: runs[each[0]][1])[1]
     answered = [name for name in results if runs[name][1] > 0]
-    failed = [name for name in answered if failed_check(results[name])]
+    failed = [name for name in answered if of_kind(FailedCheck, results[name].warnings)]
     kept = [name for name in answered if name not in failed] or answered
     if tainted := "Incurred trend" in failed and kept == ["Paid trend", "Joint trend"]:
         kept = ["Paid trend"]
@@ -166,19 +166,21 @@ def supported(runs: Mapping[str, tuple[ModelRun, float]]) -> Supported:
         weights[weights.argmax()] += 1 - weights.sum()
 
     heirs = "the other models share its weight" if kept else "the chain ladder takes its place"
-    warnings = [
-        f"'{name}' is left out, and {heirs}, so the range has less model error. {refusal}"
+    warnings: list[str] = [
+        LeftOut.of(
+            name, f"'{name}' is left out, and {heirs}, so the range has less model error. {refusal}"
+        )
         for name, refusal in refusals.items()
         if runs[name][1] > 0
     ]
     for name in failed:
-        cause = next(each for each in results[name].warnings if each.startswith(FAILED))
+        cause = of_kind(FailedCheck, results[name].warnings)[0]
         fate = "keeps its weight, as no other model passes" if name in kept else "has no weight"
-        warnings.append(f"'{name}' {fate}. {cause}")
+        warnings.append(FailedCheck(f"'{name}' {fate}. {cause}"))
     if tainted:
         warnings.append("'Joint trend' has no weight, as it rests on the same incurred factors.")
     warnings += [
-        f"'{name}' is left out. It is a benchmark, so the figures do not change. {refusal}"
+        LeftOut.of(name, f"'{name}' is left out. It is a benchmark, so no figure moves. {refusal}")
         for name, refusal in refusals.items()
         if kept and not runs[name][1]
     ]

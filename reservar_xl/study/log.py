@@ -7,6 +7,7 @@ import numpy as np
 
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.options import shown
+from reservar_xl.core.remarks import ReadAs, of_kind
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.core.version import __version__
@@ -58,8 +59,8 @@ def readings(study: Study) -> tuple[str, ...]:
     triangles = [(each, each.content) for each in study.data if isinstance(each.content, Triangle)]
     lines = []
     for entry, triangle in triangles:
-        read = next((note for note in triangle.notes if note.startswith("Read as")), None)
-        lines.append(f"{entry.name}: {read or next(_described(entry))}")
+        read = [*of_kind(ReadAs, triangle.notes), *_described(entry)]
+        lines.append(f"{entry.name}: {read[0]}")
     calendars = {entry.name: str(triangle.calendar) for entry, triangle in triangles}
     if len(set(calendars.values())) > 1:
         return (*lines, *(f"{name}: {text}" for name, text in calendars.items()))

@@ -11,8 +11,8 @@ from reservar_xl.blending.result import Blend
 from reservar_xl.blending.scaling import replicate, scale
 from reservar_xl.blending.smoothing import smooth
 from reservar_xl.core.errors import InputError, located
-from reservar_xl.core.own_check import FAILED
 from reservar_xl.core.parallel.runner import Runner
+from reservar_xl.core.remarks import FailedCheck, of_kind
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import MAX_VALUES
 from reservar_xl.core.triangle import Triangle
@@ -119,8 +119,8 @@ def run_study(study: Study, progress: Progress = lambda step, share: None) -> St
 def _warnings(study: Study, final: Blend, doubts: list[str]) -> tuple[str, ...]:
     """A model that fails its own check comes first, since the Summary's head quotes the first."""
     kept = "It keeps the weight that the study gives it."
-    failed = [f"{text} {kept}" for text in final.warnings if FAILED in text]
-    others = [text for text in final.warnings if FAILED not in text]
+    failed = [f"{text} {kept}" for text in of_kind(FailedCheck, final.warnings)]
+    others = [text for text in final.warnings if not isinstance(text, FailedCheck)]
     every = (*failed, *study.warnings, *doubts, *_checked(study, final), *others)
     return tuple(dict.fromkeys(every))
 

@@ -163,3 +163,10 @@ def test_a_run_names_the_columns_of_a_listing_that_it_added_over(tmp_path, capsy
     write_csv(tmp_path / "claims.csv", [[*headings, "Region"], *rows])
     _, out, _ = reservar(capsys, "run", tmp_path / "claims.csv", *SET, "--set", "segment=Motor")
     assert "Data: Rows are added up over 'Region'" in out
+
+
+def test_results_stand_for_their_final_distribution(study):
+    results = rx.run(study, **QUICK)
+    assert rx.percentiles(results, [75])[75]["Total"] == pytest.approx(
+        np.percentile(results.total, 75)
+    )

@@ -64,8 +64,9 @@ class Development:
         total = self.reserve.sum()
         figure = f"{total:,.0f}" if abs(total) >= 1000 else f"{total:.4g}"
         figure += " at the last full close" * (self.given is not self.triangle)
-        return ModelError(
-            f"{cause} The chain ladder reserve up to the last age is {figure}. {cure}, or use the "
+        return ModelError.of(
+            cause,
+            f"The chain ladder reserve up to the last age is {figure}. {cure}, or use the "
             "model 'practical' with a CV.",
             self.triangle.cell(0, 0),
         )
@@ -97,8 +98,9 @@ def develop(
     close = as_triangle(triangle)
     triangle = close.full_periods
     if not np.nan_to_num(triangle.values).any():
-        raise ModelError(
-            "The triangle holds only zeros, so there is nothing to project. Check the range.",
+        raise ModelError.of(
+            "The triangle holds only zeros, so there is nothing to project.",
+            "Check the range.",
             triangle.cell(0, 0),
         )
     before, after = triangle.values[:, :-1], triangle.values[:, 1:]
@@ -231,18 +233,19 @@ def _settle_unknown(triangle: Triangle, factors: Floats, paired: Bools) -> list[
         step, later = step_label(triangle, age), triangle.values[:, age + 1 :]
         row = int(np.argmax(paired[:, age] & (later[:, 0] != 0)))
         if factors[age] <= 0:
-            raise ModelError(
+            raise ModelError.of(
                 f"The factor for ages {step} is {factors[age]:.3g}: the amounts fall to zero or "
-                "below, which a chain ladder cannot project. Leave those link ratios out with "
-                "'exclude', or select a factor with 'factors'.",
+                "below, which a chain ladder cannot project.",
+                "Leave those link ratios out with 'exclude', or select a factor with 'factors'.",
                 triangle.cell(row, age + 1),
             )
         seen = later[:, 0] if paired[:, age].any() else later
         moved = np.nan_to_num(seen).any()
         if moved:
-            raise ModelError(
+            raise ModelError.of(
                 f"There is no usable link ratio for ages {step}: each is missing or excluded, or "
-                "starts from zero or less. Select a factor with 'factors'.",
+                "starts from zero or less.",
+                "Select a factor with 'factors'.",
                 triangle.cell(row, age),
             )
         assumed.append(step)
@@ -257,10 +260,10 @@ def _settle_unknown(triangle: Triangle, factors: Floats, paired: Bools) -> list[
 def _check_growth(triangle: Triangle, factors: Floats) -> None:
     if np.log(np.maximum(np.abs(factors), 1.0)).sum() > np.log(MAX_AMOUNT):
         age = int(np.abs(factors).argmax())
-        raise ModelError(
+        raise ModelError.of(
             f"The factors multiply to more than {MAX_AMOUNT:g}; that for ages "
-            f"{step_label(triangle, age)} is {factors[age]:.3g}. Check the amounts at those ages, "
-            "or select a factor with 'factors'.",
+            f"{step_label(triangle, age)} is {factors[age]:.3g}.",
+            "Check the amounts at those ages, or select a factor with 'factors'.",
             triangle.cell(0, age),
         )
 

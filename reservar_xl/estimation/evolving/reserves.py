@@ -8,7 +8,7 @@ import numpy as np
 from reservar_xl.core.arrays import Bools, Floats, ratio, sealed
 from reservar_xl.core.errors import InputError, listing
 from reservar_xl.core.options import choice, number
-from reservar_xl.core.own_check import FAILED
+from reservar_xl.core.remarks import failure
 from reservar_xl.core.simulations import Basis
 from reservar_xl.estimation.development.factors import develop
 from reservar_xl.estimation.development.tail import Tail, tail_factor
@@ -150,12 +150,16 @@ def _failures(chain: Chain, unpaid: float, se: float) -> list[str]:
     cure = f"Check the {chain.triangle.kind} link ratios, and leave out any freak with 'exclude'."
     if unpaid < -_PLAINLY * se:
         return [
-            f"{FAILED}its unpaid claims come to {unpaid:,.0f} before the floor, though the paid "
-            f"amounts do not plainly fall. {cure}"
+            failure(
+                f"its unpaid claims come to {unpaid:,.0f} before the floor, though the paid "
+                f"amounts do not plainly fall. {cure}"
+            )
         ]
     if se > max(abs(unpaid), _WILD * book):
         return [
-            f"{FAILED}its error of {se:,.0f} is more than its estimate, and over five times the "
-            f"claims to date and any premium. {cure}"
+            failure(
+                f"its error of {se:,.0f} is more than its estimate, and over five times the "
+                f"claims to date and any premium. {cure}"
+            )
         ]
     return []

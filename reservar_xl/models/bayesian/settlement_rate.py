@@ -17,7 +17,7 @@ from reservar_xl.core.arrays import Bools, ByOrigin, Floats, Ints, per_origin, s
 from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import ModelError, listing
 from reservar_xl.core.options import number, whole
-from reservar_xl.core.own_check import FAILED
+from reservar_xl.core.remarks import failure
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_seed, check_sims, stream
 from reservar_xl.core.triangle import Triangle, TriangleLike, as_triangle
@@ -204,9 +204,11 @@ def _doubts(triangle: Triangle, reserve: float) -> list[str]:
     if abs(reserve - whole) <= max(abs(whole) / 2, 4 * plain.total_se):
         return []
     return [
-        f"{FAILED}the reserve is {reserve:,.0f}, against the chain ladder's "
-        f"{whole:,.0f}. Check that settlement has really changed so much: a smaller "
-        "'gamma_sd' allows less."
+        failure(
+            f"the reserve is {reserve:,.0f}, against the chain ladder's "
+            f"{whole:,.0f}. Check that settlement has really changed so much: a smaller "
+            "'gamma_sd' allows less."
+        )
     ]
 
 

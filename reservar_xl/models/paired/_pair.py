@@ -68,11 +68,9 @@ def sides_of(
                 development = develop(own, exclude=exclude, zeros="skip", with_prior=own is paid)
                 _check_steps(development, other)
             except ModelError as error:
-                cause = error.message.split(". ")[0]
-                raise ModelError(
-                    f"{cause}. Check the amounts, or use 'mack' on one triangle, with selected "
-                    "factors if need be.",
-                    error.cell,
+                raise error.cured_by(
+                    "Check the amounts, or use 'mack' on one triangle, with selected factors if "
+                    "need be."
                 ) from None
             spread = variability(development, sigmas["last_sigma"], sigmas["sigma"])
             alone = mack(own, exclude=exclude, zeros="skip", **sigmas).but(warnings=())
@@ -88,5 +86,5 @@ def _check_steps(development: Development, other: Triangle) -> None:
     moves = np.nan_to_num(own.values[:, 1:]).any(axis=0)
     for age in np.flatnonzero(needed & moves & np.isnan(development.averages)).tolist():
         raise ModelError(
-            f"There is no usable link ratio for ages {step_label(own, age)}", own.cell(0, age)
+            f"There is no usable link ratio for ages {step_label(own, age)}.", own.cell(0, age)
         )

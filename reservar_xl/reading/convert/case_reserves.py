@@ -3,6 +3,7 @@
 import numpy as np
 
 from reservar_xl.core.errors import InputError, located
+from reservar_xl.core.remarks import ReadAs
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.reading.convert.cumulation import has_ended
 from reservar_xl.reading.convert.origin_labels import match_origins
@@ -29,7 +30,7 @@ def with_case_reserves(claims: Triangle, reserves: Triangle) -> Triangle:
     closed = ~np.isnan(amounts) & np.isnan(padded) & has_ended(padded)
     padded[closed] = 0
     sign, kind = (1, "incurred") if claims.kind == "paid" else (-1, "paid")
-    note = (
+    note = ReadAs(
         f"Read as {kind} claims: the {claims.kind} claims {'plus' if sign > 0 else 'less'} the "
         f"case reserves{f' from {reserves.source}' * bool(reserves.source)}."
     )

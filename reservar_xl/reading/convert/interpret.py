@@ -7,6 +7,7 @@ import numpy as np
 from reservar_xl.core.arrays import Bools, Floats, Label
 from reservar_xl.core.calendar.dating import Dating
 from reservar_xl.core.errors import Answer, InputError, Question, listing, located
+from reservar_xl.core.remarks import ReadAs
 from reservar_xl.core.triangle import COUNT_KINDS, MAX_PERIODS, DataKind, Source, Triangle
 from reservar_xl.reading.convert import cumulation, future
 from reservar_xl.reading.convert.amounts import as_number, not_a_number
@@ -20,7 +21,6 @@ from reservar_xl.reading.region import CellError
 # Gives the premium of each of some origins.
 Premiums = Callable[[Sequence[Label]], Floats]
 
-READ_AS = "Read as"
 # Loss ratios that end above this are written in percent.
 _HIGHEST_RATIO = 5
 _NOT_AVAILABLE = ("n/a", "na", "n.a.", "nan", "null", "none", ".", "xxx")
@@ -242,7 +242,7 @@ def _triangle(
             [table.heading.marks[each].at for each in columns] if table.heading.marks else None,
             kind=kind,
             source=source,
-            notes=(f"{READ_AS} {form} from {source}, for origins {span}.", *table.notes),
+            notes=(ReadAs(f"Read as {form} from {source}, for origins {span}."), *table.notes),
             warnings=table.warnings,
             **timed.options(amounts),
         ).but(later_ages=timed.ages_after(columns[-1]))

@@ -10,6 +10,7 @@ from typing import Any
 
 from reservar_xl.core.errors import ModelError
 from reservar_xl.core.parallel.runner import Progress, Runner
+from reservar_xl.core.remarks import LeftOut
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_seed, check_sims, stream
 from reservar_xl.study.backtest.origins import OriginMark, origin_marks
 from reservar_xl.study.backtest.result import Backtest, BookResult, ForecastMark
@@ -85,6 +86,7 @@ class _BookTrial:
             marks[name] = ForecastMark(total.mean, total.percentile, total.error, total.crps)
             if name == BLENDS[self.study.tie]:  # the other tying is only for comparison
                 warnings += forecast.warnings
+                marks |= {each.model: str(each) for each in warnings if isinstance(each, LeftOut)}
             elif name not in BLENDS.values() and isinstance(self.study, ChosenStudy):
                 warnings += [f"{name}: {text}" for text in forecast.warnings]
         return marks, list(dict.fromkeys(warnings)), origins
@@ -93,8 +95,8 @@ class _BookTrial:
 def _collected(
     squares: Squares, records: Mapping[str, Any]
 ) -> tuple[tuple[str, ...], tuple[BookResult, ...]]:
-    fullest_first = sorted((found for found, *_ in records.values()), key=len, reverse=True)
-    seen = dict.fromkeys(name for found in fullest_first for name in found)
+    fullest_first = sorted(records.values(), key=lambda record: len(record[2]), reverse=True)
+    seen = dict.fromkeys(name for found, *_ in fullest_first for name in found)
     names = tuple(sorted(seen, key=lambda name: name in BLENDS.values()))
     books = []
     for book, line in squares.lines.items():
@@ -108,9 +110,7 @@ def _collected(
             name: ForecastMark(*mark) for name, mark in found.items() if not isinstance(mark, str)
         }
         failures = {
-            name: found.get(name) or _why_absent(name, found, warnings)
-            for name in names
-            if name not in marks
+            name: found.get(name) or _why_absent(found) for name in names if name not in marks
         }
         outcome = squares.complete[book].outcome
         origins = {
@@ -120,13 +120,11 @@ def _collected(
     return names, tuple(books)
 
 
-def _why_absent(name: str, found: Mapping[str, object], warnings: Sequence[str]) -> str:
-    """The default study stopped before this model, or left it out."""
+def _why_absent(found: Mapping[str, object]) -> str:
+    """The default study stopped before this model, or had no use for it."""
     if isinstance(stopped := found[BLENDS["model"]], str):
         return stopped
-    others = tuple(f"{other}: " for other in found)
-    said = (text for text in warnings if name in text and not text.startswith(others))
-    return next(said, "The default study does not use this model on this book's data.")
+    return "The default study does not use this model on this book's data."
 
 
 def _share_of(squares: Squares) -> str:

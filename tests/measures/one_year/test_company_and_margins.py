@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import reservar_xl as rx
-from reservar_xl.core.own_check import FAILED
+from reservar_xl.core.remarks import failure
 from reservar_xl.study import run as running
 from reservar_xl.study.portfolio.run import run_portfolio
 from reservar_xl.study.run import run_study
@@ -125,7 +125,7 @@ def test_a_model_that_fails_its_own_check_keeps_its_weight_and_heads_the_summary
     simulate = running.ModelRun.simulations
 
     def doubting(run, result=None):
-        texts = ("Thin data.", f"{FAILED}it has not settled.")
+        texts = ("Thin data.", failure("it has not settled."))
         return simulate(run, result).but(warnings=texts if run.name == "B" else texts[:1])
 
     monkeypatch.setattr(running.ModelRun, "simulations", doubting)

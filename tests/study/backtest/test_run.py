@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import reservar_xl as rx
+from reservar_xl.core.remarks import LeftOut
 from reservar_xl.study.backtest import studies as backtest_studies
 from reservar_xl.study.backtest.squares import read_squares
 from reservar_xl.study.backtest.studies import BLENDS, study_to_test
@@ -111,7 +112,7 @@ def test_a_model_that_the_default_leaves_out_is_counted(table, saved, monkeypatc
     def recommended(paid, incurred, premium, sims, seed, horizon):
         models = {"A": rx.mack(paid).simulate(sims, seed)}
         if incurred is None:
-            return rx.blend(models, [1]).but(warnings=("'B' is left out.",))
+            return rx.blend(models, [1]).but(warnings=(LeftOut.of("B", "'B' is left out."),))
         return rx.blend(models | {"B": rx.odp_bootstrap(paid, sims=sims)}, [0.5, 0.5])
 
     monkeypatch.setattr(backtest_studies, "recommended", recommended)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from reservar_xl.core.arrays import Bools
 from reservar_xl.core.errors import InputError, listing, suggestion
+from reservar_xl.core.remarks import AddedOver
 from reservar_xl.reading.detect.located import Reading
 from reservar_xl.reading.listings.account import Account, question
 from reservar_xl.reading.listings.columns.clues import MONEY
@@ -15,7 +16,6 @@ from reservar_xl.reading.listings.columns.roles import BLANK, Roles, pairs
 from reservar_xl.reading.listings.rows import folded, says_total
 from reservar_xl.reading.vocabulary import plain, words
 
-ADDED_OVER = "Rows are added up over"
 MOST_LINES = 40
 
 
@@ -121,4 +121,8 @@ def check_addable(roles: Roles, kept: Bools, how: Reading, account: Account) -> 
             )
         added += [f"'{rows[at].heading}'"] * (len(names) > 1)
     if added:
-        account.notes.append(f"{ADDED_OVER} {listing(added)}. To keep some of them, give 'where'.")
+        account.notes.append(
+            AddedOver(
+                f"Rows are added up over {listing(added)}. To keep some of them, give 'where'."
+            )
+        )

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from reservar_xl.core.arrays import Bools, Floats
 from reservar_xl.core.errors import InputError
-from reservar_xl.core.triangle import KINDS
-from reservar_xl.core.triangle import DataKind
+from reservar_xl.core.remarks import ReadAs
+from reservar_xl.core.triangle import KINDS, DataKind
 from reservar_xl.reading.detect.located import Reading
 from reservar_xl.reading.listings.account import Account, counted, question, rows_named
 from reservar_xl.reading.listings.dating.dates import day_of
@@ -248,7 +248,7 @@ class Sums:
         lines = f", for {line}" if line else ", for all lines together" * (self.shape[0] > 1)
         valued = f", valued at {day_of(ledger.cut)}" if grid.is_dated else ""
         capped = f", capped at {self.how.cap:,.12g} a claim" if self.capped else ""
-        return (
+        return ReadAs(
             f"Read as a listing of {rows}: {what}, in {grid.basis} {period}s by "
             f"{roles.heading(origin)}{lines}{capped}{valued}."
         )
