@@ -32,7 +32,7 @@ app = typer.Typer()
 MEASURES = ["KS", "Inside 90%", "Above the 99th", "CRPS", "Ultimate error"]
 ORIGINS = ["Origins inside 90%", "Negative means", "Chance negative"]
 # The constants that are tuned: the drift's spread, the case reserves' and the loss ratio's walks.
-CONSTANTS = list(product((0.15, 0.2, 0.25), (0.025, 0.05, 0.1), (0.05, 0.1)))
+CONSTANTS = list(product((0.15, 0.2, 0.25), (0.025, 0.05, 0.1), (0.05, 0.075, 0.1)))
 # The weights in tenths: paid, incurred and joint.
 MIXES = ((2, 6, 2), (3, 5, 2), (4, 4, 2), (2, 4, 4))
 _SLICES = 50

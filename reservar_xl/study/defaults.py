@@ -110,6 +110,11 @@ def _data(
     premium: ByOrigin | None,
     paid_to_date: ByOrigin | None,
 ) -> ModelData:
+    for given in (paid, incurred):
+        if isinstance(given, Triangle) and given.is_counts:
+            raise InputError(
+                f"The triangle holds {given.kind}. Give paid or incurred claims.", given.cell(0, 0)
+            )
     payments = optional_triangle(paid)
     reports = None if incurred is None else as_triangle(incurred).but(kind="incurred")
     if payments is not None and payments.kind == "incurred":

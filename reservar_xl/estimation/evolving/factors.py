@@ -23,15 +23,16 @@ from reservar_xl.estimation.evolving.steps import LEAST_GROWTH, Smoothed, Steps,
 from reservar_xl.estimation.interim.shift import Shift, shift_for
 
 # Prior standard deviations for a year, as logarithms: the paid trend in speed, and the shocks.
-TREND, SPREAD = 0.02, 0.2
-# The scales that a long triangle may choose.
+TREND, SPREAD = 0.015, 0.2
+# The scales that the data may choose.
 TREND_LADDER = ladder(1, 8)
 LADDERS = {"paid": ladder(1 / 4, 4), "incurred": ladder(1 / 16, 4)}
 # In ragged data the drift can run wild, so it may change the development still to come by only
 # this much, as a logarithm. A long triangle may show twice as much.
-MOST_DRIFT = 0.3
+MOST_DRIFT = 0.25
 
 _MOST_EXPONENT = 3.0
+_FIRM = 2
 _ROUNDS = 2
 _EXACT = 1e-3
 
@@ -99,7 +100,7 @@ def fit_factors(
         return multiplier, np.maximum(base * multiplier, LEAST_GROWTH)
 
     say = own_say(triangle)
-    coefficients, scales = np.zeros(middle.shape[1]), np.ones(middle.shape[1])
+    coefficients = np.zeros(middle.shape[1])
     for turn in range(_ROUNDS):  # Gauss-Newton
         multiplier, growth = drifted(coefficients)
         weighted = sizes * multiplier
@@ -109,9 +110,8 @@ def fit_factors(
         information = terms.squares(precision * slopes**2, centres)
         surprise = precision * slopes * (steps.moved - steps.before * growth)
         score = terms.by_origin(surprise, centres).sum(axis=0) + information @ coefficients
-        if say and not turn:
-            shown = drift_scales(information, score, TREND_LADDER, LADDERS[triangle.kind])
-            scales += say * (shown - 1)
+        if not turn:
+            scales = _scales(information, score, triangle.kind, say)
         root = _posterior_root(information, scales)
         coefficients = root @ (root.T @ score)
 
@@ -124,6 +124,16 @@ def fit_factors(
         steps, smooth, shift, exposure, growth, float(effect / excess), float(effect), parameters,
         multiplier, elasticity, terms, centres, root,
     )  # fmt: skip
+
+
+def _scales(information: Floats, score: Floats, kind: str, say: float) -> Floats:
+    """A short triangle keeps its priors, unless its payments are plainly steadier or rougher."""
+    if kind == "paid":
+        shown = drift_scales(information, score, TREND_LADDER, LADDERS[kind], _FIRM * (1 - say))
+        return np.append(1 + say * (shown[0] - 1), shown[1:])
+    if not say:
+        return np.ones(len(score))
+    return 1 + say * (drift_scales(information, score, TREND_LADDER, LADDERS[kind]) - 1)
 
 
 def _posterior_root(information: Floats, scales: Floats) -> Floats:

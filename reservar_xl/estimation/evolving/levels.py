@@ -14,7 +14,7 @@ from reservar_xl.estimation.evolving.scales import chances, ladder
 from reservar_xl.estimation.evolving.ultimates import Ultimates
 
 # Prior standard deviations for a year, as shares of the level.
-WALK, NOISE = 0.05, 0.10
+WALK, NOISE = 0.075, 0.10
 _SCALES = ladder(1 / 16, 8)
 
 

@@ -1,7 +1,6 @@
 """How much a book changes: as real books do, or, in a long triangle, as its own past shows.
 
-A scale multiplies a prior standard deviation. Each rung of a ladder is twice the one below, and
-all are equally likely beforehand.
+A scale multiplies a prior standard deviation. Each rung of a ladder is twice the one below.
 """
 
 import numpy as np
@@ -44,9 +43,11 @@ def chances(log_likelihood: Floats) -> Floats:
     return np.asarray(relative / relative.sum())
 
 
-def drift_scales(information: Floats, score: Floats, trends: Floats, others: Floats) -> Floats:
+def drift_scales(
+    information: Floats, score: Floats, trends: Floats, others: Floats, firmness: float = 0
+) -> Floats:
     """Each term's posterior mean scale. The first is on the ladder ``trends``, and the rest share
-    one on ``others``."""
+    one on ``others``, whose prior favours 1 by its ``firmness``."""
     sizes, axes = np.linalg.eigh(information[1:, 1:])
     sizes, scores, shared = np.maximum(sizes, 0), score[1:] @ axes, information[0, 1:] @ axes
     # What the other terms leave for the first to explain.
@@ -54,5 +55,6 @@ def drift_scales(information: Floats, score: Floats, trends: Floats, others: Flo
     left = np.maximum(information[0, 0] - variances @ shared**2, 0)
     pull = score[0] - variances @ (scores * shared)
     first = [evidence(*each, trends) for each in zip(left[:, None], pull[:, None], strict=True)]
-    both = chances(evidence(sizes, scores, others)[:, None] + first)
+    rest = evidence(sizes, scores, others) - firmness * np.log2(others) ** 2
+    both = chances(rest[:, None] + first)
     return np.repeat([both.sum(axis=0) @ trends, both.sum(axis=1) @ others], [1, len(sizes)])

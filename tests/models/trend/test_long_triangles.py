@@ -20,8 +20,8 @@ def quarterly(square, kind="paid"):
     return rx.Triangle(np.where(past, square, np.nan), kind=kind, origin_months=3, period_months=3)
 
 
-@given(st.integers(0, 1000))
-def test_the_scales_are_the_posterior_means_under_the_dense_likelihood(seed):
+@given(st.integers(0, 1000), st.sampled_from([0, 2]))
+def test_the_scales_are_the_posterior_means_under_the_dense_likelihood(seed, firmness):
     random = np.random.default_rng(seed)
     design = random.normal(size=(12, 5))
     seen = design @ random.normal(size=5) + random.normal(size=12)
@@ -29,10 +29,11 @@ def test_the_scales_are_the_posterior_means_under_the_dense_likelihood(seed):
     pairs, densities = np.array(list(product(trends, others))), []
     for pair in pairs:
         covariance = design * np.repeat(pair, [1, 4]) ** 2 @ design.T + np.eye(12)
-        exponent = -seen @ np.linalg.solve(covariance, seen) / 2
+        exponent = -seen @ np.linalg.solve(covariance, seen) / 2 - firmness * np.log2(pair[1]) ** 2
         densities.append(np.exp(exponent) / np.sqrt(np.linalg.det(covariance)))
     expected = np.repeat(np.average(pairs, axis=0, weights=densities), [1, 4])
-    assert_allclose(drift_scales(design.T @ design, design.T @ seen, trends, others), expected)
+    found = drift_scales(design.T @ design, design.T @ seen, trends, others, firmness)
+    assert_allclose(found, expected)
 
 
 def test_origins_with_no_claims_do_not_make_a_triangle_long():
