@@ -17,7 +17,7 @@ import numpy as np
 from reservar_xl.core.arrays import Bools, Floats
 from reservar_xl.core.errors import InputError, listing
 from reservar_xl.core.options import choice, number, numbers
-from reservar_xl.core.own_check import FAILED
+from reservar_xl.core.remarks import failure
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 from reservar_xl.core.triangle import Triangle, TriangleLike, optional_triangle
 from reservar_xl.estimation.bootstrap.options import CashFlows
@@ -101,9 +101,11 @@ def _unsteady(drawn: CountedSimulations, paid: Triangle, incurred: Triangle) -> 
     if max(abs(estimate), error) <= _UNSTEADY * np.abs(ladders).max():
         return []
     return [
-        f"{FAILED}it gives {estimate:,.0f} with an error of {error:,.0f}, where the chain ladders "
-        f"give {ladders[0]:,.0f} on paid and {ladders[1]:,.0f} on incurred. Some ratios rest on "
-        "very small case reserves: select them, or leave them out with 'exclude'."
+        failure(
+            f"it gives {estimate:,.0f} with an error of {error:,.0f}, where the chain ladders "
+            f"give {ladders[0]:,.0f} on paid and {ladders[1]:,.0f} on incurred. Some ratios rest on "
+            "very small case reserves: select them, or leave them out with 'exclude'."
+        )
     ]
 
 
