@@ -83,9 +83,8 @@ def drawn_ladder(triangle: Triangle, what: str, **options: Any) -> DrawnLadder:
             development = develop(triangle, **options)
             spread = variability(development)
         except ModelError as refusal:
-            cause = refusal.message.split(". ")[0]
             cure = "Check the figures, add origins, or use 'mack' on the amounts."
-            raise ModelError(f"{cause}. {cure}", refusal.cell) from None
+            raise refusal.cured_by(cure) from None
         tail = uncertain_tail(development, spread)
     warnings = (*development.warnings, *spread.warnings, *tail.warnings)
     return DrawnLadder(

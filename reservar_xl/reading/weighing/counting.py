@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from reservar_xl.core.errors import InputError, ReservarError, listing
+from reservar_xl.core.remarks import ReadAs
 from reservar_xl.core.triangle import COUNT_KINDS, DataKind, Triangle
 from reservar_xl.estimation.counts.claim_counts import COUNT_KEYWORDS, alongside, claim_counts
 from reservar_xl.reading.weighing.candidate import Candidate
@@ -25,7 +26,7 @@ def counts_asked_for(seen: Survey, kind: DataKind) -> Triangle:
             pool[0].found.region.cell(),
         )
     given = {COUNT_KEYWORDS[k]: one_of(seen, each, k).read(k) for k, each in others.items()}
-    note = f"Read as {kind}, from the {' and the '.join(others)}."
+    note = ReadAs(f"Read as {kind}, from the {' and the '.join(others)}.")
     return claim_counts(None, **given).needed(kind, "The reader").but(notes=(note,))
 
 
