@@ -100,6 +100,8 @@ def per_origin(values: Any, origins: Sequence[Label], what: str, *, blanks: bool
     >>> per_origin({2021: 5, 2020: 3}, [2020, 2021], "the premium")
     array([3., 5.])
     """
+    if hasattr(values, "columns") and 1 in values.shape:
+        values = values.iloc[:, 0] if values.shape[1] == 1 else values.iloc[0]
     is_numbered_series = type(getattr(values, "index", None)).__name__ == "RangeIndex"
     if is_numbered_series and values.index.start == 0:
         values = values.to_numpy()

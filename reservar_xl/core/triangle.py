@@ -25,11 +25,10 @@ from reservar_xl.core.arrays import (
 )
 from reservar_xl.core.calendar.calendar import Calendar
 from reservar_xl.core.calendar.dating import Dating, DatingKeywords
-from reservar_xl.core.calendar.labels import marks
 from reservar_xl.core.calendar.settling import settle
 from reservar_xl.core.cell import Cell
 from reservar_xl.core.errors import InputError, ModelError
-from reservar_xl.core.frames import wide
+from reservar_xl.core.frames import age_mark, are_years, wide
 from reservar_xl.core.options import chosen, words
 from reservar_xl.core.source import Source as Source
 
@@ -106,6 +105,11 @@ class Triangle:
             raise InputError(
                 f"The triangle has {array.shape[0]:,} origins and {array.shape[1]:,} ages, and "
                 f"the limit is {MAX_PERIODS} of each. Group it into longer periods."
+            )
+        if origins is None and not hasattr(values, "columns") and are_years(array[:, 0]):
+            raise InputError(
+                "The first column holds years, not amounts. Leave it out, and give the years as "
+                "the origins: Triangle(amounts, origins=years)."
             )
         kind = chosen(kind, words(DataKind), "kind of triangle")
         if origins is None and hasattr(values, "columns"):
@@ -412,8 +416,8 @@ def positive_steps(values: Floats) -> tuple[Floats, Floats]:
 
 def _frame_ages(values: object) -> tuple[float, ...] | None:
     """The ages that head a DataFrame, which tell its calendar, unless they are mere names."""
-    found = [marks(str(each))[:1] for each in getattr(values, "columns", ())]
-    ages = [mark.at for each in found for mark in each if mark.style == "number"]
+    found = [age_mark(each) for each in getattr(values, "columns", ())]
+    ages = [mark.at for mark in found if mark]
     if not ages or len(ages) < len(found) or (np.diff(ages) <= 0).any():
         return None
     return _checked_ages(ages, len(ages))
