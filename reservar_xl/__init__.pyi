@@ -116,3 +116,5 @@ from .validation.diagnostics.diagnosis import Diagnosis as Diagnosis
 from .validation.handling import Handling as Handling
 from .validation.handling import handling as handling
 from .validation.suggestion import Suggestion as Suggestion
+from .validation.tails import TailComparison as TailComparison
+from .validation.tails import tails as tails

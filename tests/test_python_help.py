@@ -111,7 +111,7 @@ def test_each_word_of_a_choice_has_its_entry(literal, table):
 def test_shared_options_keep_their_places():
     assert " ".join(find_model("mack").options) == (
         "alpha last_sigma exclude latest_n exclude_high exclude_low average factors sigma zeros "
-        "tail tail_sigma tail_se "
+        "tail tail_ages tail_horizon tail_sigma tail_se "
         "interpolation independence distribution inflation_index past_inflation "
         "future_inflation"
     )

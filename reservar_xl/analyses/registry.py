@@ -109,6 +109,16 @@ ANALYSES: Mapping[str, Analysis] = {
             simulates=False,
         ),
         Analysis(
+            "tails",
+            "Fit every tail curve to one triangle, and set them side by side.",
+            sources.mack_model,
+            "validation.tails:tails_of_run",
+            sheet="RV Tails",
+            report="report.exhibits.validation.tails:tails_report",
+            sets="Such as tail_ages, tail_horizon, exclude or factors, or options of the reader.",
+            simulates=False,
+        ),
+        Analysis(
             "weights",
             "Suggest weights for a workbook's study, or the default one, from held-out diagonals.",
             sources.one_study,

@@ -115,6 +115,12 @@ def one_model(
     return Loaded([run], title=f"The model {spec.name} on {file.name}")
 
 
+def mack_model(
+    given: Given, file: TriangleFile, *, sheet: Sheet = None, range: Range = None
+) -> Loaded:
+    return Loaded(one_model(given, file, sheet=sheet, range=range).arguments)
+
+
 def lasso_model(
     given: Given, file: TriangleFile, *, sheet: Sheet = None, range: Range = None
 ) -> Loaded:
@@ -295,4 +301,4 @@ def generated(
 # These read a workbook's settings, which an option with no value clears.
 OF_A_WORKBOOK = (one_study, whole_file)
 # These read one range, at which the answer to a question can point.
-OF_A_RANGE = (one_model, lasso_model, listing)
+OF_A_RANGE = (one_model, mack_model, lasso_model, listing)

@@ -18,6 +18,7 @@ from reservar_xl.report.exhibits.study.simulations import model_matrix, ranks, s
 from reservar_xl.report.exhibits.study.summary import summary
 from reservar_xl.report.exhibits.validation.diagnostics import diagnostics
 from reservar_xl.report.exhibits.validation.handling import handling_by_segment
+from reservar_xl.report.exhibits.validation.tails import tails_of_study
 from reservar_xl.report.wording import labelled
 from reservar_xl.study.result import StudyResult
 
@@ -34,6 +35,7 @@ def results_report(result: StudyResult) -> Report:
         *_requested(result),
         handling_by_segment({"": result.handling}),
         models(result),
+        tails_of_study(result),
         checks,
         model_matrix(result),
         ranks(result),

@@ -87,6 +87,12 @@ CASES = {
             call("DIAGNOSTICS", CELLS, "odp_bootstrap", None, None, None, WRITTEN), "p_value"
         ),
     ),
+    "tails": Case(
+        ("paid.csv",),
+        lambda: rx.tails(PAID).summary()["tail"],
+        lambda out: out["tail"],
+        lambda: column(call("TAILS", CELLS), "tail"),
+    ),
     "handling": Case(
         ("counted.csv",),
         lambda: rx.handling(PAID, **COUNTS).tables()["closure_rates"].columns["1"],

@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose
 
 import reservar_xl as rx
 from reservar_xl.estimation.awkward.placeholders import placeholders
-from reservar_xl.estimation.development.factors import develop
 from reservar_xl.estimation.development.tail import refitted_tails
+from reservar_xl.estimation.development.tail_curves import TailSteps
 from reservar_xl.estimation.lasso.synthetic import synthetic_triangle
 from tests.support.books import EXAMPLES
 from tests.support.cases import fitted
@@ -31,7 +31,9 @@ def test_a_tiny_last_movement_gives_the_tail_of_no_movement(movement):
     expected = np.prod(1 + np.exp(intercept + slope * np.arange(9, 109)))
     assert fit.tail.factor == pytest.approx(expected)
     assert "ages 9-10 is under a hundredth" in fit.warnings[0]
-    next_year = refitted_tails(develop(fit.triangle), fit.factors[:, None], np.nan)
+    next_year = refitted_tails(
+        "exponential", TailSteps.between(fit.triangle.ages), fit.factors[:, None], np.nan
+    )
     assert next_year[0] == pytest.approx(expected)
 
 

@@ -16,7 +16,8 @@ from reservar_xl.estimation.awkward.exclusions import is_diagonal
 from reservar_xl.estimation.bootstrap.engine import Bootstrap
 from reservar_xl.estimation.development.averages import averaged, extremes, geometric
 from reservar_xl.estimation.development.factors import chosen_links, to_ultimate
-from reservar_xl.estimation.development.tail import refitted_tails
+from reservar_xl.estimation.development.tail import curve_name, refitted_tails
+from reservar_xl.estimation.development.tail_curves import TailSteps
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -93,11 +94,15 @@ def _rereserve(
         factors[age] = np.where(np.isnan(average), today, average)
         if bootstrap.floor and today > 0:
             factors[age] = np.maximum(factors[age], bootstrap.floor * today)
-    if options["tail"] == "fitted":
-        tail = bootstrap.tail.factor
-        factors[-1] = refitted_tails(development, factors[:-1], tail)
-        if bootstrap.tail.start is not None:  # it was fitted on other ages, so it moves by as much
-            factors[-1] += tail - refitted_tails(development, development.factors[:, None], tail)
+    if isinstance(options["tail"], str) and len(development.factors) > 1:
+        tail, name = bootstrap.tail.factor, curve_name(options["tail"])
+        # After an interim close the ages have moved, so the curve is refitted to all of them.
+        is_moved = bootstrap.tail.start is not None
+        span = None if is_moved else options.get("tail_ages")
+        ahead = TailSteps.of(triangle, span, None if is_moved else options.get("tail_horizon"))
+        factors[-1] = refitted_tails(name, ahead, factors[:-1], tail)
+        if is_moved:  # and the tail moves by as much as that fit does
+            factors[-1] += tail - refitted_tails(name, ahead, development.factors[:, None], tail)
     latest[taken[:, -1]] += steps[taken[:, -1], -1]
 
     if prices := bootstrap.prices:

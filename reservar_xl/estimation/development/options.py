@@ -6,10 +6,13 @@ keeps the values as ``Development.options``, where the stages read them. Each is
 
 from typing import Annotated, Any, Literal, TypedDict
 
-from reservar_xl.core.options import Option, choice, number, numbers, to_number, whole
+import numpy as np
+
+from reservar_xl.core.options import Option, choice, number, numbers, to_number, to_numbers, whole
 from reservar_xl.estimation.awkward.exclusions import read_exclusions
 from reservar_xl.estimation.exposure.rate_history import RateOptions
 from reservar_xl.estimation.inflation.options import InflationOptions
+from reservar_xl.estimation.development.tail_curves import CURVES, CurveName
 
 Alpha = Annotated[
     Literal[0, 1, 2],
@@ -48,19 +51,42 @@ Zeros = Annotated[
 def _tail(value: object) -> float | str:
     if value is True or str(value).strip().lower() in ("fitted", "fit"):
         return "fitted"
+    name = "_".join(str(value).lower().replace("-", " ").split()).replace("ized", "ised")
+    if name in CURVES:
+        return name
     factor = to_number(value)
     if not 0 < factor <= 100:
         raise ValueError(value)
     return factor
 
 
+def _span(value: object) -> tuple[float, ...]:
+    ages = tuple(np.ravel(to_numbers(value)).tolist())
+    if not 1 <= len(ages) <= 2:
+        raise ValueError(value)
+    return ages
+
+
 TailFactor = Annotated[
-    float | Literal["fitted"] | None,
+    float | Literal["fitted"] | CurveName | None,
     Option(
-        "The factor from the last age to ultimate, or 'fitted' to extend the factors' decay.",
-        "a factor such as 1.05, or fitted",
+        "The factor from the last age to ultimate, or a curve to extend the factors by. 'fitted' "
+        "is the exponential.",
+        f"a factor such as 1.05, or fitted, {', '.join(CURVES)}",
         _tail,
     ),
+]
+TailAges = Annotated[
+    Any,
+    Option(
+        "The first age that a tail curve is fitted from, and if need be the last.",
+        "an age or two rising ages such as 36, 120",
+        _span,
+        "list",
+    ),
+]
+TailHorizon = Annotated[
+    float | None, number("The age at which a tail curve stops; by default 100 steps later.", 0)
 ]
 TailSigma = Annotated[
     float | None, number("Sigma of the tail; by default read off the trend by age.", 0)
@@ -86,10 +112,19 @@ class FactorOptions(LinkOptions, total=False):
     factors: Factors
 
 
-class TailFactorOptions(TypedDict, total=False):
-    """How the tail factor is found."""
+class CurveOptions(TypedDict, total=False):
+    """How a tail curve is fitted, and how far it is carried."""
 
+    tail_ages: TailAges
+    tail_horizon: TailHorizon
+
+
+class _TailChoice(TypedDict, total=False):
     tail: TailFactor
+
+
+class TailFactorOptions(_TailChoice, CurveOptions, total=False):
+    """How the tail factor is found."""
 
 
 class TailOptions(TailFactorOptions, total=False):

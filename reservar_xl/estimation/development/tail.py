@@ -9,13 +9,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reservar_xl.core.arrays import Bools, Floats, ratio
+from reservar_xl.core.arrays import Bools, Floats
 from reservar_xl.core.errors import InputError, ModelError, listing
 from reservar_xl.estimation.development.factors import Development
-from reservar_xl.estimation.development.log_line import LogLine, collapsed, fit_line
+from reservar_xl.estimation.development.log_line import LogLine, fit_line
 from reservar_xl.estimation.development.sigma import Variability, variability
+from reservar_xl.estimation.development.tail_curves import TailSteps, tail_factors
 
-_AGES_AHEAD = 100
 _LARGEST_FITTED = 2.0
 _FINISHED = 1.0001
 # One factor drives a fitted tail if, without it, the development changes threefold and by 1%.
@@ -56,7 +56,10 @@ def tail_factor(development: Development, tail: float | str | None) -> Tail:
             )
         tail = development.selected_tail
     if isinstance(tail, str):
-        return _fitted(development)
+        return _fitted(development, curve_name(tail))
+    for name in ("tail_ages", "tail_horizon"):
+        if development.options.get(name) is not None:
+            raise InputError(f"'{name}' is for a curve. Give one as 'tail', such as exponential.")
     if tail is not None and tail < 0.5:
         raise InputError(
             f"A tail factor of {tail:g} would cancel most claims. For 5% more, give 1.05."
@@ -75,7 +78,7 @@ def uncertain_tail(
     point = tail_factor(development, options.get("tail"))
     sigma, se = options.get("tail_sigma", sigma), options.get("tail_se")
     warnings = list(point.warnings)
-    decay, _ = _decay(development)
+    decay = _decay(development.factors, development.ages)
 
     def like(values: Floats, option: str) -> float:
         if point.factor == 1:
@@ -91,7 +94,7 @@ def uncertain_tail(
         return float(trend.at(np.clip(position, 0, 2 * len(values))))
 
     sigma = like(spread.sigma, "tail_sigma") if sigma is None else sigma
-    se = like(spread.factor_se, "tail_se") if se is None else se
+    se = max(like(spread.factor_se, "tail_se"), point.se) if se is None else se
     return Tail(point.factor, sigma, se, tuple(warnings))
 
 
@@ -113,87 +116,88 @@ def tail_decay(factors: Floats, ages: ArrayLike) -> float | None:
     >>> round(tail_decay(np.array([1.8, 1.4, 1.2]), [12, 24, 36, 48]), 6)
     0.5
     """
-    if len(factors) < 2:
-        return None
-    lengths, positions, _ = _steps(ages)
-    line = fit_line((factors - 1) / lengths, positions)
+    line = _decay(factors, ages)
     return float(np.exp(line.slope)) if line is not None and line.slope < 0 else None
 
 
-def _decay(development: Development) -> tuple[LogLine | None, Floats]:
-    """The line through log(f - 1) for the factors above 1, and the tail's steps on it.
-
-    Positions are in steps of the usual length, and a shorter or longer step's growth is pro rata.
-    """
-    if len(development.factors) < 2:
-        return None, np.empty(0)
-    lengths, positions, ahead = _steps(development.ages)
-    return fit_line((development.factors - 1) / lengths, positions), ahead
+def curve_name(tail: str) -> str:
+    return "exponential" if tail == "fitted" else tail
 
 
-def _steps(given: ArrayLike) -> tuple[Floats, Floats, Floats]:
-    """Each step's length and position, and the positions of the steps that make up the tail."""
-    ages = np.array(given, dtype=float)
-    edges = (ages - ages[0]) / np.percentile(np.diff(ages), 50, method="higher")
-    lengths = np.diff(edges)
-    ahead = edges[-1] + np.arange(max(_AGES_AHEAD, 10 * len(lengths)), dtype=float)
-    return lengths, edges[:-1] + (lengths - 1) / 2, ahead
+def _decay(factors: Floats, ages: ArrayLike) -> LogLine | None:
+    """The line through log(f - 1) for all the factors above 1."""
+    if len(factors) < 2:
+        return None
+    steps = TailSteps.between(ages)
+    return fit_line((factors - 1) / steps.lengths, steps.positions)
+
+
+def _steps(development: Development) -> TailSteps:
+    span, horizon = development.options.get("tail_ages"), development.options.get("tail_horizon")
+    return TailSteps.of(development.triangle, span, horizon)
 
 
 def _finished(factors: Floats) -> Bools:
     return np.asarray(factors[-max(2, len(factors) // 10) :].prod(axis=0) <= _FINISHED)
 
 
-def refitted_tails(development: Development, factors: Floats, otherwise: float) -> Floats:
-    """The fitted tail of each column of factors, or ``otherwise`` where none can be fitted."""
-    if len(factors) < 2:
-        return np.full(factors.shape[1], otherwise)
-    lengths, positions, ahead = _steps(development.ages)
-    used = (factors > 1) & ~collapsed((factors - 1) / lengths[:, None], positions)
-    logs = np.log(np.where(used, (factors - 1) / lengths[:, None], 1.0))
-    count = np.maximum(used.sum(axis=0), 1)
-    centre = positions @ used / count
-    apart = (positions[:, None] - centre) * used
-    slope = ratio((apart * logs).sum(axis=0), (apart**2).sum(axis=0), otherwise=0.0)
-    line = logs.sum(axis=0) / count + np.minimum(slope, 0) * (ahead[:, None] - centre)
-    fitted = np.exp(np.log1p(np.exp(line)).sum(axis=0).clip(max=700))
-    fitted = np.where((slope < 0) & (fitted <= _LARGEST_FITTED), fitted, otherwise)
-    return np.where(_finished(factors), 1.0, fitted)
+def refitted_tails(
+    name: str, steps: TailSteps, factors: Floats, otherwise: float, used: Bools | None = None
+) -> Floats:
+    """The curve's tail for each column of factors, or ``otherwise`` where none can be fitted."""
+    fitted = tail_factors(name, steps, factors, used)
+    fitted = np.where(fitted <= _LARGEST_FITTED, fitted, otherwise)
+    return fitted if name == "bondy" else np.where(_finished(factors), 1.0, fitted)
 
 
-def _fitted(development: Development) -> Tail:
-    """Extend the factors' decay. Monthly and quarterly ages take more steps to run off."""
-    factors = development.factors
-    decay, ahead = _decay(development)
-    if len(factors) and _finished(factors):
+def _fitted(development: Development, name: str) -> Tail:
+    """Extend the factors by a curve. Monthly and quarterly ages take more steps to run off."""
+    factors, factor = development.factors[:, None], np.nan
+    if len(factors) and _finished(factors) and name != "bondy":
         return Tail(warnings=("The last factors show no more growth, so the fitted tail is 1.",))
-    if decay is None or decay.slope >= 0:
+    if len(factors) >= 2 - (name == "bondy"):
+        steps = _steps(development)
+        factor = float(tail_factors(name, steps, factors)[0])
+    if np.isnan(factor):
         raise ModelError(
             "A tail cannot be fitted: that takes two or more factors above 1 that fall with age. "
             "Give the tail as a number."
         )
-    factor = float(np.exp(np.log1p(decay.at(ahead)).sum().clip(max=700)))
     if factor > _LARGEST_FITTED:
         raise ModelError(
             f"The fitted tail is {factor:.3g}: the factors fall too slowly to be extended. "
             "Give the tail as a number."
         )
-    return Tail(factor, warnings=tuple(_fit_warnings(development, factor)))
+    if name == "bondy":
+        return Tail(factor)
+    used = steps.usable(name, factors)[:, 0]
+    each_left_out = used[:, None] & ~np.eye(len(used), dtype=bool)
+    without = refitted_tails(name, steps, factors.repeat(len(used), 1), factor, each_left_out)
+    warnings = [
+        *_fit_warnings(development, name, steps, factor, without),
+        *_horizon_warnings(name, steps, factors, factor),
+    ]
+    # The jackknife. The exponential's error is read off the trend by age alone, as in R.
+    se = 0.0 if name == "exponential" else float(without[used].std() * np.sqrt(used.sum() - 1))
+    return Tail(factor, se=se, warnings=tuple(warnings))
 
 
-def _fit_warnings(development: Development, tail: float) -> list[str]:
+def _fit_warnings(
+    development: Development, name: str, steps: TailSteps, tail: float, without: Floats
+) -> list[str]:
+    """``without`` are the tails with each factor left out in turn."""
     factors, labels = development.factors, np.array(development.age_labels)
-    lengths, positions, _ = _steps(development.ages)
-    tiny = collapsed((factors - 1) / lengths, positions)
-    warnings = ["Factors of 1 or less are left out of the tail's fit."] * bool((factors <= 1).any())
-    if tiny.any():
+    left_out = steps.fitted & ~steps.usable(name, factors[:, None])[:, 0]
+    warnings = ["Factors of 1 or less are left out of the tail's fit."] * bool(
+        (left_out & (factors <= 1)).any()
+    )
+    if (tiny := left_out & (factors > 1)).any():
         warnings.append(
             f"The development at ages {listing(labels[tiny])} is under a hundredth of the trend "
             "before it. It is left out of the tail's fit, as no development would be."
         )
-    each_left_out = np.where(np.eye(len(factors), dtype=bool), 1.0, factors[:, None])
-    without = refitted_tails(development, each_left_out, tail)
-    without[_finished(each_left_out)] = tail
+    ended = _finished(np.where(np.eye(len(factors), dtype=bool), 1.0, factors[:, None]))
+    without = np.where(ended, tail, without)
     at = int(np.abs(without - tail).argmax())
     low, high = sorted((tail - 1, without[at] - 1))
     if high > max(_DRIVEN_TIMES * low, low + _DRIVEN_BY):
@@ -202,3 +206,14 @@ def _fit_warnings(development: Development, tail: float) -> list[str]:
             f"the tail is {without[at]:.4f}. Select that factor, or give the tail as a number."
         )
     return warnings
+
+
+def _horizon_warnings(name: str, steps: TailSteps, factors: Floats, tail: float) -> list[str]:
+    twice = replace(steps, ahead=steps.ahead[0] + np.arange(2 * len(steps.ahead)))
+    further = float(tail_factors(name, twice, factors)[0])
+    warning = (
+        f"The tail of {tail:.4f} stops {len(steps.ahead) / steps.yearly:,.4g} years after the last "
+        f"age, while the curve still grows: over twice as long it is {further:.4f}. Give the age "
+        "at which claims are all paid as 'tail_horizon'."
+    )
+    return [warning] * (abs(further - tail) > max(0.02 * abs(tail - 1), 5e-4))

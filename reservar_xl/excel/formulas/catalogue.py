@@ -16,6 +16,7 @@ from reservar_xl.excel.formulas.functions import (
     one_year,
     premium,
     severity,
+    tails,
     valuation,
     weights,
 )
@@ -26,6 +27,7 @@ FORMULAS: Mapping[str, WorksheetFunction] = {
     each.name: each
     for module in (
         models,
+        tails,
         listings,
         counts,
         diagnostics,

@@ -102,7 +102,7 @@ def _rereserved(model: "Bootstrapped", calendar: Calendar) -> ModelYear:
     )
     warnings = list(year.warnings)
     if bootstrap.tail != Tail(warnings=bootstrap.tail.warnings):
-        rule = "refitted" if model.settings["tail"] == "fitted" else "kept"
+        rule = "refitted" if isinstance(model.settings["tail"], str) else "kept"
         warnings.append(
             f"The tail factor is {rule} next year, and its own error shows only in origins that "
             "pass the last age. A new view of the tail would add to the one-year error."

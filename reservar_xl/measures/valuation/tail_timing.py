@@ -1,12 +1,16 @@
 """When a tail is paid: by the model's own curve, or by the decay of its development factors."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from reservar_xl.core.arrays import Floats, ratio
 from reservar_xl.core.calendar.calendar import RUN_OFF_MONTHS
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.estimation.development.tail import tail_decay
+from reservar_xl.estimation.development.tail import curve_name, tail_decay
+from reservar_xl.estimation.development.tail_curves import TailSteps, curve_growth
 from reservar_xl.estimation.fit import Fit
 
 # The share of a tail that is paid at once when no more than that is left.
@@ -19,6 +23,8 @@ def tail_shares(model: Fit | Simulations, triangle: Triangle) -> tuple[Floats, s
     if model.cells is not None and model.cells.beyond is not None:
         return _cut(model.cells.beyond), "follows its own curve"
     factors = _factors(model, triangle.full_periods)
+    if (own := _of_curve(model, triangle, factors)) is not None:
+        return _cut(own), f"follows its {str(model.settings['tail']).replace('_', ' ')} curve"
     calendar = triangle.calendar
     uneven = not calendar.is_even and len(calendar.ages) == len(factors) + 1
     decay = tail_decay(factors, calendar.ages if uneven else np.arange(len(factors) + 1.0))
@@ -27,6 +33,21 @@ def tail_shares(model: Fit | Simulations, triangle: Triangle) -> tuple[Floats, s
     left = np.append(decay ** np.arange(RUN_OFF_MONTHS // calendar.period_months), 0.0)
     rule = f"decays as its factors do: each period pays {decay:.1%} of the one before"
     return _cut(-np.diff(left)), rule
+
+
+def _of_curve(model: Fit | Simulations, triangle: Triangle, factors: Floats) -> Floats | None:
+    """The shares of a tail curve, unless it is the plain decay of all the factors."""
+    settings: Mapping[str, Any] = model.settings
+    name, span, horizon = (settings.get(key) for key in ("tail", "tail_ages", "tail_horizon"))
+    if not isinstance(name, str) or (curve_name(name) == "exponential" and not (span or horizon)):
+        return None
+    past = triangle.full_periods
+    if triangle.calendar.is_interim or len(factors) != past.shape[1] - 1:
+        factors = _volume_weighted(past)
+    steps = TailSteps.of(past, span, horizon)
+    growth = curve_growth(curve_name(name), steps, factors[:, None], steps.ahead)[:, 0]
+    paid = np.diff(np.cumprod(1 + growth), prepend=1)
+    return paid / paid.sum() if abs(paid.sum()) > 0 else None
 
 
 def periods_shown(triangle: Triangle, months: float) -> int:
@@ -56,6 +77,10 @@ def _factors(model: Fit | Simulations, triangle: Triangle) -> Floats:
     own = model.by_age.get("factor", np.empty(0))
     if len(own) >= triangle.shape[1]:  # the last is the tail's
         return own[:-1]
+    return _volume_weighted(triangle)
+
+
+def _volume_weighted(triangle: Triangle) -> Floats:
     before, after = triangle.values[:, :-1], triangle.values[:, 1:]
     paired = ~np.isnan(before + after)
     return ratio(after.sum(axis=0, where=paired), before.sum(axis=0, where=paired), 1.0)

@@ -18,6 +18,7 @@ from reservar_xl.core.options import (
 )
 from reservar_xl.core.streams import check_sims
 from reservar_xl.core.triangle import KINDS
+from reservar_xl.estimation.development.tail_curves import CURVES
 from reservar_xl.models.registry import MODELS, find_model, model_key
 from reservar_xl.reading.book import Book
 from reservar_xl.reading.figures import origins_of
@@ -116,7 +117,9 @@ def resolved_options(
     for name, value in written.items():
         name = option_name(name, known)
         option = known[name]
-        literal = {str(each).lower() for each in (*option.choices, *words, "fitted", "weighted")}
+        literal = {
+            str(each).lower() for each in (*option.choices, *words, *CURVES, "fitted", "weighted")
+        }
         if isinstance(value, str) and option.accepts != "text" and value.lower() not in literal:  # noqa: SIM102
             if book.is_reference(value):
                 cells = book.region(value, sheet)

@@ -40,7 +40,9 @@ PaidArgument = Annotated[
     "If the triangle is incurred: the paid triangle or paid to date, to give unpaid claims.",
 ]
 PremiumArgument = Annotated[Region | None, "The premium of each origin, for models that use it."]
-TailArgument = Annotated[Region | None, 'The tail factor, or "fitted"; none if left out.']
+TailArgument = Annotated[
+    Region | None, 'The tail factor, or a curve such as "exponential"; none if left out.'
+]
 FactorsArgument = Annotated[
     Region | None, "Selected age-to-age factors; a blank keeps the average."
 ]
