@@ -2,7 +2,8 @@ from .analyses.api import run as run
 from .analyses.one_model import diagnose as diagnose
 from .analyses.one_model import diagnostics as diagnostics
 from .analyses.results import Results as Results
-from .analyses.selecting import SelectionBook as SelectionBook
+from .analyses.rolling import roll as roll
+from .analyses.selecting import ExtendedCopy as ExtendedCopy
 from .analyses.selecting import select as select
 from .blending.aggregation.aggregate import Aggregate as Aggregate
 from .blending.aggregation.aggregate import aggregate as aggregate

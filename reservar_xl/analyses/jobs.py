@@ -63,7 +63,7 @@ class Job:
                 new = old and record_of({outcome.title: outcome})
             else:
                 outcome = run_portfolio(plan, told)
-                new = old and record_of(outcome.segments, outcome.company)
+                new = old and record_of(outcome.segments, outcome.company, outcome.forecasts)
         change = compare_records(old, new) if old and new else None
         earlier = self.folder / wanted.replace("\\", "/") if self.folder and wanted else None
         return Results(outcome, change, self.path, earlier, self.made, self.found)

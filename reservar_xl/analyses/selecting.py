@@ -24,6 +24,7 @@ from reservar_xl.study.sheet.layout import (
     STUDY_SHEET,
     find_portfolio,
     find_study,
+    study_sheets,
     study_tables,
 )
 from reservar_xl.study.sheet.load import load_study
@@ -37,8 +38,8 @@ _NOT_CARRIED = (
 
 
 @dataclass(frozen=True)
-class SelectionBook:
-    """A workbook to which selection sheets have been added.
+class ExtendedCopy:
+    """A copy of a workbook, to which sheets have been added.
 
     Parameters:
         path: The new file.
@@ -60,7 +61,7 @@ def select(
     incurred: str | None = None,
     premium: str | None = None,
     reading: Mapping[str, object] | None = None,
-) -> SelectionBook:
+) -> ExtendedCopy:
     """Copy a workbook, and add sheets on which to select factors and ultimates, with their study.
 
     Parameters:
@@ -72,37 +73,54 @@ def select(
         premium: With no study, the range or sheet of the premiums, or "none".
         reading: With no study, options of ``read_triangle``.
     """
+    pointed = {"paid": paid, "incurred": incurred, "premium": premium}
+
+    def added(cells: Book, adopted: Callable[[], Adoption], folder: Path) -> Review:
+        existing = find_portfolio(cells) or find_study(cells)
+        if existing and (sheet or reading or any(pointed.values())):
+            raise InputError(
+                "This workbook has a study, whose Data table says what to read.", existing.cell()
+            )
+        review = review_of(cells, adopted)
+        assert review is not None
+        return review
+
+    return copied(Path(book), output, "selections", sheet, pointed, reading, added)
+
+
+def copied(
+    book: Path,
+    output: str | Path | None,
+    word: str,
+    sheet: str | None,
+    pointed: Mapping[str, str | None],
+    reading: Mapping[str, object] | None,
+    added: Callable[[Book, Callable[[], Adoption], Path], Review],
+) -> ExtendedCopy:
+    """Write a copy of ``book`` with what is ``added``, given its cells, its data and its folder."""
     from reservar_xl.report.writers.xlsx_merge import add_to_copy
     from reservar_xl.report.writers.xlsx_values import write_values
 
-    source = Path(book)
-    cells, is_package = open_book(source), source.suffix.lower() in PACKAGES
-    target = copy_path(source, output, "selections")
-    pointed = {"paid": paid, "incurred": incurred, "premium": premium}
+    source, cells, is_package = book, open_book(book), book.suffix.lower() in PACKAGES
+    target = copy_path(book, output, word)
     ranges = {kind: at for kind, at in pointed.items() if at}
     options = {name: shown(value) for name, value in (reading or {}).items()}
-    existing = find_portfolio(cells) or find_study(cells)
-    if existing and (sheet or ranges or options):
-        raise InputError(
-            "This workbook has a study, whose Data table says what to read.", existing.cell()
-        )
 
     def adopted(within: Book) -> Adoption:
         return adopt(within, Request.of(within, sheet, ranges, options))
 
     with tempfile.TemporaryDirectory() as folder:
         if not is_package:
-            source = Path(folder) / f"{source.stem}.xlsx"
+            source = Path(folder) / f"{book.stem}.xlsx"
             write_values(cells, source)
             original, cells = cells, open_book(source)
-            if existing or not _same(adopted(original), adopted(cells)):
+            if study_sheets(original) or not _same(adopted(original), adopted(cells)):
                 raise FileError(f"Save {book} as an .xlsx workbook, and try again.")
-        review = review_of(cells, lambda: adopted(cells))
-        assert review is not None
+        review = added(cells, lambda: adopted(cells), target.absolute().parent)
         add_to_copy(source, review.report, target)
-    copied = [f"The copy has the values of {Path(book).name}, with no formulas or formats."]
-    warnings = (*copied * (not is_package), *review.warnings)
-    return SelectionBook(target, tuple(each.name for each in review.sheets), warnings)
+    plain = [f"The copy has the values of {book.name}, with no formulas or formats."]
+    warnings = (*plain * (not is_package), *review.warnings)
+    return ExtendedCopy(target, tuple(each.name for each in review.sheets), warnings)
 
 
 def copy_path(source: Path, output: str | Path | None, word: str) -> Path:
@@ -128,14 +146,14 @@ def review_of(book: Book, adopted: Callable[[], Adoption | None]) -> Review | No
     if portfolio := find_portfolio(book):
         for each in load_portfolio(book, portfolio).segments:
             made = review.add(
-                _of_study(book, each.study, book.sheet(each.sheet), each.name), SELECTED_SHEET
+                of_study(book, each.study, book.sheet(each.sheet), each.name), SELECTED_SHEET
             )
             review.warnings.append(
                 f"To use the selections of {each.name}, enter '{made}' as its Sheet on "
                 f"'{portfolio.sheet}'."
             )
     elif study := find_study(book):
-        review.add(_of_study(book, load_study(book, study), study, ""), SELECTED_SHEET)
+        review.add(of_study(book, load_study(book, study), study, ""), SELECTED_SHEET)
         review.warnings.append(
             f"A run now takes '{SELECTED_SHEET}' in place of '{study.sheet}', which is unchanged. "
             "Delete the new study's sheet to go back."
@@ -143,7 +161,7 @@ def review_of(book: Book, adopted: Callable[[], Adoption | None]) -> Review | No
     elif adoption := adopted():
         several = len(adoption.lines) > 1
         studies = {
-            each.line.name: review.add(_of_line(each, each.line.name * several), STUDY_SHEET)
+            each.line.name: review.add(of_line(each, each.line.name * several), STUDY_SHEET)
             for each in adoption.lines
         }
         review.warnings += adoption.warnings
@@ -156,7 +174,7 @@ def review_of(book: Book, adopted: Callable[[], Adoption | None]) -> Review | No
     return review
 
 
-def _of_study(book: Book, study: Study, cells: Region, name: str) -> LineData:
+def of_study(book: Book, study: Study, cells: Region, name: str) -> LineData:
     tables = study_tables(cells)
     rows = [
         (row.text("Name"), row.text("Kind"), row.text("Range"), row.text("Options"))
@@ -172,7 +190,7 @@ def _of_study(book: Book, study: Study, cells: Region, name: str) -> LineData:
     return LineData(name, rows, held, settings)
 
 
-def _of_line(line: AdoptedLine, name: str) -> LineData:
+def of_line(line: AdoptedLine, name: str) -> LineData:
     contents: dict[str, Any] = {**line.triangles, **line.figures}
     return LineData(
         name,

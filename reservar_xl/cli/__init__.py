@@ -22,6 +22,7 @@ app = typer.Typer(
 app.command()(example.example)
 app.command()(run.run)
 app.command()(select.select)
+app.command()(select.roll)
 for analysis in ANALYSES.values():
     for name in analysis.names:
         app.command(name, help=analysis.help, hidden=name != analysis.name)(command_of(analysis))

@@ -1,4 +1,4 @@
-"""The command ``select``: a copy of a workbook, with sheets on which to select factors."""
+"""The commands that add sheets to a copy of a workbook: ``select`` and ``roll``."""
 
 from pathlib import Path
 from typing import Annotated
@@ -35,3 +35,31 @@ def select(
     print_lines("Added", made.sheets)
     print_lines("Warning", made.warnings, "yellow")
     print(f"Make your selections in {made.path}, save it, and give it to `reservar run`.")
+
+
+def roll(
+    old: Annotated[Path, typer.Argument(help="Last time's workbook, with its study and data.")],
+    new: Annotated[Path, typer.Argument(help="The later data. Neither file is changed.")],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="The new workbook [default: NEW-rolled.xlsx]"),
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(help="The sheet of the later data.")] = None,
+    paid: PaidCells = None,
+    incurred: Declinable = None,
+    premium: Declinable = None,
+    options: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="OPTION=VALUE", help="Options of the reader."),
+    ] = None,
+) -> None:
+    """Carry a study forward to triangles that have gained a diagonal."""
+    from reservar_xl.analyses import rolling
+
+    made = rolling.roll(
+        old, new, output, sheet=sheet, paid=paid, incurred=incurred, premium=premium,
+        reading=given_options(options),
+    )  # fmt: skip
+    print_lines("Added", made.sheets)
+    print_lines("Check", made.warnings, "yellow")
+    print(f"Review the study in {made.path}, and give it to `reservar run`.")

@@ -8,10 +8,12 @@ from reservar_xl.study.change.compare import Change
 
 
 def show(found: Change, asked: Mapping[str, object]) -> None:
-    _, walk, spread = found.tables().values()
+    _, walk, *others = found.tables().values()
     print_table(walk)
     console().print(SIGNS, "", sep="\n")
-    print_table(spread)
+    for table in others:
+        print_table(table)
+    print_lines("Note", found.notes)
     warnings = ("".join(filter(str.isprintable, each)) for each in found.warnings)
     print_lines("Warning", warnings, "yellow")
     if not asked["output"]:
@@ -21,4 +23,4 @@ def show(found: Change, asked: Mapping[str, object]) -> None:
 def as_json(found: Change) -> dict[str, object]:
     rows = found.rows()
     whole = {"old": found.old, "new": found.new, "total": rows[-1], "rows": rows}
-    return {**whole, "warnings": found.warnings}
+    return {**whole, "warnings": found.warnings, "notes": found.notes}

@@ -10,9 +10,9 @@ import numpy as np
 
 from reservar_xl.core.options import Option, choice, number, numbers, to_number, to_numbers, whole
 from reservar_xl.estimation.awkward.exclusions import read_exclusions
+from reservar_xl.estimation.development.tail_curves import CURVES, CurveName
 from reservar_xl.estimation.exposure.rate_history import RateOptions
 from reservar_xl.estimation.inflation.options import InflationOptions
-from reservar_xl.estimation.development.tail_curves import CURVES, CurveName
 
 Alpha = Annotated[
     Literal[0, 1, 2],

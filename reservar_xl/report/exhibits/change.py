@@ -1,9 +1,10 @@
 """RV Change: from the old reserve to the new, and what became of the range."""
 
+import math
 from dataclasses import replace
 
 from reservar_xl.core.arrays import TOTAL
-from reservar_xl.core.table import Table
+from reservar_xl.core.table import AMOUNT, TEXT, Table
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import Layout, shortened
 from reservar_xl.report.document.sheets import Area, Block, ChartAxis, Reference, Report
@@ -17,6 +18,8 @@ from reservar_xl.study.change.compare import (
     steps_of,
     worded,
 )
+from reservar_xl.study.change.experience import AGAINST, SPLIT
+from reservar_xl.study.change.forecast import WORDS
 from reservar_xl.study.change.record import RANGE
 
 CHANGE_SHEET = "RV Change"
@@ -45,12 +48,35 @@ def change_report(change: Change) -> Report:
     layout.names["RV_Change_In_Ultimate"] = walk.cell("Mean", steps.index("change_in_ultimate"))
     layout.section("The selected reserve by origin")
     _by_origin(layout, table, [f"selected_{key}" for key in steps], amount)
+    _experience(layout, change, table, amount)
     for key, caption in RANGE.items():
         layout.section(
             f"{caption} of unpaid claims", "The change includes run-off and any new origins."
         )
         _by_origin(layout, table, list(spread_of(key)), amount)
     return layout.report()
+
+
+def _experience(layout: Layout, change: Change, table: Table, amount: Style) -> None:
+    shown = {key for key, value in change.total.experience.items() if not math.isnan(value)}
+    for kind, keys in AGAINST.items():
+        if shown & {*keys}:
+            layout.section(
+                f"{WORDS[kind]} since last time: actual against expected",
+                "The percentile is that of the actual amount in the earlier run's forecast.",
+            )
+            name = f"RV_{WORDS[kind]}_Against_Expected"
+            layout.names[name] = _by_origin(layout, table, list(keys), amount)
+    if shown & {*SPLIT}:
+        layout.section(
+            "Why the selected ultimate changed",
+            "Experience is what the new amounts do under last time's factors and weights.",
+        )
+        keys_shown = [*SPLIT, "selected_change_in_ultimate"]
+        layout.names["RV_Experience"] = _by_origin(layout, table, keys_shown, amount)
+    if change.notes:
+        layout.section("Actual against expected")
+        layout.paragraphs(change.notes)
 
 
 def _by_origin(layout: Layout, table: Table, keys: list[str], amount: Style) -> Reference:
@@ -60,6 +86,9 @@ def _by_origin(layout: Layout, table: Table, keys: list[str], amount: Style) -> 
     layout.fit([each for row in rows for each in row if isinstance(each, float)], amount)
     layout.head(table.corner, table.labels, [column.heading for column in table.fields])
     looks = {0: styles.LABEL, 1: Style(number_format="General")}
+    looks |= {
+        at: Style(c.unit) for at, c in enumerate(table.fields, 1) if c.unit not in (AMOUNT, TEXT)
+    }
     totals = {at: styles.TOTAL_ROW for at, row in enumerate(rows) if row[1] == TOTAL}
     area = layout.place(Block(layout.row, 0, rows, amount | Style(align="right"), looks, totals))
     return layout.reference(Area(area.row - 1, 0, area.rows + 1, area.columns))

@@ -41,7 +41,11 @@ def portfolio_report(result: PortfolioResult) -> Report:
     if result.margins:
         parts.append(margins(result.margins, subtitle, amount, result.company.basis))
     parts.append(handling_by_segment(result.handling))
-    parts += [_simulations(result), record(result.segments, result.company), log(result)]
+    parts += [
+        _simulations(result),
+        record(result.segments, result.company, result.forecasts),
+        log(result),
+    ]
     return labelled(Report.join(*parts), result.company.basis)
 
 

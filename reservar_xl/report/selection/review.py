@@ -30,12 +30,18 @@ _FEWEST_AGES = 3
 
 @dataclass(frozen=True, eq=False)
 class LineData:
-    """A line's Data table and settings. ``held`` has the name, cells and content of each kind."""
+    """A line's Data table and settings. ``held`` has the name, cells and content of each kind.
+
+    The rest is what the sheets start from, if they carry on from last time's.
+    """
 
     name: str
     rows: Sequence[tuple[str, str, str, str]]
     held: Mapping[str, tuple[str, Region, Triangle | Floats]]
     settings: Mapping[str, Any] = field(default_factory=dict)
+    picks: Mapping[str, Picks] = field(default_factory=dict)
+    weights: Mapping[str, Sequence[float]] | None = None
+    loss_ratios: Sequence[float] | None = None
 
 
 @dataclass
@@ -107,7 +113,9 @@ class Review:
             hint = f"They are values, made from {cells}, and do not follow it."
             self.warnings.append(f"The amounts on '{name}' cannot be formulas. {hint}")
         title = f"{line.name}: " * bool(line.name) + f"{triangle.kind.capitalize()} development"
-        return pattern_sheet(name, title, triangle, amounts, hint, guard, Picks())
+        return pattern_sheet(
+            name, title, triangle, amounts, hint, guard, line.picks.get(triangle.kind, Picks())
+        )
 
     def _reserves(self, cells: Region) -> Triangle | None:
         """The case reserves from which a triangle was derived, for where they stand."""
@@ -141,6 +149,8 @@ class Review:
                 patterns,
                 None if premium is None else figures["premium"],
                 None if "paid" in triangles else figures.get(PAID_TO_DATE),
+                line.weights,
+                line.loss_ratios,
             )
             self.sheets.append(made.sheet)
             at = {
@@ -169,7 +179,10 @@ class Review:
                 )
                 continue
             models.append((name, model, line.held[kind][0], options[kind] + prior))
-        return StudyPlan([self._named(line, row) for row in line.rows], models, weights, settings)
+        return StudyPlan(self.named_rows(line), models, weights, settings)
+
+    def named_rows(self, line: LineData) -> list[tuple[str, str, str, str]]:
+        return [self._named(line, row) for row in line.rows]
 
     def _named(self, line: LineData, row: tuple[str, str, str, str]) -> tuple[str, str, str, str]:
         """A row of data with a defined name for a typed address, so that it follows its cells."""

@@ -23,6 +23,8 @@ from reservar_xl.core.table import (
 )
 from reservar_xl.reading.convert.origin_labels import respelled
 from reservar_xl.study.change.checks import doubts
+from reservar_xl.study.change.experience import AGAINST, SPLIT, of_origin, of_total, why_absent
+from reservar_xl.study.change.forecast import WORDS
 from reservar_xl.study.change.previous import read_record
 from reservar_xl.study.change.record import ALL_SEGMENTS, RANGE, UNKNOWN, Line, Record, Segment
 
@@ -53,7 +55,8 @@ class Movement:
     """What became of an origin or a total. ``status`` is "both", "new" or "gone".
 
     ``mean`` and ``selected`` walk from the old reserve to the new, by the keys of ``WALK``.
-    ``noise`` is the Monte Carlo standard error of the mean's change in ultimate.
+    ``noise`` is the Monte Carlo standard error of the mean's change in ultimate, and
+    ``experience`` has actual against expected and the split of the selected change in ultimate.
     """
 
     segment: str
@@ -64,6 +67,7 @@ class Movement:
     mean: Line
     selected: Line
     noise: float
+    experience: Line
 
     def figures(self) -> dict[str, Entry]:
         """The row of the comparison, with None for what is not known."""
@@ -81,6 +85,7 @@ class Movement:
             row[f"{key}_within_mc"] = self._within(moved, noise)
         for key in ("newly_earned", "selected_newly_earned"):  # last, as sheets count the columns
             row[key] = row.pop(key)
+        row |= self.experience
         return {key: None if value != value else value for key, value in row.items()}
 
     def _within(self, moved: float, noise: float) -> bool | None:
@@ -98,12 +103,14 @@ class Change(Tabulated):
         old: The record of the earlier run.
         new: The record of the later run.
         movements: The change in each of those.
+        notes: Why there is no actual against expected, if there is none.
     """
 
     old: str
     new: str
     movements: tuple[Movement, ...]
     warnings: tuple[str, ...]
+    notes: tuple[str, ...] = ()
 
     @property
     def total(self) -> Movement:
@@ -121,6 +128,7 @@ class Change(Tabulated):
         for key in RANGE:
             described |= {each: (heading, AMOUNT) for each, heading in spread_of(key).items()}
             described[f"{key}_within_mc"] = (WITHIN, TEXT)
+        described |= {**AGAINST["paid"], **AGAINST["incurred"]}
         figures = by_key(self.rows())
         segments, scale = figures.pop("segment"), list(self.total.mean.values())
         return Table("Segment", segments, keyed(figures, described), scale=scale)
@@ -133,7 +141,7 @@ class Change(Tabulated):
         return Table(TOTAL, [WALK[key] for key in steps], columns, scale=scale)
 
     def tables(self) -> dict[str, Table]:
-        """The movements, the total's ``walk``, and what became of its ``range``."""
+        """The movements, the total's ``walk``, its ``range``, ``actual`` and ``split``."""
         total = {key: worded(each) for key, each in self.total.figures().items()}
         steps, tested = (
             steps_of(self.total.mean),
@@ -142,7 +150,24 @@ class Change(Tabulated):
         walk = self.walk(steps).plus(Column(WITHIN, [tested.get(key) for key in steps]))
         rows = by_key({text: total[each] for each, text in spread_of(key).items()} for key in RANGE)
         spread = replace(walk, labels=list(RANGE.values()), fields=across(rows, rows.values()))
-        return {"summary": self.table(), "walk": walk, "range": spread}
+        return {"summary": self.table(), "walk": walk, "range": spread, **self._experience()}
+
+    def _experience(self) -> dict[str, Table]:
+        total, scale, tables = self.total.experience, list(self.total.mean.values()), {}
+        kinds = {
+            WORDS[k]: keys for k, keys in AGAINST.items() if not math.isnan(total[next(iter(keys))])
+        }
+        if kinds:
+            figures = zip(*([total[key] for key in keys] for keys in kinds.values()), strict=True)
+            looks = zip(AGAINST["paid"].values(), figures, strict=True)
+            columns = [Column(name, values, unit) for (name, unit), values in looks]
+            tables["actual"] = Table("Since last time", list(kinds), columns, scale=scale)
+        if not math.isnan(total["experience"]):
+            columns = [Column("Selected", [total[key] for key in SPLIT])]
+            tables["split"] = Table(
+                "Change in ultimate", list(SPLIT.values()), columns, scale=scale
+            )
+        return tables
 
     def summary(self) -> pd.DataFrame:
         """A row for each segment and origin."""
@@ -174,7 +199,14 @@ def compare_records(old: Record, new: Record) -> Change:
         totals.append(movements[-1])
     if len(totals) > 1:
         movements.append(_total(ALL_SEGMENTS, "both", old.total, new.total, totals))
-    return Change(old.source, new.source, tuple(movements), doubts(before, new.segments))
+    notes = dict.fromkeys(
+        why_absent(each.old, each.new)
+        for each in totals
+        if each.status == "both" and math.isnan(each.experience["experience"])
+    )
+    return Change(
+        old.source, new.source, tuple(movements), doubts(before, new.segments), tuple(notes)
+    )
 
 
 def steps_of(walk: Line) -> list[str]:
@@ -216,9 +248,10 @@ def _segment(name: str, old: Segment, new: Segment) -> list[Movement]:
     for origin in (origin for origin in origins if origin != TOTAL):
         was, now = old.get(origin, UNKNOWN), new.get(origin, UNKNOWN)
         status = _status(origin in old, origin in new)
-        walks = (_walk(was, now, key, status, arrival) for key in ("mean", "selected"))
+        mean, selected = (_walk(was, now, key, status, arrival) for key in ("mean", "selected"))
+        experience = of_origin(was, now, selected["change_in_ultimate"])
         noise = math.hypot(was["mc_mean"], now["mc_mean"]) if status == "both" else 0.0
-        rows.append(Movement(name, origin, status, was, now, next(walks), next(walks), noise))
+        rows.append(Movement(name, origin, status, was, now, mean, selected, noise, experience))
     ends = old.get(TOTAL, UNKNOWN), new.get(TOTAL, UNKNOWN)
     return [*rows, _total(name, _status(bool(old), bool(new)), *ends, rows)]
 
@@ -263,7 +296,12 @@ def _total(name: str, status: str, old: Line, new: Line, parts: Sequence[Movemen
         + _correlation(new, [part.new for part in parts if part.status != "gone"])
     ) / 2
     variance = (1 - correlation) * math.hypot(*noises) ** 2 + correlation * sum(noises) ** 2
-    return Movement(name, TOTAL, status, old, new, mean, selected, math.sqrt(max(variance, 0)))
+    experience = dict(of_total(old, new, [part.experience for part in parts]))
+    # An origin with no forecast has no experience to show, and the two must add up.
+    experience["changed_selections"] = selected["change_in_ultimate"] - experience["experience"]
+    return Movement(
+        name, TOTAL, status, old, new, mean, selected, math.sqrt(max(variance, 0)), experience
+    )
 
 
 def _correlation(total: Line, parts: Sequence[Line]) -> float:

@@ -11,6 +11,7 @@ from reservar_xl.reading.book import Book
 from reservar_xl.reading.files import open_book
 from reservar_xl.reading.inputs import checked_value, number_grid
 from reservar_xl.reading.region import Region
+from reservar_xl.study.change.forecast import is_forecast
 from reservar_xl.study.change.record import (
     ALL_SEGMENTS,
     CALENDAR,
@@ -84,11 +85,12 @@ def record_in(cells: Region, source: str) -> Record:
     segments: dict[str, dict[Label, Line]] = {}
     numbers = number_grid(cells.part(1, 2, width=len(FIGURES)))
     later = number_grid(cells.part(1, len(HEADINGS))) if cells.width > len(HEADINGS) else None
+    keys = [*CALENDAR, *map(str, cells.row(0)[len(HEADINGS) + len(CALENDAR) :])]
     for row in cells.filled_rows()[1:]:
         name, origin = (shown(checked_value(cells, row, at)) for at in (0, 1))
         line = dict(zip(FIGURES, numbers[row - 1].tolist(), strict=True))
         if later is not None:
-            line |= zip(CALENDAR, later[row - 1].tolist(), strict=True)
+            line |= zip(keys, later[row - 1].tolist(), strict=True)
         if not (name and origin) or math.isnan(line["mean"] + line["selected"]):
             raise _damaged("This row lacks its segment, origin, selected or mean", cells, row)
         lines, key = segments.setdefault(name, {}), _origin(origin)
@@ -126,6 +128,8 @@ def _table(cells: Region) -> Region:
         if tuple(headings[: len(HEADINGS)]) == HEADINGS and version == FORMAT:
             whole = (*HEADINGS, *CALENDAR.values())
             width = len(whole if tuple(headings[: len(whole)]) == whole else HEADINGS)
+            while width >= len(whole) and width < len(headings) and is_forecast(headings[width]):
+                width += 1
             return cells.part(height=cells.filled_rows()[-1] + 1, width=width)
     raise InputError(
         f"This is not an {RECORD_NAME}. Give that whole table, with its headings from "

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
@@ -11,6 +10,8 @@ from reservar_xl.core.arrays import TOTAL, Floats, Label, ratio
 from reservar_xl.core.errors import InputError
 from reservar_xl.core.simulations import Simulations, with_total
 from reservar_xl.measures.percentiles import mean_errors, percentile_columns, percentile_errors
+from reservar_xl.study.change.forecast import Forecast, forecast_of
+from reservar_xl.study.result import StudyResult
 
 RECORD_NAME = "RV_Record"
 FORMAT = 1
@@ -32,13 +33,6 @@ Segment = Mapping[Label, Line]
 UNKNOWN: Line = dict.fromkeys(FIGURES, math.nan)
 
 
-class Summary(Protocol):
-    """As much of a StudyResult as the record needs."""
-
-    @property
-    def final(self) -> Simulations: ...
-
-
 @dataclass(frozen=True, eq=False)
 class Record:
     """A line for each segment's origins and then its "Total", and one for all the segments."""
@@ -47,29 +41,43 @@ class Record:
     segments: Mapping[str, Segment]
     total: Line
 
+    @property
+    def forecast(self) -> list[str]:
+        """The headings of the forecast, which come last. A record may have none."""
+        keys = (key for lines in self.segments.values() for key in lines[TOTAL])
+        return [key for key in dict.fromkeys(keys) if key not in FIGURES | CALENDAR]
+
     def rows(self) -> list[list[str | float]]:
-        """The table under ``HEADINGS`` and ``CALENDAR``. NaN stands for what is not known."""
-        segments = dict(self.segments)
+        """The table under ``HEADINGS``, ``CALENDAR`` and ``forecast``, with NaN if not known."""
+        segments, later = dict(self.segments), (*CALENDAR, *self.forecast)
         if len(segments) > 1:
             segments[ALL_SEGMENTS] = {TOTAL: self.total}
         return [
             [name, origin, *(line[key] for key in FIGURES), FORMAT]
-            + [line.get(key, math.nan) for key in CALENDAR]
+            + [line.get(key, math.nan) for key in later]
             for name, lines in segments.items()
             for origin, line in lines.items()
         ]
 
 
 def record_of(
-    results: Mapping[str, Summary | Simulations], total: Simulations | None = None
+    results: Mapping[str, StudyResult | Simulations],
+    total: Simulations | None = None,
+    forecasts: Mapping[str, Forecast] | None = None,
 ) -> Record:
-    """The record of each segment's final distribution; ``total`` is that of their sum."""
+    """The record of each segment's final distribution; ``total`` is that of their sum.
+
+    A segment that is given as simulations has its forecast in ``forecasts``.
+    """
     if len(results) > 1 and ALL_SEGMENTS in results:
         raise InputError(f"'{ALL_SEGMENTS}' is the name of the total. Rename that segment.")
-    segments = {
-        name: _lines(each if isinstance(each, Simulations) else each.final)
-        for name, each in results.items()
-    }
+    segments = {}
+    for name, each in results.items():
+        if isinstance(each, Simulations):
+            final, ahead = each, (forecasts or {}).get(name, {})
+        else:
+            final, ahead = each.final, forecast_of(each)
+        segments[name] = {at: {**line, **ahead.get(at, {})} for at, line in _lines(final).items()}
     totals = [lines[TOTAL] for lines in segments.values()]
     if len(totals) == 1:
         return Record("this run", segments, totals[0])

@@ -16,6 +16,7 @@ from reservar_xl.measures.ulae import Ulae
 from reservar_xl.measures.valuation.margins import Margins
 from reservar_xl.measures.valuation.result import Valuation
 from reservar_xl.study.bases import study_basis
+from reservar_xl.study.change.forecast import Forecast
 from reservar_xl.study.model_totals import ModelTotal
 from reservar_xl.study.portfolio.dates import date_doubts
 from reservar_xl.study.portfolio.definition import CompanySettings, Portfolio
@@ -55,6 +56,7 @@ class PortfolioResult:
         margins: The margins "Undiscounted" and "Discounted", if asked for.
         handling: The exhibits of claims handling, for each segment that has counts.
         ulae: Unallocated expenses, if they were asked for.
+        forecasts: What each segment expects in the coming periods, for the record.
     """
 
     title: str
@@ -73,6 +75,7 @@ class PortfolioResult:
     margins: Mapping[str, Margins] = field(default_factory=dict)
     handling: Mapping[str, Handling] = field(default_factory=dict)
     ulae: Mapping[str, Ulae] = field(default_factory=dict)
+    forecasts: Mapping[str, Forecast] = field(default_factory=dict)
 
     @property
     def final(self) -> Aggregate:
@@ -123,6 +126,7 @@ def run_portfolio(
         warnings=tuple(warnings),
         totals={name: each.totals for name, each in outcomes.items()},
         readings=tuple(f"{n}: {line}" for n, each in outcomes.items() for line in each.readings),
+        forecasts={name: each.forecast for name, each in outcomes.items()},
         handling={name: each.handling for name, each in outcomes.items() if each.handling},
     )
     for stage in STAGES:

@@ -12,6 +12,7 @@ from reservar_xl.estimation.fit import Fit
 from reservar_xl.measures.ulae import Ulae
 from reservar_xl.measures.valuation.result import Valuation
 from reservar_xl.models.registry import ModelRun
+from reservar_xl.study.change.forecast import Forecast, forecast_of
 from reservar_xl.study.model_totals import ModelTotal, model_totals
 from reservar_xl.study.portfolio.definition import RESIDUALS, CompanySettings, Segment
 from reservar_xl.study.result import LogEntry, StudyResult
@@ -40,6 +41,7 @@ class SegmentOutcome:
     readings: tuple[str, ...] = ()
     handling: Handling | None = None
     ulae: Mapping[str, Ulae] = field(default_factory=dict)
+    forecast: Forecast = field(default_factory=dict)
 
 
 def run_segment(segment: Segment, company: CompanySettings, progress: Progress) -> SegmentOutcome:
@@ -76,6 +78,7 @@ def run_segment(segment: Segment, company: CompanySettings, progress: Progress) 
         result.readings,
         result.handling,
         result.ulae,
+        forecast=forecast_of(result),
     )
 
 

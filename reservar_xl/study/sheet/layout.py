@@ -1,5 +1,6 @@
 """The layout of study and portfolio sheets: tables, found by their captions and headings."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -23,6 +24,7 @@ HEADINGS: Mapping[str, Sequence[str]] = {
     "Weights": ("Origin",),
 }
 SELECTED_SHEET = "RV Selected Study"
+ROLLED_SHEET = "RV Rolled Study"
 PORTFOLIO_SHEET = "RV Portfolio"
 PORTFOLIO_BANNER = "ReserVar portfolio"
 PORTFOLIO_HEADINGS: Mapping[str, Sequence[str]] = {
@@ -81,10 +83,14 @@ def study_sheets(book: Book) -> list[Region]:
     return _marked(book, STUDY_SHEET, BANNER)
 
 
+def supersedes(title: str) -> bool:
+    return re.sub(r" \d+$", "", title) in (SELECTED_SHEET, ROLLED_SHEET)
+
+
 def find_study(book: Book) -> Region | None:
-    """The workbook's one study sheet, if it has any. That of the selection sheets comes first."""
+    """The workbook's one study sheet, or the last that was added to be run in place of others."""
     found = study_sheets(book)
-    found = [each for each in found if _is(each.sheet, SELECTED_SHEET)] or found
+    found = [each for each in found if supersedes(each.sheet)][-1:] or found
     if len(found) > 1:
         raise InputError(
             f"There are {len(found)} study sheets: {listing(each.sheet for each in found)}. To add "

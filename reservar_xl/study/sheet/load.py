@@ -29,7 +29,6 @@ from reservar_xl.study.definition import DataEntry, ModelEntry, Study
 from reservar_xl.study.settings import REPLICATE, Replica, Settings
 from reservar_xl.study.sheet.data_table import data_entries, data_triangles, named_rows
 from reservar_xl.study.sheet.layout import (
-    SELECTED_SHEET,
     STUDY_SHEET,
     CaptionedTable,
     Row,
@@ -37,6 +36,7 @@ from reservar_xl.study.sheet.layout import (
     find_study,
     study_sheets,
     study_tables,
+    supersedes,
 )
 from reservar_xl.study.sheet.own_weights import own_weights
 from reservar_xl.study.sheet.weights import grid_origins, read_weights
@@ -75,7 +75,7 @@ def load_study(
     notes: list[str] = []
     warnings = [
         f"The study on '{sheet.sheet}' was run, and not that on '{each.sheet}'."
-        for each in (study_sheets(book) if sheet.sheet == SELECTED_SHEET else ())
+        for each in (study_sheets(book) if supersedes(sheet.sheet) else ())
         if each.sheet != sheet.sheet
     ]
     if settings.weights is None:

@@ -7,24 +7,27 @@ from reservar_xl.core.simulations import Simulations
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import Area, Block, Report
+from reservar_xl.study.change.forecast import PARTS, Forecast
 from reservar_xl.study.change.record import (
     CALENDAR,
     FIGURES,
     HEADINGS,
     INCURRED_TO_DATE,
     RECORD_NAME,
-    Summary,
     record_of,
 )
+from reservar_xl.study.result import StudyResult
 
 RECORD_SHEET = "RV Record"
 
 
 def record(
-    results: Mapping[str, Summary | Simulations], total: Simulations | None = None
+    results: Mapping[str, StudyResult | Simulations],
+    total: Simulations | None = None,
+    forecasts: Mapping[str, Forecast] | None = None,
 ) -> Report:
     """The sheet for these segments' results. ``total`` is needed only for several."""
-    made = record_of(results, total)
+    made = record_of(results, total, forecasts)
     rows = made.rows()
     amount = styles.amount_style([made.total["mean"], made.total["error"]])
     first = next(iter(results.values()))
@@ -40,10 +43,12 @@ def record(
     layout.head(
         HEADINGS[0],
         [str(row[0]) for row in rows],
-        [renamed.get(each, each) for each in (*HEADINGS[1:], *CALENDAR.values())],
+        [renamed.get(each, each) for each in (*HEADINGS[1:], *CALENDAR.values(), *made.forecast)],
     )
     looks = {0: styles.LABEL} | dict.fromkeys(range(2, 2 + len(FIGURES)), amount)
     looks |= {len(HEADINGS): amount, len(HEADINGS) + 1: styles.Style("0")}
+    for at, key in enumerate(made.forecast, len(HEADINGS) + len(CALENDAR)):
+        looks[at] = styles.Style("0.000") if key.endswith(PARTS[2]) else amount
     totals = {at: styles.TOTAL_ROW for at, row in enumerate(rows) if row[1] == TOTAL}
     area = layout.place(Block(layout.row, 0, rows, styles.Style(align="right"), looks, totals))
     table = Area(area.row - 1, 0, area.rows + 1, area.columns)
