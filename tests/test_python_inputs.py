@@ -14,6 +14,11 @@ YEARS, AGES = list(range(2011, 2021)), list(range(12, 121, 12))
 PAID = rx.Triangle(TAYLOR_ASHE, YEARS, AGES)
 _CASE = np.random.default_rng(1).uniform(0.5, 1.5, PAID.shape) / np.arange(1, 11) ** 2
 INCURRED = rx.Triangle(TAYLOR_ASHE * (1 + _CASE), YEARS, AGES)
+_REPORTED = np.round(np.sqrt(TAYLOR_ASHE))
+COUNTS = {
+    "reported_counts": rx.Triangle(_REPORTED, YEARS, AGES),
+    "closed_counts": rx.Triangle(np.round(_REPORTED * np.linspace(0.4, 0.98, 10)), YEARS, AGES),
+}
 PREMIUM = np.linspace(7e6, 9e6, 10)
 
 
@@ -57,6 +62,9 @@ def figures(name, form, premium):
     offered = {"premium": premium, "sims": 40, "triangle": form(PAID)}
     if "paid" in takes:
         offered |= {"paid": form(PAID), "incurred": form(INCURRED), "triangle": form(INCURRED)}
+    if "closed_counts" in takes:
+        offered |= {key: form(each) for key, each in COUNTS.items()}
+        offered |= {"triangle": form(PAID), "incurred": form(INCURRED)}
     given = {key: each for key, each in offered.items() if key in takes}
     result = function(**given, **NEEDS.get(name, {}))
     if isinstance(result, rx.Triangle):
