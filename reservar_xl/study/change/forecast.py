@@ -108,7 +108,9 @@ def _ahead(model: Simulations, periods: int, whole: Bools) -> _Ahead:
     mean, process = means.sum(axis=1, where=chosen), _process(triangle, cells, chosen)
 
     parameter, total = np.zeros(len(mean)), 0.0
-    if cells.parameter_variance is not None and chosen.any():
+    if cells.parameter_variance is None or "pseudo_data" in model.settings:
+        parameter, total = _of_factors(triangle, cells, chosen)  # a bootstrap would draw again
+    elif chosen.any():
         total = cells.parameter_variance(chosen)
         parameter = process * total / (process.sum() or 1)
         for row in np.flatnonzero(chosen.any(axis=1)) if len(mean) <= _MOST_ORIGINS else ():
@@ -149,6 +151,22 @@ def _process(triangle: Triangle, cells: CellModel, chosen: Bools) -> Floats:
         process += effect**2 * variances[:, age] * triangle.future[:, age]
         carried += slopes[age] * effect
     return process
+
+
+def _of_factors(triangle: Triangle, cells: CellModel, chosen: Bools) -> tuple[Floats, float]:
+    """The chain ladder's parameter variance by origin and in total, from the process variance.
+
+    A factor errs as the cell does, over the volume behind it. In a model that is not conditional,
+    so does the amount to date.
+    """
+    means, variances = (np.nan_to_num(each) * chosen for each in (cells.mean, cells.variance))
+    latest = np.abs(triangle.latest)[:, None]
+    ends = np.abs(latest + means.cumsum(axis=1)) * chosen
+    known = np.abs(np.nan_to_num(triangle.values))
+    shared = np.sqrt(variances * ratio(ends, known.sum(axis=0), otherwise=0.0))
+    level = variances.sum(axis=1) * ratio(np.abs(means).sum(axis=1), latest[:, 0], otherwise=0.0)
+    level *= not cells.conditional
+    return (shared**2).sum(axis=1) + level, float((shared.sum(axis=0) ** 2).sum() + level.sum())
 
 
 def _mixed(
