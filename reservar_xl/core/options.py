@@ -59,7 +59,9 @@ class Option:
             return self.default
         try:
             return self.parse(value)
-        except (ValueError, TypeError, OverflowError):
+        except (ValueError, TypeError, OverflowError) as fault:
+            if isinstance(fault, InputError) and self.form in ("changes", "index"):
+                raise InputError(f"'{name}': {fault.message}") from None  # it names the entry
             cure = suggestion(value, self.choices) if self.choices else f"Give {self.accepts}."
             raise InputError(f"'{name}' cannot be '{shown(value)[:60]}'. {cure}") from None
 

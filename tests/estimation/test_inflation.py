@@ -54,6 +54,16 @@ def test_an_exactly_inflated_triangle_gives_its_known_future():
     assert fit.ultimate == pytest.approx(square[:, -1])
 
 
+def test_quarters_take_annual_rates_and_a_monthly_index():
+    labels = [f"2024Q{at}" for at in range(1, 5)]
+    period = np.add.outer(range(4), range(4))
+    square = (np.outer([10, 12, 9, 15], [5, 3, 2, 1]) * 1.2 ** (period / 4)).cumsum(axis=1)
+    triangle = rx.Triangle(np.where(period < 4, square, np.nan), labels)
+    index = {f"2024-{month:02}": 1.2 ** (month / 12) for month in range(1, 13)}
+    for past in ({"inflation_index": index}, {"past_inflation": 0.2}):
+        assert rx.mack(triangle, future_inflation=0.2, **past).completed == pytest.approx(square)
+
+
 def test_no_inflation_changes_nothing():
     plain, zero = (rx.mack(PAID, tail=1.05, **each) for each in ({}, dict.fromkeys(RATES, 0)))
     assert zero.covariance == pytest.approx(plain.covariance)

@@ -66,6 +66,25 @@ def test_a_bad_change_names_its_cell(row, said):
         changes_in(Region.of([["Date", "Change"], [date(2010, 7, 1), 0.05], row], "Rates"))
 
 
+def test_a_typed_change_gets_its_cure():
+    with pytest.raises(rx.InputError, match="'rate_changes': The change of 2011-01-01 is 500%"):
+        rx.on_level(PREMIUM, "2011:5")
+
+
+def test_a_running_origin_has_the_factor_of_the_premium_that_was_given():
+    def fit(premium, **reading):
+        values = [[20, 50, 60, 62], [25, 60, 70, None], [22, 58, None, None], [20] + [None] * 3]
+        june = rx.Triangle(values, range(2010, 2014), valuation_date="2013-06-30", **reading)
+        return rx.expected_claims(june, premium, loss_ratio=0.8, rate_changes="2013:10%")
+
+    # By June a quarter of the premium earned is at the new rates, and by December a half.
+    for premium, kind in ((50 * 1.025, "earned"), (100 * 1.05, "whole")):
+        found = fit([100, 100, 100, premium], newest_premium=kind)
+        assert found.ultimate == pytest.approx([88, 88, 88, 44])
+    with pytest.raises(rx.InputError, match="newest_premium=earned"):
+        fit([100, 100, 100, 50])
+
+
 def test_the_formula_takes_ranges():
     table = call("ON_LEVEL", [*map(list, PREMIUM.items())], [*map(list, CHANGES.items())])
     assert table[1][1:] == pytest.approx([100, 1.136348, 113.6348], abs=1e-4)

@@ -17,7 +17,7 @@ from reservar_xl.estimation.awkward.exclusions import excluded
 from reservar_xl.estimation.awkward.placeholders import placeholders
 from reservar_xl.estimation.development.averages import averaged, extremes, geometric
 from reservar_xl.estimation.development.cell_warnings import cell_warnings
-from reservar_xl.estimation.development.options import MackChainOptions
+from reservar_xl.estimation.development.options import MackBootstrapOptions, MackChainOptions
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +88,7 @@ def develop(
     zeros: str = "count",
     with_prior: bool = False,
     link_ratios: Any = None,
-    **options: Unpack[MackChainOptions],
+    **options: Unpack[MackBootstrapOptions],
 ) -> Development:
     """Average the link ratios, weighting each by its starting amount to the power ``alpha``.
 

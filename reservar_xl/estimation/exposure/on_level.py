@@ -125,7 +125,16 @@ def levels(calendar: Calendar, options: Mapping[str, Any]) -> tuple[Floats, Floa
         raise InputError(_UNDATED)
     term = (policy_months or 12) * (_basis(premium_basis, calendar.basis) == "earned")
     of_premium = level_factors(rates, calendar.starts, calendar.origin_months, term)
-    of_claims = level_factors(benefits, calendar.starts, calendar.origin_months, 0)
+    run = calendar.origin_months * np.where(calendar.elapsed > 0, calendar.elapsed, 1)
+    to_date = level_factors(rates, calendar.starts, run, term)
+    if calendar.newest_premium is None and not np.allclose(to_date, of_premium):
+        raise InputError(
+            "The newest origin is still running, and its on-level factor depends on whether its "
+            "premium is that to date. Give the triangle newest_premium=earned or "
+            "newest_premium=whole."
+        )
+    of_premium = to_date if calendar.newest_premium == "earned" else of_premium
+    of_claims = level_factors(benefits, calendar.starts, run, 0)
     said = [f"{_assumed(rates, term)} On-level factors: {_listed(of_premium)}."] if rates else []
     said += [f"Benefit factors: {_listed(of_claims)}."] * bool(benefits)
     return of_premium, of_claims, " ".join(said)

@@ -108,7 +108,9 @@ class RateOptions(TypedDict, total=False):
     premium_basis: PremiumBasis
 
 
-def level_factors(changes: History | None, starts: Floats, months: float, term: float) -> Floats:
+def level_factors(
+    changes: History | None, starts: Floats, months: Floats | float, term: float
+) -> Floats:
     """The latest level over the mean level of each period of ``months`` from ``starts``.
 
     Business is written evenly and earned over ``term`` months. With a term of 0 a change applies

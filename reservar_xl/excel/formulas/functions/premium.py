@@ -13,9 +13,9 @@ from reservar_xl.reading.changes import labelled_premiums
 from reservar_xl.reading.region import Region
 
 
-@formula('Premium, "2005-07-01:5%"', rates.OnLevelOptions)
+@formula('Premium, "2022-07-01:5%"', rates.OnLevelOptions)
 def on_level(
-    premium: Annotated[Region, "The premiums, with their origins beside them."],
+    premium: Annotated[Region, "Two columns: each origin and its premium."],
     rate_changes: Annotated[Region, "Two columns: the date and the size of each rate change."],
     options: OptionsArgument = None,
 ) -> Spill:
