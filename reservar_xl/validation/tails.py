@@ -75,14 +75,17 @@ def tails(triangle: TriangleLike, **options: Unpack[TailKeywords]) -> TailCompar
     past = plain.triangle.full_periods
     if past.shape[1] < 3:
         raise ModelError("A tail curve needs three or more ages. Give the tail as a number.")
-    actual = mack(past, **{k: v for k, v in given.items() if not k.startswith("tail")}).factors
-    figures, curves, warnings = dict[str, Any](), dict[str, Floats](), list(plain.warnings)
+    whole = mack(past, **{k: v for k, v in given.items() if not k.startswith("tail")})
+    actual = whole.factors
+    figures, curves, warnings = dict[str, Any](), dict[str, Floats](), list(whole.warnings)
     for name in CURVES:
         try:
             fit = mack(triangle, tail=name, **given)
         except ModelError as refusal:
             warnings.append(f"{name}: {refusal}")
             continue
+        # At an interim close a fit holds what remains of its tail. The option takes all of it.
+        tail = fit.tail if fit.tail.start is None else mack(past, tail=name, **given).tail
         used: Mapping[str, Any] = fit.settings
         steps = TailSteps.of(past, used["tail_ages"], used["tail_horizon"])
         at = np.append(steps.positions, steps.ahead)
@@ -92,8 +95,8 @@ def tails(triangle: TriangleLike, **options: Unpack[TailKeywords]) -> TailCompar
         paid = np.diff(np.cumprod(1 + later), prepend=1)
         term = paid @ (np.arange(len(paid)) + 0.5) / paid.sum() if paid.sum() else np.nan
         figures[name] = {
-            "tail": fit.tail.factor,
-            "tail_se": fit.tail.se,
+            "tail": tail.factor,
+            "tail_se": tail.se,
             "miss": float(np.sqrt(np.mean((1 + known - actual)[len(actual) // 2 :] ** 2))),
             "mean_term": term / steps.yearly,
             "added": fit.total_reserve - plain.total_reserve,

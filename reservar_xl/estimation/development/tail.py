@@ -4,17 +4,20 @@ Mack (1999), The standard error of chain ladder reserve estimates: recursive cal
 inclusion of a tail factor, ASTIN Bulletin 29.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from reservar_xl.core.arrays import Bools, Floats
 from reservar_xl.core.errors import InputError, ModelError, listing
+from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.development.factors import Development
 from reservar_xl.estimation.development.log_line import LogLine, fit_line
 from reservar_xl.estimation.development.sigma import Variability, variability
-from reservar_xl.estimation.development.tail_curves import TailSteps, tail_factors
+from reservar_xl.estimation.development.tail_curves import TailSteps, curve_growth, tail_factors
 
 _LARGEST_FITTED = 2.0
 _FINISHED = 1.0001
@@ -120,6 +123,20 @@ def tail_decay(factors: Floats, ages: ArrayLike) -> float | None:
     return float(np.exp(line.slope)) if line is not None and line.slope < 0 else None
 
 
+def curve_shares(triangle: Triangle, options: Mapping[str, Any], factors: Floats) -> Floats | None:
+    """The share of a curve's tail that is paid in each step after the last age.
+
+    None for a tail that follows ``tail_decay``: a number, or the plain decay of all the factors.
+    """
+    name, span, horizon = (options.get(key) for key in ("tail", "tail_ages", "tail_horizon"))
+    if not isinstance(name, str) or (curve_name(name) == "exponential" and not (span or horizon)):
+        return None
+    steps = TailSteps.of(triangle, span, horizon)
+    growth = curve_growth(curve_name(name), steps, factors[:, None], steps.ahead)[:, 0]
+    paid = np.diff(np.cumprod(1 + growth), prepend=1)
+    return paid / paid.sum() if abs(paid.sum()) > 0 else None
+
+
 def curve_name(tail: str) -> str:
     return "exponential" if tail == "fitted" else tail
 
@@ -138,7 +155,11 @@ def _steps(development: Development) -> TailSteps:
 
 
 def _finished(factors: Floats) -> Bools:
-    return np.asarray(factors[-max(2, len(factors) // 10) :].prod(axis=0) <= _FINISHED)
+    return np.asarray(_latest(factors).prod(axis=0) <= _FINISHED)
+
+
+def _latest(by_step: Floats) -> Floats:
+    return by_step[-max(2, len(by_step) // 10) :]
 
 
 def refitted_tails(
@@ -147,17 +168,19 @@ def refitted_tails(
     """The curve's tail for each column of factors, or ``otherwise`` where none can be fitted."""
     fitted = tail_factors(name, steps, factors, used)
     fitted = np.where(fitted <= _LARGEST_FITTED, fitted, otherwise)
-    return fitted if name == "bondy" else np.where(_finished(factors), 1.0, fitted)
+    return fitted if name == "bondy" else np.where(_finished(factors[steps.fitted]), 1.0, fitted)
 
 
 def _fitted(development: Development, name: str) -> Tail:
     """Extend the factors by a curve. Monthly and quarterly ages take more steps to run off."""
     factors, factor = development.factors[:, None], np.nan
-    if len(factors) and _finished(factors) and name != "bondy":
-        return Tail(warnings=("The last factors show no more growth, so the fitted tail is 1.",))
-    if len(factors) >= 2 - (name == "bondy"):
+    if len(factors):
         steps = _steps(development)
-        factor = float(tail_factors(name, steps, factors)[0])
+        if _finished(factors[steps.fitted]) and name != "bondy":
+            ended = "The last factors show no more growth, so the fitted tail is 1."
+            return Tail(warnings=(ended,))
+        if len(factors) >= 2 - (name == "bondy"):
+            factor = float(tail_factors(name, steps, factors)[0])
     if np.isnan(factor):
         raise ModelError(
             "A tail cannot be fitted: that takes two or more factors above 1 that fall with age. "
@@ -175,8 +198,10 @@ def _fitted(development: Development, name: str) -> Tail:
     without = refitted_tails(name, steps, factors.repeat(len(used), 1), factor, each_left_out)
     warnings = [
         *_fit_warnings(development, name, steps, factor, without),
-        *_horizon_warnings(name, steps, factors, factor),
+        *_miss_warnings(name, steps, factors),
     ]
+    if development.options.get("tail_horizon") is None:
+        warnings += _horizon_warnings(name, steps, factors, factor)
     # The jackknife. The exponential's error is read off the trend by age alone, as in R.
     se = 0.0 if name == "exponential" else float(without[used].std() * np.sqrt(used.sum() - 1))
     return Tail(factor, se=se, warnings=tuple(warnings))
@@ -196,8 +221,8 @@ def _fit_warnings(
             f"The development at ages {listing(labels[tiny])} is under a hundredth of the trend "
             "before it. It is left out of the tail's fit, as no development would be."
         )
-    ended = _finished(np.where(np.eye(len(factors), dtype=bool), 1.0, factors[:, None]))
-    without = np.where(ended, tail, without)
+    each_flat = np.where(np.eye(len(factors), dtype=bool), 1.0, factors[:, None])
+    without = np.where(_finished(each_flat[steps.fitted]), tail, without)
     at = int(np.abs(without - tail).argmax())
     low, high = sorted((tail - 1, without[at] - 1))
     if high > max(_DRIVEN_TIMES * low, low + _DRIVEN_BY):
@@ -206,6 +231,18 @@ def _fit_warnings(
             f"the tail is {without[at]:.4f}. Select that factor, or give the tail as a number."
         )
     return warnings
+
+
+def _miss_warnings(name: str, steps: TailSteps, factors: Floats) -> list[str]:
+    """Early factors can lead a curve far below the late ones, from which the tail runs on."""
+    curve = 1 + curve_growth(name, steps, factors, steps.positions) * steps.lengths[:, None]
+    fitted, actual = (_latest(each[steps.fitted]).prod() - 1 for each in (curve, factors))
+    warning = (
+        f"The curve gives {fitted:.2%} of growth over the last steps that it is fitted to, and the "
+        f"factors give {actual:.2%}, so the tail may be far too short. Fit it from a later age "
+        "with 'tail_ages'."
+    )
+    return [warning] * bool(actual > max(_DRIVEN_TIMES * fitted, fitted + _DRIVEN_BY))
 
 
 def _horizon_warnings(name: str, steps: TailSteps, factors: Floats, tail: float) -> list[str]:

@@ -14,7 +14,7 @@ from reservar_xl.core.calendar.calendar import RUN_OFF_MONTHS
 from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import ModelError
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.estimation.development.tail import tail_decay
+from reservar_xl.estimation.development.tail import curve_shares, tail_decay
 from reservar_xl.estimation.inflation.levels import price_levels
 from reservar_xl.estimation.inflation.options import InflationOptions
 
@@ -102,13 +102,19 @@ def prices_for(triangle: Triangle, options: Mapping[str, Any], factors: Floats) 
     periods = triangle.calendar.periods
     has_tail = factors[-1] != 1
     decay = tail_decay(factors[:-1], np.arange(float(len(factors)))) if has_tail else None
-    shares = _tail_shares(decay, triangle.calendar.period_months)
+    curve = curve_shares(triangle, options, factors[:-1]) if has_tail else None
+    shares = _tail_shares(decay, triangle.calendar.period_months) if curve is None else curve
     # A tail starts after the last age, or now in an origin that is already older.
     tails = np.maximum(periods[:, -1:], 0) + has_tail * (1 + np.arange(len(shares)))
     first = int(periods.min())
     levels = price_levels(triangle.calendar, options, first, int(tails.max()))
     paid = shares * levels[tails - first]
-    if len(shares) > 2 and (paid[:, -2] > paid[:, 0]).any():
+    if curve is not None and options.get("tail_horizon") is None and _has_no_end(paid):
+        raise ModelError(
+            "Inflation outruns the fall in the tail curve's payments, so they have no end. Give "
+            "the age at which claims are all paid as 'tail_horizon'."
+        )
+    if curve is None and len(shares) > 2 and (paid[:, -2] > paid[:, 0]).any():
         raise ModelError(
             f"The tail's payments fall by only {1 - (decay or 0):.1%} a period, and inflation "
             "outruns that, so they have no end. Select factors for the later ages instead."
@@ -117,6 +123,11 @@ def prices_for(triangle: Triangle, options: Mapping[str, Any], factors: Floats) 
     by_step = np.column_stack([by_cell[:, 1:], paid.sum(axis=1)])
     beyond = paid[-1] / paid[-1].sum() if has_tail else None
     return Prices(triangle, by_cell[:, 0], by_step, beyond)
+
+
+def _has_no_end(paid: Floats) -> bool:
+    """Whether payments are rising, and still matter, where the curve is cut off."""
+    return bool(((paid[:, -1] > paid[:, -2]) & (paid[:, -1] > _LAST_SHARE)).any())
 
 
 def _tail_shares(decay: float | None, months: float) -> Floats:

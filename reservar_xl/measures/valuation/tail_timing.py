@@ -9,13 +9,15 @@ from reservar_xl.core.arrays import Floats, ratio
 from reservar_xl.core.calendar.calendar import RUN_OFF_MONTHS
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.triangle import Triangle
-from reservar_xl.estimation.development.tail import curve_name, tail_decay
-from reservar_xl.estimation.development.tail_curves import TailSteps, curve_growth
+from reservar_xl.estimation.development.factors import develop
+from reservar_xl.estimation.development.options import FactorOptions
+from reservar_xl.estimation.development.tail import curve_shares, tail_decay
 from reservar_xl.estimation.fit import Fit
 
 # The share of a tail that is paid at once when no more than that is left.
 _LAST_SHARE = 0.001
 _SHOWN_MONTHS = 30 * 12
+_SELECTIONS = ("alpha", "zeros", *FactorOptions.__annotations__)
 
 
 def tail_shares(model: Fit | Simulations, triangle: Triangle) -> tuple[Floats, str]:
@@ -36,18 +38,15 @@ def tail_shares(model: Fit | Simulations, triangle: Triangle) -> tuple[Floats, s
 
 
 def _of_curve(model: Fit | Simulations, triangle: Triangle, factors: Floats) -> Floats | None:
-    """The shares of a tail curve, unless it is the plain decay of all the factors."""
+    """The shares of a tail curve, which was fitted to the factors of the full periods."""
     settings: Mapping[str, Any] = model.settings
-    name, span, horizon = (settings.get(key) for key in ("tail", "tail_ages", "tail_horizon"))
-    if not isinstance(name, str) or (curve_name(name) == "exponential" and not (span or horizon)):
+    if not isinstance(settings.get("tail"), str):
         return None
     past = triangle.full_periods
-    if triangle.calendar.is_interim or len(factors) != past.shape[1] - 1:
-        factors = _volume_weighted(past)
-    steps = TailSteps.of(past, span, horizon)
-    growth = curve_growth(curve_name(name), steps, factors[:, None], steps.ahead)[:, 0]
-    paid = np.diff(np.cumprod(1 + growth), prepend=1)
-    return paid / paid.sum() if abs(paid.sum()) > 0 else None
+    if triangle.calendar.is_interim or len(model.by_age.get("factor", ())) != past.shape[1]:
+        chosen = {key: settings[key] for key in _SELECTIONS if settings.get(key) is not None}
+        factors = develop(past, with_prior=True, **chosen).factors
+    return curve_shares(past, settings, factors)
 
 
 def periods_shown(triangle: Triangle, months: float) -> int:
@@ -77,10 +76,6 @@ def _factors(model: Fit | Simulations, triangle: Triangle) -> Floats:
     own = model.by_age.get("factor", np.empty(0))
     if len(own) >= triangle.shape[1]:  # the last is the tail's
         return own[:-1]
-    return _volume_weighted(triangle)
-
-
-def _volume_weighted(triangle: Triangle) -> Floats:
     before, after = triangle.values[:, :-1], triangle.values[:, 1:]
     paired = ~np.isnan(before + after)
     return ratio(after.sum(axis=0, where=paired), before.sum(axis=0, where=paired), 1.0)
