@@ -103,8 +103,8 @@ def _unsteady(drawn: CountedSimulations, paid: Triangle, incurred: Triangle) -> 
     return [
         failure(
             f"it gives {estimate:,.0f} with an error of {error:,.0f}, where the chain ladders "
-            f"give {ladders[0]:,.0f} on paid and {ladders[1]:,.0f} on incurred. Some ratios rest on "
-            "very small case reserves: select them, or leave them out with 'exclude'."
+            f"give {ladders[0]:,.0f} on paid and {ladders[1]:,.0f} on incurred. Some ratios rest "
+            "on very small case reserves: select them, or leave them out with 'exclude'."
         )
     ]
 
