@@ -4,7 +4,11 @@ import numpy as np
 import pytest
 
 import reservar_xl as rx
-from tests.estimation.test_tail_curves import SHAPES, exact
+from reservar_xl.report.exhibits.validation.tails import tails_of_study
+from reservar_xl.study.run import run_study
+from tests.estimation.test_tail_curves import ASHE, SHAPES, exact
+from tests.support.formulas import call
+from tests.support.studies import study
 
 STEPS = np.arange(1.0, 9)
 INFLATION = {"past_inflation": 0, "future_inflation": 0.05}
@@ -78,3 +82,24 @@ def test_an_interim_close_times_the_tail_by_the_selected_factors():
     flows = rx.value([[1.0] + [0] * 9] * 2, pattern=fit).flows[0]
     expected = payments("inverse_power", 100)
     assert flows[:5] == pytest.approx(expected[:5] / expected.sum())
+
+
+def test_an_index_of_yearly_factors_is_refused_and_passes_on_a_base_of_100():
+    factors = {year: 1.02 + 0.01 * (year % 3) for year in ASHE.origins}
+    with pytest.raises(rx.InputError, match="each period's own factor"):
+        rx.mack(ASHE, inflation_index=factors, future_inflation=0)
+    level = rx.mack(ASHE, inflation_index=dict.fromkeys(factors, 103), future_inflation=0)
+    assert level.reserve == pytest.approx(rx.mack(ASHE).reserve)
+
+
+@pytest.mark.slow
+def test_a_studys_comparison_says_whose_options_it_follows():
+    models = {"Long": ("mack", "paid", {"tail": "weibull", **INFLATION})}
+    sheets = tails_of_study(run_study(study({"paid": ASHE}, models, sims=100))).sheets
+    assert "follow 'Long', without its adjustment for" in repr(sheets)
+
+
+def test_the_formula_gives_the_peers_tails():
+    cells = [[None if each != each else each for each in row] for row in ASHE.values.tolist()]
+    found = {row[0]: row[1] for row in call("TAILS", cells)}
+    assert found["inverse_power"] == pytest.approx(1.29243031154369, rel=1e-9)

@@ -74,4 +74,10 @@ def _from_index(calendar: Calendar, index: Index, first: int, last: int) -> Floa
             "The inflation index looks like rates, or doubles or halves within a period. Give "
             "levels on one base, such as 100, 104, 109."
         )
+    rises = np.diff(logs) > 0
+    if len(rises) > 2 and 0 < min(logs) <= max(logs) < np.log(1.25) and rises.mean() < 0.75:
+        raise InputError(
+            "The inflation index looks like each period's own factor, as it stays a little above "
+            "1. Give levels on a base of 100, such as 100, 104, 109."
+        )
     return np.array(logs)

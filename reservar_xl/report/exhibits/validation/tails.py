@@ -7,6 +7,7 @@ from typing import Any
 
 from reservar_xl.core.errors import ModelError
 from reservar_xl.core.table import Table
+from reservar_xl.estimation.inflation.prices import is_asked
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import ChartAxis, Report
@@ -21,12 +22,15 @@ def tails_report(found: TailComparison, source: str = "") -> Report:
 def tails_of_study(result: StudyResult) -> Report:
     """A comparison for the first model of each triangle that has a fitted tail."""
     found: dict[str, TailComparison] = {}
-    for outcome in result.models.values():
+    for model, outcome in result.models.items():
         settings, triangle = outcome.simulations.settings, outcome.simulations.triangle
         if isinstance(settings.get("tail"), str) and triangle and outcome.data not in found:
             options: Any = {name: settings.get(name) for name in TailKeywords.__annotations__}
             with suppress(ModelError):  # Mack's model may refuse what this one fits
-                found[outcome.data] = tails(triangle, **options)
+                each = tails(triangle, **options)
+                note = f"The factors, the ages to fit and the horizon follow '{model}'"
+                note += ", without its adjustment for inflation." if is_asked(settings) else "."
+                found[outcome.data] = replace(each, notes=(note, *each.notes))
     return _report(found, result.title) if found else Report(())
 
 
