@@ -8,7 +8,7 @@ evidence.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, get_args
 
 import numpy as np
 
@@ -16,12 +16,13 @@ from reservar_xl.blending.blend import blend
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import ByOrigin, per_origin
 from reservar_xl.core.errors import InputError, ModelError, located
-from reservar_xl.core.options import checked_options, number, options_of, shown
+from reservar_xl.core.options import checked_options, options_of, shown
 from reservar_xl.core.remarks import FailedCheck, LeftOut, of_kind
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_sims
 from reservar_xl.core.triangle import Triangle, TriangleLike, as_triangle, optional_triangle
-from reservar_xl.estimation.development.options import Exclude
+from reservar_xl.estimation.development.options import Exclude, TailFactor
+from reservar_xl.estimation.development.tail_curves import CurveName
 from reservar_xl.estimation.evolving.default_tails import Tails, chosen_tails
 from reservar_xl.estimation.evolving.pairing import on_one_calendar
 from reservar_xl.estimation.evolving.reserves import Horizon, check_horizon
@@ -38,7 +39,10 @@ _LEANING = (
 )
 _LEAST_CV = 0.01
 
-ChosenTail = Annotated[float | None, number("The tail factor; by default chosen.", 0.5, 100)]
+ChosenTail = Annotated[
+    float | Literal["fitted"] | CurveName | None,
+    replace(get_args(TailFactor)[1], help="The tail factor or curve; by default chosen."),
+]
 
 
 class Weighted(dict[str, tuple[ModelRun, float]]):

@@ -1,13 +1,14 @@
 """The tails that the default study gives its models, and its reasons."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.errors import ModelError
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.awkward.sign import is_negative, opposite
-from reservar_xl.estimation.development.factors import Exclusions
+from reservar_xl.estimation.development.factors import Exclusions, develop
+from reservar_xl.estimation.development.tail import tail_factor
 from reservar_xl.estimation.evolving.chain import Chain, chain_of
 from reservar_xl.estimation.evolving.pairing import case_reserves, matched
 from reservar_xl.estimation.evolving.tails import MOST_TAIL, continuing_tail, incurred_over_paid
@@ -17,10 +18,10 @@ _PLACES = 4
 
 @dataclass(frozen=True)
 class Tails:
-    """Factors from the last age to ultimate, as they are written in a study."""
+    """Factors or curves from the last age to ultimate, as they are written in a study."""
 
-    paid: float = 1.0
-    incurred: float = 1.0
+    paid: float | str = 1.0
+    incurred: float | str = 1.0
     notes: tuple[str, ...] = ()
 
 
@@ -29,7 +30,7 @@ def chosen_tails(
     incurred: Triangle | None,
     premium: Floats | None,
     exclude: Exclusions | None = None,
-    given: float | None = None,
+    given: float | str | None = None,
 ) -> Tails:
     """``given`` is the user's tail: of the paid triangle, or if there is none of the incurred."""
     if all(is_negative(each) for each in (paid, incurred) if each is not None):
@@ -43,7 +44,12 @@ def chosen_tails(
             matched(payments.triangle, incurred)
             open_ratio = incurred_over_paid(payments, reports or incurred.latest)
     if given is not None:
-        return _given_tails(given, open_ratio) if paid is not None else Tails(given, given)
+        if paid is None:
+            return Tails(given, given)
+        if isinstance(given, str):
+            factor = tail_factor(develop(paid.full_periods, exclude=exclude), given).factor
+            return replace(_given_tails(round(factor, _PLACES), open_ratio), paid=given)
+        return _given_tails(given, open_ratio)
 
     further = round(continuing_tail(reports), _PLACES) if reports else 1.0
     notes = []

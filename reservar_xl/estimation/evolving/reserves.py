@@ -10,7 +10,7 @@ from reservar_xl.core.errors import InputError, listing
 from reservar_xl.core.options import choice, number
 from reservar_xl.core.remarks import failure
 from reservar_xl.core.simulations import Basis
-from reservar_xl.estimation.development.factors import develop
+from reservar_xl.estimation.development.factors import Exclusions, develop
 from reservar_xl.estimation.development.tail import Tail, tail_factor
 from reservar_xl.estimation.evolving import tails
 from reservar_xl.estimation.evolving.chain import Chain
@@ -32,12 +32,17 @@ LEAST_MEAN = 0.25
 _PLAINLY, _WILD = 0.1, 5.0
 
 
-def given_tail(chain: Chain, tail: float | str | None, se: float | None = None) -> Tail:
+def given_tail(
+    chain: Chain,
+    tail: float | str | None,
+    se: float | None = None,
+    exclude: Exclusions | None = None,
+) -> Tail:
     """The user's factor, or the fitted one that Mack's model would have."""
     if tail is None:
         return Tail(se=se or 0.0)
     point = (
-        tail_factor(develop(chain.triangle.full_periods), tail)
+        tail_factor(develop(chain.triangle.full_periods, exclude=exclude), tail)
         if isinstance(tail, str)
         else checked_tail(tail)
     )

@@ -42,7 +42,7 @@ def incurred_trend(
     if paid is not None:
         paid, incurred = on_one_calendar(paid, incurred)
     chain = chain_of(incurred, premium, exclude, drift, interpolation)
-    beyond = reserves.given_tail(chain, tail, tail_se)
+    beyond = reserves.given_tail(chain, tail, tail_se, exclude)
     known = paid or paid_to_date
     to_date, doubts = (None, ()) if known is None else case_reserves(incurred, known)
 

@@ -64,7 +64,7 @@ def joint_trend(
     )
     if tail is None:
         tail = incurred_over_paid(payments, reports) * (incurred_tail or 1)
-    beyond = reserves.given_tail(payments, tail)
+    beyond = reserves.given_tail(payments, tail, exclude=exclude)
 
     paying, reporting = (
         payments.developed.times(payments.tails(beyond.factor)),

@@ -36,7 +36,7 @@ def paid_trend(
     if triangle.kind != "paid":
         raise InputError("This model is for paid amounts. Use 'incurred_trend' for incurred ones.")
     chain = chain_of(triangle, premium, exclude, drift, interpolation)
-    beyond = reserves.given_tail(chain, tail, tail_se)
+    beyond = reserves.given_tail(chain, tail, tail_se, exclude)
     ultimates = reserves.with_tail(chain.levelled(chain.developed), beyond, chain)
     recoveries = reserves.recovering(chain, len(triangle.origins)) | (beyond.factor < 1)
     return reserves.trend_fit(chain, ultimates, beyond, triangle.latest, recoveries)
