@@ -41,7 +41,7 @@ def models(
     yield "Case outstanding", partial(rx.case_outstanding, paid, incurred, sims, seed, **counts)
 
 
-def _cell(marks: list[tuple[float, float, bool]], books: int) -> str:
+def cell(marks: list[tuple[float, float, bool]], books: int) -> str:
     """The bias of the mean, the mean absolute error and the share inside the 90% interval."""
     mean, truth, inside = np.array(marks).T
     error = np.abs(mean - truth).sum() / truth.sum()
@@ -69,7 +69,7 @@ def main(books: int = 200, sims: int = 500, first: int = 1000, small: bool = Fal
                 mark = total.mean(), book.unpaid, bool(low <= book.unpaid <= high)
                 marks.setdefault(name, {}).setdefault(change, []).append(mark)
         alarms.append(np.mean(found, axis=0))
-    rows = [[name, *(_cell(e, books) for e in each.values())] for name, each in marks.items()]
+    rows = [[name, *(cell(e, books) for e in each.values())] for name, each in marks.items()]
     print_table(["", *CHANGES], rows)
     said = zip(("Speed has changed", "Strength has changed"), np.transpose(alarms), strict=True)
     print_table(["Verdict", *CHANGES], [[n, *(f"{e:.0%}" for e in each)] for n, each in said])

@@ -144,7 +144,7 @@ def analytic_models() -> None:
     triangle = rx.Triangle(square_triangle(40))
     data = ModelData(triangle, premium=np.full(40, 1.4 * triangle.latest[0]))
     jobs = {"chainladder's Mack": partial(peer_mack, peer_triangle(triangle.values))}
-    for spec in map(find_model, MODELS):
+    for spec in (find_model(name) for name in MODELS if MODELS[name] != "claims"):
         if issubclass(get_type_hints(spec.function)["return"], rx.Fit):
             options = {"loss_ratio": 0.7} if spec.needs("loss_ratio") else {}
             jobs[f"`{spec.name}`"] = ModelRun(spec.name, data, options).result

@@ -64,6 +64,10 @@ from .models.chain_ladder.estimated_range import estimated_range as estimated_ra
 from .models.chain_ladder.mack import MackFit as MackFit
 from .models.chain_ladder.mack import mack as mack
 from .models.chain_ladder.murphy import murphy as murphy
+from .models.claims.conditional_development import (
+    conditional_development as conditional_development,
+)
+from .models.claims.transition_matrix import transition_matrix as transition_matrix
 from .models.counts.berquist_sherman import berquist_sherman as berquist_sherman
 from .models.counts.case_outstanding import case_outstanding as case_outstanding
 from .models.counts.frequency_severity import frequency_severity as frequency_severity

@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import reservar_xl as rx
+from reservar_xl.models.registry import MODELS
 from tests.support.triangles import TAYLOR_ASHE
 
 YEARS, AGES = list(range(2011, 2021)), list(range(12, 121, 12))
@@ -53,6 +54,7 @@ TAKERS = [
     if inspect.isfunction(function := getattr(rx, name))
     and "Triangle" in str({k: v for k, v in function.__annotations__.items() if k != "return"})
     and {"triangle", "paid"} & function.__annotations__.keys()
+    and MODELS.get(name) != "claims"  # which need a listing's own triangle
 ]
 
 

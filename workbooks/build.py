@@ -14,6 +14,7 @@ from reservar_xl.report.writers.xlsx import write_xlsx
 from reservar_xl.study.defaults import default_plan, default_runs
 from reservar_xl.study.sheet.plan import StudyPlan
 from workbooks import published
+from workbooks.claims import claims
 from workbooks.data_sheet import DataSheet
 from workbooks.lasso import lasso
 from workbooks.portfolio import portfolio
@@ -149,6 +150,7 @@ EXAMPLES: dict[str, Callable[[], Report]] = {
     "case_study.xlsx": case_study,
     "portfolio.xlsx": portfolio,
     "severity.xlsx": severity,
+    "claims.xlsx": claims,
     "lasso.xlsx": lasso,
     "template.xlsx": template,
     "formulas.xlsx": tour,

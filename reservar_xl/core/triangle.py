@@ -27,6 +27,7 @@ from reservar_xl.core.calendar.calendar import Calendar
 from reservar_xl.core.calendar.dating import Dating, DatingKeywords
 from reservar_xl.core.calendar.settling import settle
 from reservar_xl.core.cell import Cell
+from reservar_xl.core.claim_histories import LazyHistories
 from reservar_xl.core.errors import InputError, ModelError
 from reservar_xl.core.frames import age_mark, are_years, wide
 from reservar_xl.core.options import chosen, words
@@ -51,7 +52,8 @@ class Triangle:
 
     The ``calendar`` follows from the labels, unless options override it. At an interim close
     ``values`` hold the full periods only, and ``interim`` the amounts at the valuation date.
-    ``later_ages`` are headed in the sheet, but no origin has reached them.
+    ``later_ages`` are headed in the sheet, but no origin has reached them. The paid triangle of a
+    listing has its claims' ``histories``.
 
     Parameters:
         values: An array, nested lists with None for a blank, or a DataFrame: origins by ages, or
@@ -81,6 +83,7 @@ class Triangle:
     source: Source | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    histories: LazyHistories | None
 
     def __init__(
         self,
@@ -125,6 +128,7 @@ class Triangle:
             warnings=tuple(warnings),
             interim=None,
             later_ages=(),
+            histories=None,
         )
         self._check_cells()
         if calendar is None and interim is None:

@@ -50,6 +50,12 @@ def to_unpaid(result: Result, paid: TriangleLike | ByOrigin) -> Result:
     if not isinstance(data, Triangle) and np.ndim(data) == 2 and min(np.shape(data)) > 1:
         paid = Triangle(data)
     to_date = _paid_to_date(paid, result)
+    retention, net = result.settings.get("retention"), result.latest
+    if retention and net is not None and not np.allclose(net, to_date, atol=0.01):
+        raise InputError(
+            "This model is net of a retention, and the paid claims are not. To set it beside other "
+            f"models, read the listing with cap={retention:.12g}."
+        )
     if isinstance(paid, Triangle) and result.triangle is not None:
         _check_same_date(result.triangle, paid)
     if result.basis == "ultimate":

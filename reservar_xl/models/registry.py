@@ -51,6 +51,8 @@ MODELS = {
     "gogol": "exposure",
     "log_linear": "regression",
     "lasso": "regression",
+    "transition_matrix": "claims",
+    "conditional_development": "claims",
     "practical": "supplied",
     "pasted": "supplied",
 }
@@ -146,6 +148,12 @@ class ModelKeywords(MackChainOptions, total=False):
     warmup: int
     widen: float
     zeros: str
+    bands: int
+    classes: int
+    family: str
+    least_closed: int
+    least_moves: int
+    retention: float | None
 
 
 @dataclass(frozen=True)

@@ -123,6 +123,21 @@ class Lognormal(_Logged):
 
         return norm, ()
 
+    def at(self, function: str, x: Any) -> Floats:
+        """The functions that a fit calls most, without the checks that slow scipy.stats."""
+        from scipy.special import log_ndtr, ndtr
+
+        if function == "logpdf":
+            return -(self.reduced(x)[0] ** 2) / 2 - np.log(np.sqrt(2 * np.pi))
+        if function == "cdf":
+            return ndtr(self.reduced(x)[0])
+        return log_ndtr(-self.reduced(x)[0]) if function == "logsf" else super().at(function, x)
+
+    def quantile(self, p: Any) -> Floats:
+        from scipy.special import ndtri
+
+        return self.restored(ndtri(p))
+
     def moment(self, order: float) -> Floats:
         return np.exp(order * self.mu + (order * self.sigma) ** 2 / 2)
 

@@ -10,12 +10,13 @@ from hypothesis import strategies as st
 import reservar_xl as rx
 from reservar_xl.blending.model_matrix import model_matrix
 from reservar_xl.blending.model_tying import tie_models
-from reservar_xl.models.registry import MODELS, ModelData, ModelRun, find_model
+from reservar_xl.models.registry import ModelData, ModelRun, find_model
 from reservar_xl.study.portfolio.run import run_portfolio
 from reservar_xl.study.portfolio.synchronous import synchronised
 from reservar_xl.study.run import run_study
 from tests.support.blends import options, studies
 from tests.support.formulas import body, call
+from tests.support.models import FITTED
 from tests.support.studies import portfolio, study
 from tests.support.triangles import TAYLOR_ASHE
 
@@ -117,7 +118,7 @@ NEEDED = {"loss_ratio": 0.5, "cv": 0.2}
 
 
 @pytest.mark.slow_after(16)
-@pytest.mark.parametrize("name", [each for each in MODELS if each != "pasted"])
+@pytest.mark.parametrize("name", FITTED)
 def test_every_model_reads_time_from_the_labels_and_not_the_rows(name):
     """The draws follow the rows, so a simulated figure agrees within its sampling error."""
     spec = find_model(name)

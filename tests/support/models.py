@@ -3,7 +3,9 @@
 from reservar_xl.models.registry import MODELS, ModelData, ModelRun, find_model
 from tests.support.counts import counts_for
 
-FITTED = [name for name in MODELS if name != "pasted"]
+# The models of individual claims need a listing, and have tests of their own.
+ON_TRIANGLES = [name for name, family in MODELS.items() if family != "claims"]
+FITTED = [name for name in ON_TRIANGLES if name != "pasted"]
 ASSUMPTIONS = {"cv": 0.2, "loss_ratio": 0.7}
 
 

@@ -8,8 +8,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import reservar_xl as rx
 from reservar_xl.estimation.fit import Fit
-from reservar_xl.models.registry import MODELS, find_model
+from reservar_xl.models.registry import find_model
 from tests.support.calendars import TRENDS, by_age, month_end, run, squares, upper
+from tests.support.models import ON_TRIANGLES
 
 PAID, INCURRED, PREMIUM = squares()
 # The fourth origin is missing, so that rows and periods differ.
@@ -69,7 +70,7 @@ def figures(model, paid, incurred):
 
 @pytest.mark.slow_after(4)
 @pytest.mark.parametrize("unit", LABELS)
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", ON_TRIANGLES)
 def test_relabelling_or_reordering_the_origins_changes_no_figure(model, unit):
     expected = figures(model, *pair(unit, 0))
     others = [pair(unit, index, index == 1) for index in range(1, len(LABELS[unit]))]
@@ -78,7 +79,7 @@ def test_relabelling_or_reordering_the_origins_changes_no_figure(model, unit):
 
 
 @pytest.mark.slow_after(16)
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", ON_TRIANGLES)
 def test_a_triangle_made_in_python_may_have_its_origins_in_any_order(model):
     def result(order):
         rows = KEPT[order]
@@ -118,7 +119,7 @@ def yearly_flows(model, steps, noise, **options):
 
 
 @pytest.mark.slow_after(6)
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", ON_TRIANGLES)
 def test_cash_flows_by_quarter_add_up_to_those_by_year(model):
     """The two fits see different data, so the book is all but free of noise."""
     by_year, by_quarter = (yearly_flows(model, steps, 0.005).sum(axis=0) for steps in (1, 4))

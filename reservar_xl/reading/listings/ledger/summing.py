@@ -1,12 +1,14 @@
 """Adding a ledger up into triangles for each line of business, and tying them to the listing."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reservar_xl.core.arrays import Bools, Floats
+from reservar_xl.core.claim_histories import LazyHistories
 from reservar_xl.core.errors import InputError
 from reservar_xl.core.remarks import ReadAs
 from reservar_xl.core.triangle import KINDS, DataKind
@@ -14,6 +16,7 @@ from reservar_xl.reading.detect.located import Reading
 from reservar_xl.reading.listings.account import Account, counted, question, rows_named
 from reservar_xl.reading.listings.dating.dates import day_of
 from reservar_xl.reading.listings.dating.grid import PERIOD_NAMES
+from reservar_xl.reading.listings.ledger.by_claim import histories_of
 from reservar_xl.reading.listings.ledger.entries import Fate, Ledger
 from reservar_xl.reading.listings.ledger.movements import above_cap
 from reservar_xl.reading.listings.result import Item, ListingTriangles
@@ -225,6 +228,10 @@ class Sums:
             )
             for kind, cube in cubes.items()
         }
+        if "paid" in triangles:
+            place = int(has_claims.argmax()), triangles["paid"].shape[1]
+            make = partial(histories_of, self.ledger, lines, *place, self.how.cap)
+            triangles["paid"] = triangles["paid"].but(histories=LazyHistories(make))
         latest = {kind: float(triangles[kind].latest.sum()) for kind in KINDS if kind in triangles}
         return ListingTriangles(
             str(self.ledger.roles.rows.cells),
