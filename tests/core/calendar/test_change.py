@@ -35,4 +35,4 @@ def test_swapped_closes_are_told_by_their_dates():
 def test_the_columns_of_the_first_release_keep_their_places():
     columns = list(compare_records(close(2)[0], close(3)[0]).rows()[0])
     assert [columns.index(key) for key in ("new_origins", "new_reserve")] == [7, 10]
-    assert columns[-2:] == ["newly_earned", "selected_newly_earned"]
+    assert columns.index("newly_earned") == columns.index("p99.5_within_mc") + 1

@@ -15,8 +15,6 @@ from reservar_xl.excel.formulas.arguments import (
 from reservar_xl.excel.formulas.declare import Spill, formula
 from reservar_xl.excel.formulas.spill import spill
 from reservar_xl.reading.region import Region
-from reservar_xl.study.change.compare import compare_records, worded
-from reservar_xl.study.change.previous import record_in
 
 
 @formula("Old_record, New_record")
@@ -31,6 +29,9 @@ def change(
     options: OptionsArgument = None,
 ) -> Spill:
     """The change between two runs by segment and origin: payments, ultimates and the range."""
+    from reservar_xl.study.change.compare import compare_records, worded
+    from reservar_xl.study.change.previous import record_in
+
     picking = FormulaOptions(options, [], column=column, origin=origin).picking
     found = compare_records(record_in(old_record, "old"), record_in(new_record, "new"))
     rows, names = found.rows(), dict.fromkeys(each.segment for each in found.movements)
