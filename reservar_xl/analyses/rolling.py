@@ -1,44 +1,53 @@
-"""Rolling a study forward: the job behind ``rx.roll`` and its command."""
+"""Rolling a study forward: the job behind ``rx.roll``, its command and its button."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from reservar_xl.analyses.results import results_path
-from reservar_xl.analyses.selecting import ExtendedCopy, copied, of_line, of_study
+from reservar_xl.analyses.rolled_study import add_rolled
+from reservar_xl.analyses.selecting import ExtendedCopy, copied, has_selections, of_line, of_study
 from reservar_xl.core.errors import InputError
-from reservar_xl.core.options import split_options
+from reservar_xl.core.options import options_of, shown
 from reservar_xl.core.triangle import KINDS, Triangle
 from reservar_xl.reading.book import Book
 from reservar_xl.reading.files import open_book
-from reservar_xl.reading.region import Region
-from reservar_xl.report.input_sheets.study import study_sheet
-from reservar_xl.report.selection.pattern import Picks
-from reservar_xl.report.selection.review import LineData, Review
+from reservar_xl.report.document import styles
+from reservar_xl.report.document.sheets import Area, Block, Reference, Sheet
+from reservar_xl.report.input_sheets.portfolio import portfolio_sheet
+from reservar_xl.report.selection.review import Review
+from reservar_xl.study.change.carrying import Carrier
+from reservar_xl.study.change.previous import has_record, record_in
+from reservar_xl.study.change.record import CALENDAR, HEADINGS, RECORD_NAME
 from reservar_xl.study.change.rolling import Roll
-from reservar_xl.study.definition import ModelEntry, Study
+from reservar_xl.study.definition import Study
 from reservar_xl.study.discovery.adoption import AdoptedLine, Adoption
+from reservar_xl.study.portfolio.definition import Portfolio, portfolio_options
 from reservar_xl.study.portfolio.load import load_portfolio
+from reservar_xl.study.settings import Settings
 from reservar_xl.study.sheet.layout import (
+    PORTFOLIO_HEADINGS,
+    PORTFOLIO_SHEET,
+    ROLLED_PORTFOLIO,
     ROLLED_SHEET,
     STUDY_SHEET,
     find_portfolio,
     find_study,
     study_sheets,
+    study_tables,
 )
-from reservar_xl.study.sheet.load import load_study
-from reservar_xl.study.sheet.plan import StudyPlan
+from reservar_xl.study.sheet.load import load_study, written_settings
 
 # Two triangles are of one book if the amounts that they share differ by less than this.
 _SAME_BOOK = 0.1
-_OF_MODELS = ("rank_by", "scale_from", "pattern", "emergence", "order")
+_PREVIOUS = "Previous Record"
 
 
 def roll(
     old: str | Path,
-    new: str | Path,
+    new: str | Path | None = None,
     output: str | Path | None = None,
     *,
     sheet: str | None = None,
@@ -54,7 +63,8 @@ def roll(
 
     Parameters:
         old: Last time's workbook, with its study and its data as they were.
-        new: The workbook or CSV file with the later data. Neither file is changed.
+        new: The workbook or CSV file with the later data. Neither file is changed. Leave it
+            out if the new diagonal and origin have been added to the first workbook.
         output: A copy of that, with the study. By default it is NEW-rolled.xlsx.
         sheet: The one sheet to search for the later data.
         paid: The range or sheet of the later paid triangle.
@@ -62,38 +72,105 @@ def roll(
         premium: The range or sheet of the later premiums.
         reading: Options of ``read_triangle`` for the later data.
     """
-    earlier = open_book(old)
-    if portfolio := find_portfolio(earlier):
-        segments = load_portfolio(earlier, portfolio).segments
-        studies = [(each.name, each.study, earlier.sheet(each.sheet)) for each in segments]
+    earlier, results = None if new is None else open_book(old), results_path(Path(old))
+
+    def added(book: Book, adopted: Callable[[], Adoption], folder: Path) -> Review:
+        previous = None
+        if results.is_file():
+            with suppress(ValueError):  # Windows has no path from one drive to another
+                previous = Path(os.path.relpath(results, folder)).as_posix()
+        return rolled(earlier or book, book, adopted, previous)
+
+    pointed = {"paid": paid, "incurred": incurred, "premium": premium}
+    return copied(Path(new or old), output, "rolled", sheet, pointed, reading, added)
+
+
+def rolled(
+    earlier: Book, book: Book, adopted: Callable[[], Adoption], previous: str | None = None
+) -> Review:
+    """The sheets that carry the study of ``earlier`` to the data of ``book``, which may be it."""
+    if earlier is book and has_selections(book):
+        raise InputError(
+            "Selection sheets stop calculating when their data gain a diagonal, so they roll forward "
+            "from last time's workbook. Give that and this one to `reservar roll`."
+        )
+    company = find_portfolio(earlier)
+    portfolio = company and load_portfolio(earlier, company)
+    if portfolio:
+        studies = [
+            (each.name, each.study, earlier.sheet(each.sheet)) for each in portfolio.segments
+        ]
     elif cells := find_study(earlier):
         studies = [("", load_study(earlier, cells), cells)]
     else:
         raise InputError(
             f"{earlier.title} has no study to roll forward. Give last time's workbook."
         )
-
-    def added(book: Book, adoption: Adoption, folder: Path) -> Review:
-        review, results = Review(book), results_path(Path(old))
-        title = ROLLED_SHEET if study_sheets(book) else STUDY_SHEET
-        for name, study, cells in studies:
-            line, was = _later(study, adoption), of_study(earlier, study, cells, name)
-            settings = {k: v for k, v in was.settings.items() if k not in ("previous", "booked")}
-            if results.is_file() and not portfolio:
-                with suppress(ValueError):  # Windows has no path from one drive to another
-                    settings["previous"] = Path(os.path.relpath(results, folder)).as_posix()
-            made = _add(
-                review, earlier, study, replace(of_line(line, name), settings=settings), title
-            )
-            review.warnings += [f"Enter '{made}' as the Sheet of {name} in your portfolio."] * bool(
-                name
-            )
-        return review
-
-    pointed = {"paid": paid, "incurred": incurred, "premium": premium}
-    return copied(
-        Path(new), output, "rolled", sheet, pointed, reading, lambda b, a, f: added(b, a(), f)
+    review, adoption = Review(book), adopted()
+    title = ROLLED_SHEET if study_sheets(book) else STUDY_SHEET
+    previous = previous or _kept_record(review, earlier)
+    pointer, made, taken = {"previous": previous} if previous else {}, {}, []
+    for name, study, cells in studies:
+        line = _same_book(study, adoption, taken)
+        old = _as_they_were(study, line, earlier is book)
+        carrier = Carrier(earlier, book, cells.sheet, [])
+        written = of_study(earlier, study, cells, name).settings
+        settings = carrier.settings(written, options_of(Settings)) | ({} if name else pointer)
+        data = replace(of_line(line, name), settings=settings)
+        made[name] = add_rolled(review, carrier, study, old, data, title)
+        review.warnings += [
+            f"{name}: " * bool(name) + each for each in dict.fromkeys(carrier.changes)
+        ]
+        taken.append(line)
+    if company and portfolio:
+        _add_portfolio(
+            review, Carrier(earlier, book, company.sheet, review.warnings), portfolio, made, pointer
+        )
+    review.warnings.append(
+        f"A run is compared with last time's results, at {previous}."
+        if previous
+        else "Last time's results were not found. To compare with them, fill in 'previous'."
     )
+    return review
+
+
+def _add_portfolio(
+    review: Review,
+    carrier: Carrier,
+    portfolio: Portfolio,
+    made: Mapping[str, str],
+    pointer: Mapping[str, str],
+) -> None:
+    table = study_tables(carrier.earlier.sheet(carrier.sheet), PORTFOLIO_HEADINGS)["Settings"]
+    known = portfolio_options()
+    written = {
+        name: value if isinstance(value, float) else shown(value)
+        for name, value in written_settings(table, known, {})[0].items()
+        if value is not None
+    }
+    sheet = portfolio_sheet(
+        made,
+        [] if portfolio.correlation is None else portfolio.correlation.tolist(),
+        {**carrier.settings(written, known), **pointer},
+        {each.name: each.residuals for each in portfolio.segments},
+    )
+    title = ROLLED_PORTFOLIO if find_portfolio(review.book) else PORTFOLIO_SHEET
+    review.sheets.append(replace(sheet, name=review.title(title)))
+
+
+def _kept_record(review: Review, earlier: Book) -> str | None:
+    """The name of a copy of the record that Run left in the workbook, and will write over."""
+    with suppress(InputError):
+        if has_record(earlier):
+            record = record_in(earlier.region(RECORD_NAME), earlier.title)
+            rows = [[*HEADINGS, *CALENDAR.values(), *record.forecast], *record.rows()]
+            block = Block(0, 0, rows, row_styles={0: styles.HEADING})
+            sheet = Sheet(review.title("RV", _PREVIOUS), (block,), widths=(18,) * len(rows[0]))
+            review.sheets.append(sheet)
+            return review.define(
+                Reference(sheet.name, Area(0, 0, len(rows), len(rows[0]))), _PREVIOUS
+            )
+    return None
 
 
 def _triangles(study: Study) -> dict[str, Triangle]:
@@ -106,12 +183,12 @@ def _triangles(study: Study) -> dict[str, Triangle]:
     return found
 
 
-def _later(study: Study, adoption: Adoption) -> AdoptedLine:
+def _same_book(study: Study, adoption: Adoption, taken: list[AdoptedLine]) -> AdoptedLine:
     """The line whose history is that of the study's triangles."""
     old = _triangles(study)
 
     def gap(line: AdoptedLine) -> float:
-        later = line.triangles
+        later = {} if any(line is each for each in taken) else line.triangles
         return max(Roll(t, later[k]).gap if k in later else float("inf") for k, t in old.items())
 
     line = min(adoption.lines, key=gap)
@@ -120,90 +197,27 @@ def _later(study: Study, adoption: Adoption) -> AdoptedLine:
             f"{adoption.survey.place} has no {' and '.join(old)} triangles that repeat the history "
             f"in {study.source}, by origin and age. Point at them with 'paid' and 'incurred'."
         )
-    kind = next(iter(old))
-    if line.triangles[kind].calendar.valuation <= old[kind].calendar.valuation:
-        raise InputError(
-            f"The triangles of {adoption.survey.place} are no later than those of {study.source}. "
-            "Give last time's workbook first, and then the one with the new diagonal."
-        )
     return line
 
 
-def _add(review: Review, earlier: Book, study: Study, line: LineData, title: str) -> str:
-    changes, rolls = list[str](), {}
+def _as_they_were(study: Study, line: AdoptedLine, in_place: bool) -> dict[str, Triangle]:
+    """The study's triangles. Extended in place, they lose a diagonal for each origin gained."""
+    found = {}
     for kind, triangle in _triangles(study).items():
-        later = line.held[kind][2]
-        assert isinstance(later, Triangle)
-        rolls[kind] = Roll(triangle, later, changes)
-        changes.append(f"The {kind} claims are now those at {line.held[kind][1]}.")
-        if rolls[kind].gap > 1e-9:
-            changes.append(f"Their history is restated, by {rolls[kind].gap:.2%} of its size.")
-    first = next(iter(rolls.values()))
-    weights = study.weights[first.as_mature]
-    changes.append("Each origin has the weights that an origin of its age had last time.")
-    given = {"selected", "selected_ultimates", "booked"} & {
-        k for k, v in vars(study.settings).items() if v is not None
-    }
-    picks = {
-        entry.data.kind: _picks(choices, entry, rolls[entry.data.kind])
-        for entry in study.models
-        if entry.model == "mack" and entry.data and (choices := _choices(earlier, entry))
-    }
-    if picks:
-        priors = [
-            e.options["loss_ratio"] for e in study.models if e.options.get("loss_ratio") is not None
-        ]
-        changes += ["New origins take the youngest one's expected loss ratio."] * bool(priors)
-        changes.append("The new selection sheets have last time's switches and choices.")
-        by_name = {entry.name: weights[:, at].tolist() for at, entry in enumerate(study.models)}
-        ratios = first.by_origin(priors[0]).tolist() if priors else None
-        made = review.add(replace(line, picks=picks, weights=by_name, loss_ratios=ratios), title)
-        given -= {"selected_ultimates"}
-    else:
-        models = [
-            (
-                e.name,
-                e.model,
-                line.held[e.data.kind][0] if e.data else "",
-                (rolls[e.data.kind] if e.data else first).options(e),
+        was, now = triangle.calendar, line.triangles[kind].calendar
+        gained = now.starts.max() - was.starts.max()
+        if in_place and (gained <= 0 or now.is_interim or now.period_months != now.origin_months):
+            raise InputError(
+                "A workbook rolls forward by itself if it has gained a full diagonal and an "
+                "origin, and its study's ranges still end at last time's origin. Otherwise, give "
+                "last time's workbook and this one to `reservar roll`."
             )
-            for e in study.models
-        ]
-        settings = {k: v for k in _OF_MODELS if (v := getattr(study.settings, k)) is not None}
-        if isinstance(study.settings.selected, str):
-            settings["selected"], given = study.settings.selected, given - {"selected"}
-        by_origin = dict(zip(first.new.origins, weights.tolist(), strict=True))
-        plan = StudyPlan(review.named_rows(line), models, by_origin, {**line.settings, **settings})
-        review.sheets.append(study_sheet(plan, review.title(title, line.name)))
-        made = review.sheets[-1].name
-    changes += [
-        f"'{name}' was for last time's reserves, and is now blank." for name in sorted(given)
-    ]
-    review.warnings += [
-        f"{line.name}: " * bool(line.name) + each for each in dict.fromkeys(changes)
-    ]
-    return made
-
-
-def _choices(book: Book, entry: ModelEntry) -> Region | None:
-    """The rows of choices on the selection sheet that a model points at, if it does."""
-    switches = split_options(entry.written_options).get("exclude", "")
-    name = switches.replace("_switches", "_choices")
-    return book.region(name) if name != switches and book.is_reference(name) else None
-
-
-def _picks(cells: Region, entry: ModelEntry, roll: Roll) -> Picks:
-    """The tail moves to the last age, and new ages start from the usual average."""
-    choices, marks, tail = dict[float, str | float](), {}, entry.options["tail"]
-    for at, age in enumerate(roll.old.ages[:-1]):
-        choice, mark, weight = (cells[row, at] for row in (0, 2, 3))
-        if isinstance(choice, str | float):
-            choices[age] = choice
-        if isinstance(mark, float):
-            marks[age] = mark, weight if isinstance(weight, float) else None
-    if isinstance(tail, float):
-        choices[roll.new.ages[-1]] = roll.tail(tail, f"{roll.new.kind.capitalize()} claims")
-    left_out = [
-        (o, age) for o, age in roll.left_out(entry.options["exclude"] or ()) if age is not None
-    ]
-    return Picks(left_out, choices, marks)
+        found[kind] = (
+            triangle.keeping(was.times <= now.valuation - gained) if in_place else triangle
+        )
+        if now.valuation <= found[kind].calendar.valuation:
+            raise InputError(
+                f"The later triangles are no later than those of {study.source}. Give last "
+                "time's workbook first, and then the one with the new diagonal."
+            )
+    return found

@@ -134,14 +134,17 @@ def copy_path(source: Path, output: str | Path | None, word: str) -> Path:
     return target
 
 
+def has_selections(book: Book) -> bool:
+    return any(name.startswith(f"{PREFIX}_") and name.endswith("_switches") for name in book.names)
+
+
 def review_of(book: Book, adopted: Callable[[], Adoption | None]) -> Review | None:
     """Sheets for the data of the workbook's study or portfolio, or else for those ``adopted``."""
-    for name in book.names:
-        if name.startswith(f"{PREFIX}_") and name.endswith("_switches"):
-            raise InputError(
-                "This workbook has selection sheets, which are yours and are never replaced. To "
-                f"start again, delete them, their study, and the names that begin with {PREFIX}_."
-            )
+    if has_selections(book):
+        raise InputError(
+            "This workbook has selection sheets, which are yours and are never replaced. To "
+            f"start again, delete them, their study, and the names that begin with {PREFIX}_."
+        )
     review = Review(book)
     if portfolio := find_portfolio(book):
         for each in load_portfolio(book, portfolio).segments:

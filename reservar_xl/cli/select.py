@@ -39,7 +39,10 @@ def select(
 
 def roll(
     old: Annotated[Path, typer.Argument(help="Last time's workbook, with its study and data.")],
-    new: Annotated[Path, typer.Argument(help="The later data. Neither file is changed.")],
+    new: Annotated[
+        Path | None,
+        typer.Argument(help="The later data, unless they were added to OLD. No file is changed."),
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="The new workbook [default: NEW-rolled.xlsx]"),

@@ -66,6 +66,14 @@ BUTTONS = (
         Action("select:select_factors"),
     ),
     Button(
+        "roll_forward",
+        "Roll forward",
+        "Study",
+        "FillRight",
+        "Carry the study forward, once you have added a diagonal and an origin to its triangles.",
+        Action("roll:roll_forward"),
+    ),
+    Button(
         "add_model",
         "Add model",
         "Study",

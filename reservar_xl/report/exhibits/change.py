@@ -18,7 +18,7 @@ from reservar_xl.study.change.compare import (
     steps_of,
     worded,
 )
-from reservar_xl.study.change.experience import AGAINST, SPLIT
+from reservar_xl.study.change.experience import AGAINST, split_of
 from reservar_xl.study.change.forecast import WORDS
 from reservar_xl.study.change.record import RANGE
 
@@ -63,19 +63,19 @@ def _experience(layout: Layout, change: Change, table: Table, amount: Style) -> 
         if shown & {*keys}:
             layout.section(
                 f"{WORDS[kind]} since last time: actual against expected",
-                "The percentile is that of the actual amount in the earlier run's forecast.",
+                "The error is that of the earlier run's forecast, and the percentile is the actual's in it.",
             )
             name = f"RV_{WORDS[kind]}_Against_Expected"
             layout.names[name] = _by_origin(layout, table, list(keys), amount)
-    if shown & {*SPLIT}:
+    if parts := split_of(change.total.experience):
         layout.section(
             "Why the selected ultimate changed",
             "Experience is what the new amounts do under last time's factors and weights.",
         )
-        keys_shown = [*SPLIT, "selected_change_in_ultimate"]
+        keys_shown = [*parts, "selected_change_in_ultimate"]
         layout.names["RV_Experience"] = _by_origin(layout, table, keys_shown, amount)
     if change.notes:
-        layout.section("Actual against expected")
+        layout.section("Notes on actual against expected")
         layout.paragraphs(change.notes)
 
 

@@ -26,12 +26,14 @@ def portfolio_sheet(
     segments: Mapping[str, str],
     correlations: Sequence[Sequence[float]],
     settings: Mapping[str, Value],
+    residuals: Mapping[str, str | None] | None = None,
 ) -> Sheet:
     """``segments`` gives each one's study sheet, and ``correlations`` a row for each."""
+    listed = [[name, sheet, (residuals or {}).get(name)] for name, sheet in segments.items()]
     known, left = portfolio_options(), Style(align="left")
     bodies: dict[str, Sequence[Sequence[Value]]] = {
         "Settings": [[name, settings.get(name, default_value(known[name]))] for name in known],
-        "Segments": [*([*pair, None] for pair in segments.items()), *[[None]] * SPARE_ROWS],
+        "Segments": [*listed, *[[None]] * SPARE_ROWS],
         "Correlations": [[name, *row] for name, row in zip(segments, correlations, strict=False)],
     }
     blocks = [

@@ -9,6 +9,7 @@ import numpy as np
 
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.errors import InputError, ReservarError
+from reservar_xl.core.options import split_options
 from reservar_xl.core.triangle import KINDS, Triangle
 from reservar_xl.models.registry import ModelData, ModelRun
 from reservar_xl.reading.book import Book
@@ -42,6 +43,7 @@ class LineData:
     picks: Mapping[str, Picks] = field(default_factory=dict)
     weights: Mapping[str, Sequence[float]] | None = None
     loss_ratios: Sequence[float] | None = None
+    options: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
 
 @dataclass
@@ -178,7 +180,9 @@ class Review:
                     f"The study leaves out '{name}', so give it no weight. {refusal}"
                 )
                 continue
-            models.append((name, model, line.held[kind][0], options[kind] + prior))
+            given = {**split_options(options[kind] + prior), **line.options.get(name, {})}
+            written = "; ".join(f"{option}={text}" for option, text in given.items())
+            models.append((name, model, line.held[kind][0], written))
         return StudyPlan(self.named_rows(line), models, weights, settings)
 
     def named_rows(self, line: LineData) -> list[tuple[str, str, str, str]]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from reservar_xl.core.arrays import ROUNDING, TOTAL, Label
+from reservar_xl.core.errors import listing
 from reservar_xl.core.simulations import warning_lines
 from reservar_xl.core.table import (
     AMOUNT,
@@ -23,7 +24,17 @@ from reservar_xl.core.table import (
 )
 from reservar_xl.reading.convert.origin_labels import respelled
 from reservar_xl.study.change.checks import doubts
-from reservar_xl.study.change.experience import AGAINST, SPLIT, of_origin, of_total, why_absent
+from reservar_xl.study.change.experience import (
+    AGAINST,
+    SPLIT,
+    added_errors,
+    common_correlation,
+    is_unforeseen,
+    of_origin,
+    of_total,
+    split_of,
+    why_absent,
+)
 from reservar_xl.study.change.forecast import WORDS
 from reservar_xl.study.change.previous import read_record
 from reservar_xl.study.change.record import ALL_SEGMENTS, RANGE, UNKNOWN, Line, Record, Segment
@@ -103,7 +114,7 @@ class Change(Tabulated):
         old: The record of the earlier run.
         new: The record of the later run.
         movements: The change in each of those.
-        notes: Why there is no actual against expected, if there is none.
+        notes: Where there is no actual against expected, and why.
     """
 
     old: str
@@ -162,10 +173,10 @@ class Change(Tabulated):
             looks = zip(AGAINST["paid"].values(), figures, strict=True)
             columns = [Column(name, values, unit) for (name, unit), values in looks]
             tables["actual"] = Table("Since last time", list(kinds), columns, scale=scale)
-        if not math.isnan(total["experience"]):
-            columns = [Column("Selected", [total[key] for key in SPLIT])]
+        if parts := split_of(total):
+            columns = [Column("Selected", [total[key] for key in parts])]
             tables["split"] = Table(
-                "Change in ultimate", list(SPLIT.values()), columns, scale=scale
+                "Change in ultimate", [SPLIT[key] for key in parts], columns, scale=scale
             )
         return tables
 
@@ -204,6 +215,18 @@ def compare_records(old: Record, new: Record) -> Change:
         for each in totals
         if each.status == "both" and math.isnan(each.experience["experience"])
     )
+    for name in new.segments:
+        late = [
+            str(m.origin)
+            for m in movements
+            if m.segment == name and m.origin != TOTAL and is_unforeseen(m.experience)
+        ]
+        if late:
+            text = (
+                f"The earlier run forecast no more development for {listing(late)}, and there was "
+                "some. It has no percentile, and counts in the total. Check the tail."
+            )
+            notes[f"{name}: " * (len(totals) > 1) + text] = None
     return Change(
         old.source, new.source, tuple(movements), doubts(before, new.segments), tuple(notes)
     )
@@ -295,13 +318,9 @@ def _total(name: str, status: str, old: Line, new: Line, parts: Sequence[Movemen
         _correlation(old, [part.old for part in parts if part.status != "new"])
         + _correlation(new, [part.new for part in parts if part.status != "gone"])
     ) / 2
-    variance = (1 - correlation) * math.hypot(*noises) ** 2 + correlation * sum(noises) ** 2
-    experience = dict(of_total(old, new, [part.experience for part in parts]))
-    # An origin with no forecast has no experience to show, and the two must add up.
-    experience["changed_selections"] = selected["change_in_ultimate"] - experience["experience"]
-    return Movement(
-        name, TOTAL, status, old, new, mean, selected, math.sqrt(max(variance, 0)), experience
-    )
+    experience = of_total(old, new, [(part.old, part.experience) for part in parts])
+    noise = added_errors(noises, correlation)
+    return Movement(name, TOTAL, status, old, new, mean, selected, noise, experience)
 
 
 def _correlation(total: Line, parts: Sequence[Line]) -> float:
@@ -309,10 +328,7 @@ def _correlation(total: Line, parts: Sequence[Line]) -> float:
 
     A record holds no covariances, and a total's change in ultimate leaves out the new origins.
     """
-    errors = [part["mc_mean"] for part in parts]
-    independent = math.hypot(*errors) ** 2
-    room = sum(errors) ** 2 - independent
-    return (total["mc_mean"] ** 2 - independent) / room if room > ROUNDING * independent else 0.0
+    return common_correlation(total["mc_mean"], [part["mc_mean"] for part in parts])
 
 
 def worded(entry: Entry) -> Entry:

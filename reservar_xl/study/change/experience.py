@@ -3,16 +3,22 @@
 import math
 from collections.abc import Sequence
 
+from reservar_xl.core.arrays import ROUNDING
 from reservar_xl.core.table import AMOUNT
 from reservar_xl.study.change.forecast import CLOCK, REPORTED, WORDS, heading
 from reservar_xl.study.change.record import Line
 
-SPLIT = {"experience": "Experience", "changed_selections": "Changed selections"}
+SPLIT = {
+    "experience": "Experience",
+    "changed_selections": "Changed selections",
+    "no_forecast": "No forecast",
+}
 _TO_DATE = {"paid": "paid", "incurred": REPORTED}
 _PARTS = {
     "actual": ("Actual", AMOUNT),
     "expected": ("Expected", AMOUNT),
     "difference": ("Actual less expected", AMOUNT),
+    "error": ("Error", AMOUNT),
     "percentile": ("Percentile", "0.0"),
 }
 # Each column's heading and unit, by its key.
@@ -44,23 +50,54 @@ def of_origin(old: Line, new: Line, change: float) -> Line:
     if months == 0 and all(new.get(key) == old.get(key) for key in _TO_DATE.values()):
         parts = [0.0]
     experience = sum(parts) if parts else math.nan
-    return found | {"experience": experience, "changed_selections": change - experience}
+    rest = change if math.isnan(experience) else 0.0
+    return found | dict(zip(SPLIT, (experience, change - experience, rest), strict=True))
 
 
-def of_total(old: Line, new: Line, parts: Sequence[Line]) -> Line:
-    """The sums over the parts that have figures. The percentile needs all that were forecast."""
-    found = dict(NOTHING)
-    for key in (key for key in KEYS if not key.endswith("percentile")):
-        known = [part[key] for part in parts if not math.isnan(part[key])]
+def of_total(old: Line, new: Line, parts: Sequence[tuple[Line, Line]]) -> Line:
+    """The sums over the parts that have figures. Each part is its old line and its experience."""
+    found, months = dict(NOTHING), months_between(old, new)
+    for key in KEYS:
+        known = [part[key] for _, part in parts if not math.isnan(part[key])]
         found[key] = math.fsum(known) if known else math.nan
-    for kind, (actual, expected, _, percentile) in AGAINST.items():
-        whole, error = (
-            old.get(heading(kind, months_between(old, new), part), math.nan)
-            for part in ("expected", "error")
-        )
-        if math.isclose(found[expected], whole, rel_tol=1e-9):
-            found[percentile] = _against(found[actual], whole, error, kind)[-1]
+    for kind, keys in AGAINST.items():
+        actual, expected, _, error, _ = keys
+        errors = [part[error] for _, part in parts if not math.isnan(part[error])]
+        if not errors:
+            continue
+        # A company has no forecast of its own: its segments move together as their reserves do.
+        key = heading(kind, months, "error")
+        key = "error" if math.isnan(old.get(key, math.nan)) else key
+        recorded = [was[key] for was, _ in parts if not math.isnan(was.get(key, math.nan))]
+        together = added_errors(errors, common_correlation(old[key], recorded))
+        found |= zip(keys, _against(found[actual], found[expected], together, kind), strict=True)
     return found
+
+
+def common_correlation(total: float, errors: Sequence[float]) -> float:
+    """The one correlation between parts with these errors that gives their total's error."""
+    independent = math.hypot(*errors) ** 2
+    room = sum(errors) ** 2 - independent
+    return (total**2 - independent) / room if room > ROUNDING * independent else 0.0
+
+
+def added_errors(errors: Sequence[float], correlation: float) -> float:
+    variance = (1 - correlation) * math.hypot(*errors) ** 2 + correlation * sum(errors) ** 2
+    return math.sqrt(max(variance, 0))
+
+
+def split_of(total: Line) -> list[str]:
+    """The keys of ``SPLIT`` worth showing."""
+    shown = [key for key in SPLIT if total[key] or key != "no_forecast"]
+    return [] if math.isnan(total["experience"]) else shown
+
+
+def is_unforeseen(found: Line) -> bool:
+    """Whether amounts came where the earlier run was sure of none, as past its last age."""
+    return any(
+        abs(found[actual]) > 0 and found[expected] == found[error] == 0
+        for actual, expected, _, error, _ in AGAINST.values()
+    )
 
 
 def why_absent(old: Line, new: Line) -> str:
@@ -88,4 +125,4 @@ def _against(actual: float, expected: float, error: float, kind: str) -> tuple[f
         share = float(ndtr((actual - expected) / error))
         if kind == "paid" and expected > 0:
             share = float(gammainc((expected / error) ** 2, max(actual, 0) * expected / error**2))
-    return actual, expected, actual - expected, 100 * share
+    return actual, expected, actual - expected, error, 100 * share

@@ -119,7 +119,7 @@ def _ahead(model: Simulations, periods: int, whole: Bools) -> _Ahead:
             )
 
     beyond = np.maximum(reached - (triangle.shape[1] - 1), 0)
-    if model.settings.get("tail") not in (None, 1):
+    if model.settings.get("tail") not in (None, 1) or cells.beyond is not None:
         paid = np.append(0, tail_shares(model, data)[0].cumsum())
         tail = (ultimate - data.latest - means.sum(axis=1)) * paid[
             np.minimum(beyond, len(paid) - 1)

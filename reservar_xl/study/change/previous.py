@@ -67,11 +67,15 @@ def previous_record(
         return found
 
 
+def has_record(book: Book) -> bool:
+    return any(name.lower().split("!")[-1] == RECORD_NAME.lower() for name in book.names)
+
+
 def read_record(path: str | Path) -> Record:
     """The record of a results workbook."""
     book = open_book(path)
     with located(None, str(path)):
-        if not any(name.lower().split("!")[-1] == RECORD_NAME.lower() for name in book.names):
+        if not has_record(book):
             raise InputError(
                 f"This is not a results workbook: it has no name {RECORD_NAME}. Give one that "
                 "`reservar run` wrote, or that was saved after Run on the ribbon."

@@ -1,23 +1,31 @@
 """A study's choices, carried to the same book at a later valuation."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from reservar_xl.core.arrays import Floats, Ints, Label, per_origin
+from reservar_xl.core.errors import listing
 from reservar_xl.core.options import option_name, options_of, split_options
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.awkward.exclusions import is_diagonal
 from reservar_xl.estimation.development.factors import develop
 from reservar_xl.models.registry import MODELS, find_model
 from reservar_xl.reading.convert.origin_labels import respelled
+from reservar_xl.study.change.carrying import Carrier
 from reservar_xl.study.definition import ModelEntry
 from reservar_xl.study.settings import Replica
 
 _ASSUMPTIONS = ("loss_ratio", "cv")
-_AMOUNTS = ("mean", "values", "around")
+_AMOUNTS = ("mean", "values", "around", "ultimate_counts", "sizes")
+# These are counted from the last valuation, or by the ages that the triangle then had.
+_DATED = (
+    "interpolation", "future_inflation", "inflation_index", "rate_changes", "benefit_changes",
+    "reported_factors", "closed_factors", "size_factors", "disposal_rates", "paid_ratios",
+    "case_ratios", "scale", "correlation",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +74,13 @@ class Roll:
 
     def left_out(self, pairs: Any) -> list[tuple[str, float | None]]:
         """The same cells, less those of origins that have gone."""
-        return [
-            (origin if is_diagonal(origin) else str(self.spelled[origin]), age)
-            for origin, age in pairs
-            if is_diagonal(origin) or origin in self.spelled
-        ]
+        names = list(dict.fromkeys(origin for origin, _ in pairs if not is_diagonal(origin)))
+        now = dict(zip(names, respelled(self.new.origins, names), strict=True))
+        origins = {str(origin) for origin in self.new.origins}
+        gone = [name for name in names if str(now[name]) not in origins]
+        if gone:
+            self.changes.append(f"The exclusions of {listing(gone)} have gone with their origin.")
+        return [(str(now.get(name, name)), age) for name, age in pairs if name not in gone]
 
     def tail(self, tail: float, subject: str) -> float:
         """What is left of a tail once the triangle's new ages have taken their part."""
@@ -85,12 +95,13 @@ class Roll:
         )
         return left
 
-    def options(self, entry: ModelEntry) -> str:
+    def options(self, entry: ModelEntry, carrier: Carrier, without: Sequence[str] = ()) -> str:
         """A model's Options cell. What depends on origins or ages is written out as values."""
         known = find_model(entry.model).options if entry.model in MODELS else options_of(Replica)
         written = {
             option_name(k, known): v for k, v in split_options(entry.written_options).items()
         }
+        written = {name: text for name, text in written.items() if name not in without}
         for name in list(written):
             value: Any = entry.options[name]
             if name == "exclude":
@@ -110,6 +121,11 @@ class Roll:
                 self.changes.append(
                     f"{entry.name}: '{name}' holds last time's amounts. Replace them."
                 )
+            else:
+                subject = f"{entry.name}: '{name}'"
+                written[name] = carrier.entry(written[name], known[name], subject)
+                if name in _DATED and not isinstance(value, float | str):
+                    self.changes.append(f"{subject} is not moved on. Bring it up to date.")
         return "; ".join(f"{name}={text}" for name, text in written.items() if text)
 
     def _by_step(self, values: Floats, subject: str) -> Floats:

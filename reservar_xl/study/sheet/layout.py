@@ -26,6 +26,7 @@ HEADINGS: Mapping[str, Sequence[str]] = {
 SELECTED_SHEET = "RV Selected Study"
 ROLLED_SHEET = "RV Rolled Study"
 PORTFOLIO_SHEET = "RV Portfolio"
+ROLLED_PORTFOLIO = "RV Rolled Portfolio"
 PORTFOLIO_BANNER = "ReserVar portfolio"
 PORTFOLIO_HEADINGS: Mapping[str, Sequence[str]] = {
     "Settings": HEADINGS["Settings"],
@@ -84,7 +85,7 @@ def study_sheets(book: Book) -> list[Region]:
 
 
 def supersedes(title: str) -> bool:
-    return re.sub(r" \d+$", "", title) in (SELECTED_SHEET, ROLLED_SHEET)
+    return re.sub(r" \d+$", "", title) in (SELECTED_SHEET, ROLLED_SHEET, ROLLED_PORTFOLIO)
 
 
 def find_study(book: Book) -> Region | None:
@@ -102,8 +103,9 @@ def find_study(book: Book) -> Region | None:
 
 
 def find_portfolio(book: Book) -> Region | None:
-    """The portfolio sheet, if the workbook has one."""
+    """The portfolio sheet, if the workbook has one. A rolled one is run in place of others."""
     found = _marked(book, PORTFOLIO_SHEET, PORTFOLIO_BANNER)
+    found = [each for each in found if supersedes(each.sheet)][-1:] or found
     if len(found) > 1:
         raise InputError("There are two portfolio sheets. Keep one.", found[1].cell())
     return found[0] if found else None
