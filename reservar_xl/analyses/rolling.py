@@ -91,8 +91,8 @@ def rolled(
     """The sheets that carry the study of ``earlier`` to the data of ``book``, which may be it."""
     if earlier is book and has_selections(book):
         raise InputError(
-            "Selection sheets stop calculating when their data gain a diagonal, so they roll forward "
-            "from last time's workbook. Give that and this one to `reservar roll`."
+            "Selection sheets stop calculating when their data gain a diagonal, so they roll "
+            "forward from last time's workbook. Give that and this one to `reservar roll`."
         )
     company = find_portfolio(earlier)
     portfolio = company and load_portfolio(earlier, company)
@@ -109,7 +109,7 @@ def rolled(
     review, adoption = Review(book), adopted()
     title = ROLLED_SHEET if study_sheets(book) else STUDY_SHEET
     previous = previous or _kept_record(review, earlier)
-    pointer, made, taken = {"previous": previous} if previous else {}, {}, []
+    pointer, made, taken = {"previous": previous} if previous else {}, {}, list[AdoptedLine]()
     for name, study, cells in studies:
         line = _same_book(study, adoption, taken)
         old = _as_they_were(study, line, earlier is book)
@@ -163,7 +163,8 @@ def _kept_record(review: Review, earlier: Book) -> str | None:
     with suppress(InputError):
         if has_record(earlier):
             record = record_in(earlier.region(RECORD_NAME), earlier.title)
-            rows = [[*HEADINGS, *CALENDAR.values(), *record.forecast], *record.rows()]
+            rows = record.rows()
+            rows.insert(0, [*HEADINGS, *CALENDAR.values(), *record.forecast])
             block = Block(0, 0, rows, row_styles={0: styles.HEADING})
             sheet = Sheet(review.title("RV", _PREVIOUS), (block,), widths=(18,) * len(rows[0]))
             review.sheets.append(sheet)

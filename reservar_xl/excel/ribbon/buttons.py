@@ -69,7 +69,7 @@ BUTTONS = (
         "roll_forward",
         "Roll forward",
         "Study",
-        "FillRight",
+        "TableRowsInsertBelowExcel",
         "Carry the study forward, once you have added a diagonal and an origin to its triangles.",
         Action("roll:roll_forward"),
     ),

@@ -63,7 +63,7 @@ def _experience(layout: Layout, change: Change, table: Table, amount: Style) -> 
         if shown & {*keys}:
             layout.section(
                 f"{WORDS[kind]} since last time: actual against expected",
-                "The error is that of the earlier run's forecast, and the percentile is the actual's in it.",
+                "The error and the percentile come from the earlier run's forecast.",
             )
             name = f"RV_{WORDS[kind]}_Against_Expected"
             layout.names[name] = _by_origin(layout, table, list(keys), amount)

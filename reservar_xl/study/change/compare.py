@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from reservar_xl.core.arrays import ROUNDING, TOTAL, Label
-from reservar_xl.core.errors import listing
 from reservar_xl.core.simulations import warning_lines
 from reservar_xl.core.table import (
     AMOUNT,
@@ -29,7 +28,7 @@ from reservar_xl.study.change.experience import (
     SPLIT,
     added_errors,
     common_correlation,
-    is_unforeseen,
+    gaps_in,
     of_origin,
     of_total,
     split_of,
@@ -216,17 +215,12 @@ def compare_records(old: Record, new: Record) -> Change:
         if each.status == "both" and math.isnan(each.experience["experience"])
     )
     for name in new.segments:
-        late = [
-            str(m.origin)
-            for m in movements
-            if m.segment == name and m.origin != TOTAL and is_unforeseen(m.experience)
-        ]
-        if late:
-            text = (
-                f"The earlier run forecast no more development for {listing(late)}, and there was "
-                "some. It has no percentile, and counts in the total. Check the tail."
-            )
-            notes[f"{name}: " * (len(totals) > 1) + text] = None
+        origins = {
+            each.origin: each.experience
+            for each in movements
+            if (each.segment, each.status) == (name, "both") and each.origin != TOTAL
+        }
+        notes |= dict.fromkeys(f"{name}: " * (len(totals) > 1) + each for each in gaps_in(origins))
     return Change(
         old.source, new.source, tuple(movements), doubts(before, new.segments), tuple(notes)
     )

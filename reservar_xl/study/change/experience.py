@@ -1,9 +1,10 @@
 """Actual against expected, and the part of a change in ultimate that the experience explains."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from reservar_xl.core.arrays import ROUNDING
+from reservar_xl.core.arrays import ROUNDING, Label
+from reservar_xl.core.errors import listing
 from reservar_xl.core.table import AMOUNT
 from reservar_xl.study.change.forecast import CLOCK, REPORTED, WORDS, heading
 from reservar_xl.study.change.record import Line
@@ -92,7 +93,24 @@ def split_of(total: Line) -> list[str]:
     return [] if math.isnan(total["experience"]) else shown
 
 
-def is_unforeseen(found: Line) -> bool:
+def gaps_in(origins: Mapping[Label, Line]) -> list[str]:
+    """Notes on the origins of a segment that its forecast did not cover."""
+    notes = []
+    if late := [origin for origin, found in origins.items() if _is_unforeseen(found)]:
+        notes.append(
+            f"The earlier run forecast no more development for {listing(late)}, and there was "
+            "some. It has no percentile, and counts in the total. Check the tail."
+        )
+    missing = [origin for origin, found in origins.items() if math.isnan(found["experience"])]
+    if 0 < len(missing) < len(origins):
+        notes.append(
+            f"The totals of actual and expected leave out {listing(missing)}. An origin that was "
+            "part earned has no forecast."
+        )
+    return notes
+
+
+def _is_unforeseen(found: Line) -> bool:
     """Whether amounts came where the earlier run was sure of none, as past its last age."""
     return any(
         abs(found[actual]) > 0 and found[expected] == found[error] == 0

@@ -60,6 +60,7 @@ def test_a_change_with_no_forecast_is_not_called_a_changed_selection():
     assert change.total.experience["no_forecast"] == pytest.approx(moved)
     assert change.total.experience["changed_selections"] == pytest.approx(0, abs=1e-8)
     assert "No forecast" in change.tables()["split"].labels
+    assert "leave out 2022." in change.notes[-1]
 
 
 def test_development_past_the_last_age_is_pointed_out():
