@@ -52,7 +52,7 @@ def coverage(books: int = 200, sims: int = 200, first: int = 1000) -> None:
 
 
 @app.command()
-def size(sims: int = 10_000, claims_a_year: int = 68_000) -> None:
+def size(sims: int = 10_000, claims_a_year: int = 70_000) -> None:
     """The peak of memory is that of the model, with the histories that it is given."""
     rows = []
     for count in (claims_a_year // 10, claims_a_year):
