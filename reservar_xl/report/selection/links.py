@@ -4,17 +4,22 @@ Each way of fetching is tried on the cells' values, and used only if it gives ev
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from datetime import datetime, timedelta
+from itertools import pairwise
+from math import fsum
 
 import numpy as np
 
-from reservar_xl.core.arrays import Floats
+from reservar_xl.core.arrays import Floats, Label
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.reading.book import Book
-from reservar_xl.reading.region import Region
+from reservar_xl.reading.region import CellError, Region
 from reservar_xl.report.document.sheets import Area, Formula, Reference, Value
 from reservar_xl.report.selection.grid import address
 
 Linked = list[list[Value]]
+GROWN = "The data have changed: make new sheets"
+_DAY_ZERO = datetime(2000, 1, 1)
 
 
 def linked_amounts(
@@ -65,9 +70,8 @@ def linked_amounts(
     return None
 
 
-def linked_figures(cells: Region, figures: Floats) -> Sequence[Value]:
-    """Formulas for figures that run down a column or along a row, in either order, or else the
-    figures themselves."""
+def linked_figures(cells: Region, figures: Floats, origins: Sequence[Label]) -> list[Value] | None:
+    """Formulas for figures that run down a column or along a row, in either order, or None."""
     lines: dict[tuple[str, int], list[tuple[int, int, float]]] = {}
     for row, column, value in cells.filled():
         if isinstance(value, float):
@@ -79,22 +83,59 @@ def linked_figures(cells: Region, figures: Floats) -> Sequence[Value]:
         for line in lines.values()
         for start in range(len(line) - len(wanted) + 1)
     ]
-    forward = [run for run in runs if [value for *_, value in run] == wanted]
-    found = forward + [run[::-1] for run in runs if [value for *_, value in run] == wanted[::-1]]
-    if len(found) != 1:  # with equal figures, the values cannot say which cell is whose
-        return wanted
+    found = [
+        way for run in runs for way in (run, run[::-1]) if [value for *_, value in way] == wanted
+    ]
+
+    def is_labelled(run: Sequence[tuple[int, int, float]]) -> bool:
+        is_down = run[0][1] == run[-1][1]
+        beside = (cells.row(row) if is_down else cells.column(column) for row, column, _ in run)
+        return all(
+            any(each in (origin, str(origin)) for each in line)
+            for origin, line in zip(origins, beside, strict=False)
+        )
+
+    if len(found) > 1:  # with equal figures, only the origins can say which cell is whose
+        found = list(filter(is_labelled, found))
+    if len(found) != 1:
+        return None
     return [
         Formula(f"={Reference(cells.sheet, Area(cells.top + row, cells.left + column))}", value)
         for row, column, value in found[0]
     ]
 
 
+def copied_figures(cells: Region, figures: Floats) -> list[Value]:
+    """The figures themselves, which give way to a message once their cells change."""
+    guard = unchanged(cells, is_linked=False)
+    return [Formula(f'=IF({guard},{each!r},"{GROWN}")', each) for each in figures.tolist()]
+
+
 def unchanged(cells: Region, is_linked: bool) -> str:
-    """A condition that fails once cells gain a diagonal or, if they were copied, change at all."""
-    at = Reference(cells.sheet, Area(cells.top, cells.left, cells.height, cells.width))
-    held = [value for *_, value in cells.filled() if not isinstance(value, str | bool)]
-    count = f"COUNT({at})={len(held)}"
-    numbers = [value for value in held if isinstance(value, float)]
-    if is_linked or len(numbers) < len(held):
+    """A condition that fails once cells gain a diagonal or, if they were copied, change their sum.
+
+    Dates are summed as days from a fixed date, which holds in both of Excel's date systems.
+    """
+
+    def columns(first: int, count: int) -> str:
+        return str(Reference(cells.sheet, Area(cells.top, cells.left + first, cells.height, count)))
+
+    held = [(at, value) for _, at, value in cells.filled() if isinstance(value, float | datetime)]
+    count = f"COUNT({columns(0, cells.width)})={len(held)}"
+    # An error spoils a sum, and programs disagree on the numbers of the earliest dates.
+    spoilt = {
+        at
+        for _, at, value in cells.filled()
+        if isinstance(value, CellError) or (isinstance(value, datetime) and value.year < 1905)
+    }
+    summed = [value for at, value in held if at not in spoilt]
+    if is_linked or not summed:
         return count
-    return f"AND({count},ABS(SUM({at})-{sum(numbers)!r})<={1e-11 * sum(map(abs, numbers)):.3E})"
+    edges = pairwise([-1, *sorted(spoilt), cells.width])
+    at = ",".join(columns(left + 1, right - left - 1) for left, right in edges if right > left + 1)
+    numbers = [each for each in summed if isinstance(each, float)]
+    days = [(each - _DAY_ZERO) / timedelta(1) for each in summed if isinstance(each, datetime)]
+    total = f"SUM({at})" + f"-{len(days)}*DATE({_DAY_ZERO.year},1,1)" * bool(days)
+    # A time of day may have been read to the second only.
+    slack = 1e-11 * sum(map(abs, numbers + days)) + sum(each % 1 > 0 for each in days) / 86400
+    return f"AND({count},ABS({total}-({fsum(numbers + days)!r}))<={slack:.3E})"

@@ -25,10 +25,9 @@ from reservar_xl.report.document.sheets import (
 from reservar_xl.report.document.styles import Style
 from reservar_xl.report.selection.averages import AVERAGES, Ranges
 from reservar_xl.report.selection.grid import FACTOR, FormulaGrid, address, pointing, stored
-from reservar_xl.report.selection.links import Linked
+from reservar_xl.report.selection.links import GROWN, Linked
 
 AMOUNTS_ROW = 7
-GROWN = "The data have changed: make new sheets"
 # The colours of link ratios, by their distance from their age's median in standard deviations.
 _HEAT = (
     (-1e6, -1.2, "#9DC3E6"),

@@ -16,9 +16,14 @@ from reservar_xl.reading.book import Book
 from reservar_xl.reading.region import Region
 from reservar_xl.reading.triangles import triangle_in
 from reservar_xl.report.document.naming import free_name, free_title
-from reservar_xl.report.document.sheets import Area, Reference, Report, Sheet
+from reservar_xl.report.document.sheets import Area, Reference, Report, Sheet, Value
 from reservar_xl.report.input_sheets.study import study_sheet
-from reservar_xl.report.selection.links import linked_amounts, linked_figures, unchanged
+from reservar_xl.report.selection.links import (
+    copied_figures,
+    linked_amounts,
+    linked_figures,
+    unchanged,
+)
 from reservar_xl.report.selection.pattern import AMOUNTS_ROW, PatternSheet, Picks, pattern_sheet
 from reservar_xl.report.selection.ultimates import methods, ultimates_sheet
 from reservar_xl.study.definition import PAID_TO_DATE
@@ -119,6 +124,21 @@ class Review:
             name, title, triangle, amounts, hint, guard, line.picks.get(triangle.kind, Picks())
         )
 
+    def _figures(self, line: LineData, kind: str, triangle: Triangle) -> list[Value] | None:
+        """The line's figures by origin of that kind, if it has them."""
+        if kind not in line.held:
+            return None
+        name, cells, figures = line.held[kind]
+        if not isinstance(figures, np.ndarray):
+            return None
+        if linked := linked_figures(cells, figures, triangle.origins):
+            return linked
+        self.warnings.append(
+            f"On the sheet of ultimates, '{name}' is values, made from {cells}, and does not "
+            "follow it."
+        )
+        return copied_figures(cells, figures)
+
     def _reserves(self, cells: Region) -> Triangle | None:
         """The case reserves from which a triangle was derived, for where they stand."""
         with suppress(ReservarError):
@@ -133,14 +153,9 @@ class Review:
         options: Mapping[str, str],
     ) -> StudyPlan:
         """The study has a model for each method, with the weights of the sheet of ultimates."""
-        figures: dict[str, Any] = {
-            kind: linked_figures(cells, content)
-            for kind, (_, cells, content) in line.held.items()
-            if isinstance(content, np.ndarray)
-        }
         first, settings = next(iter(triangles.values())), dict(line.settings)
         is_whole = not first.calendar.is_interim and (first.calendar.earned == 1).all()
-        premium = line.held["premium"][2] if "premium" in figures and is_whole else None
+        premium = line.held["premium"][2] if "premium" in line.held and is_whole else None
         premium = premium if isinstance(premium, np.ndarray) and premium.sum() > 0 else None
         ratios, weights = "", dict[Any, list[float]]()
         if is_whole:
@@ -149,8 +164,8 @@ class Review:
                 f"{line.name}: " * bool(line.name) + "Ultimates",
                 first.origins,
                 patterns,
-                None if premium is None else figures["premium"],
-                None if "paid" in triangles else figures.get(PAID_TO_DATE),
+                None if premium is None else self._figures(line, "premium", first),
+                None if "paid" in triangles else self._figures(line, PAID_TO_DATE, first),
                 line.weights,
                 line.loss_ratios,
             )
