@@ -60,14 +60,14 @@ def test_premiums_that_are_copied_stop_a_run_once_they_change(tmp_path, edited):
 def test_a_listing_with_dates_is_watched(tmp_path, edited, epoch):
     book = openpyxl.Workbook()
     book.epoch = epoch
-    book.active.append(["Accident date", "Valuation date", "Cumulative paid"])
+    book.active.append(["Accident date", "Payment date", "Paid", "Claim"])
     for at in range(8):
-        for age in range(8 - at):
-            dates = datetime(2016 + at, 1, 1), datetime(2016 + at + age, 12, 31)
-            book.active.append([*dates, MOTOR.paid[at, age]])
-    book.save(tmp_path / "long.xlsx")
-    made = rx.select(tmp_path / "long.xlsx", sheet="Sheet")
+        for age in [*range(8 - at)] * 2:
+            dates = datetime(2016 + at, 3, 1, 10, 11, 12), datetime(2016 + at + age, 12, 31)
+            book.active.append([*dates, (900.0 + at) / (age + 1), f"C{at}"])
+    book.save(tmp_path / "payments.xlsx")
+    made = rx.select(tmp_path / "payments.xlsx")
     before = line(values(made.path)["Select Paid"], "Selected factor")
     same, changed = (values(edited(made.path, "C3", more))["Select Paid"] for more in (0, 50))
     assert line(same, "Selected factor") == pytest.approx(before)
-    assert line(changed, "Selected factor") != pytest.approx(before)
+    assert line(changed, "Selected factor") == [CHANGED] * 8
