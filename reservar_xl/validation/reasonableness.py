@@ -24,6 +24,8 @@ _VISIBLE = 1e-4
 _NEGATIVE_ORIGIN = 0.3
 _NEGATIVE_TOTAL = 0.05
 _LEAST_OF_CASE = 1 / 3
+_LEAST_START = 1 / 4
+_NEIGHBOURS = 5
 _FAR_MEAN = 1.5
 _FAR_TAIL = 1.75
 _TAIL_LEVEL = 99.5
@@ -54,6 +56,8 @@ def unreasonable(
         found += _negative_models(final, sign)
         if to_ultimate and incurred is not None and to_date is not None:
             found += _case_reserves(final, sign, incurred.latest - to_date)
+    for triangle in filter(None, (paid, incurred)):
+        found += _slow_starts(triangle.full_periods)
     found += _distance(final, conventional_estimates(final, paid, incurred, to_date))
     if peaks := two_peaks(final.total):
         found.append(
@@ -120,6 +124,26 @@ def _case_reserves(final: Simulations, sign: float, case: Floats) -> Iterator[st
             f"Origin {_named(final, bare)} has case reserves of {case[bare].sum():,.0f}, and a "
             f"mean of only {final.mean[bare].sum():,.0f}. If claims are still paid after the "
             "last age, give the paid models a tail, or give an incurred model more weight."
+        )
+
+
+def _slow_starts(triangle: Triangle) -> Iterator[str]:
+    """Young origins that have far less than each of those before them had at their age."""
+    amounts, order = np.abs(triangle.values), np.argsort(triangle.calendar.starts).tolist()
+    slow: list[int] = []
+    for at, row in enumerate(order):
+        age = int(triangle.latest_index[row])
+        before = amounts[[each for each in order[:at] if each not in slow][-_NEIGHBOURS:], age]
+        is_young = 2 * age < triangle.shape[1] and len(before) > 2
+        if is_young and amounts[row, age] < _LEAST_START * before.min():
+            slow.append(row)
+    if slow:
+        named = listing(triangle.origins[row] for row in slow)
+        yield (
+            f"The {triangle.kind} claims of origin {named} are under a quarter of those of each "
+            "earlier origin at the same age. Models that develop the amounts to date then give "
+            "little reserve, and too narrow a range. Unless the business has shrunk, check the "
+            "amounts, or give Bornhuetter-Ferguson the weight."
         )
 
 

@@ -94,3 +94,12 @@ def test_two_peaks_are_found_where_they_are(share, spread):
     found = two_peaks(generator.normal(100 + 12 * upper, np.where(upper, spread, 1)))
     assert (found.lower, found.upper) == pytest.approx((100, 112), abs=1)
     assert found.percentile == pytest.approx(100 * (1 - share), abs=2)
+
+
+@pytest.mark.parametrize(("newest", "warned"), [(0, True), (60_000, True), (200_000, False)])
+def test_a_young_origin_with_next_to_nothing_paid_is_named(newest, warned):
+    """The five origins before it had paid at least 359,480 at the first age."""
+    values = np.array(TAYLOR_ASHE)
+    values[9, 0] = newest
+    found = rx.recommended(values, premium=[8e6] * 10, sims=200).warnings
+    assert any("origin 10 are under a quarter" in each for each in found) == warned
