@@ -14,18 +14,26 @@ from reservar_xl.core.triangle import KINDS, Triangle
 from reservar_xl.estimation.counts.claim_counts import COUNT_KEYWORDS
 from reservar_xl.models.registry import ModelData
 from reservar_xl.reading.book import Book
-from reservar_xl.reading.weighing.survey import Request, survey
+from reservar_xl.reading.triangles import triangle_in
+from reservar_xl.reading.vocabulary import plain
+from reservar_xl.reading.weighing.survey import EVERY_LINE, Request, survey
 from reservar_xl.study.claims_handling import study_triangles
-from reservar_xl.study.discovery.adoption import adopt_from
+from reservar_xl.study.discovery.adoption import Adoption, adopt_from
 from reservar_xl.study.sheet.layout import find_study
 from reservar_xl.study.sheet.load import load_study
 
 
 def found_triangles(
-    book: Book, sheet: str | None, ranges: Mapping[str, str | None], reading: Mapping[str, Any]
+    book: Book,
+    sheet: str | None,
+    ranges: Mapping[str, str | None],
+    reading: Mapping[str, Any],
+    *,
+    together: bool = False,
 ) -> tuple[dict[str, Triangle], list[str]]:
     """By keyword, with any warnings: those of the workbook's study, or else those that a run would
-    take. ``ranges`` overrule them, and counts may also be in other files."""
+    take. ``ranges`` overrule them, and counts may also be in other files. ``together`` adds up
+    the lines of a listing where no segment is named."""
     pointed = {key: at for key, at in ranges.items() if at}
     amounts = {kind: at for kind, at in pointed.items() if kind in KINDS}
     warnings: list[str] = []
@@ -36,16 +44,38 @@ def found_triangles(
         adoption = adopt_from(survey(book, Request.of(book, sheet, amounts, options)))
         line, *others = adoption.lines
         if others:
-            names = listing([each.line.name for each in adoption.lines])
-            raise InputError(f"There are several lines: {names}. Choose one with segment=NAME.")
-        found, warnings = dict(line.triangles), line.line.warnings
-        found |= {
-            key: line.counts[k].read(k) for k, key in COUNT_KEYWORDS.items() if k in line.counts
-        }
+            found = _lines_together(
+                book, adoption, {"segment": EVERY_LINE if together else ""} | options
+            )
+            warnings = list(next(iter(found.values())).warnings)
+        else:
+            found, warnings = dict(line.triangles), line.line.warnings
+            found |= {
+                key: line.counts[k].read(k) for k, key in COUNT_KEYWORDS.items() if k in line.counts
+            }
     for kind, key in COUNT_KEYWORDS.items():
         if given := companion(pointed.get(key), Place(book, sheet), kind, reading):
             found[key] = given
     return found, warnings
+
+
+def _lines_together(
+    book: Book, adoption: Adoption, options: Mapping[str, str]
+) -> dict[str, Triangle]:
+    """The sum of the lines of one listing, if ``segment=all`` asks for it."""
+    anchors = [each.line.anchor.found for each in adoption.lines]
+    cells, line = anchors[0].region, adoption.lines[0]
+    is_one_listing = all(each.is_listing and str(each.region) == str(cells) for each in anchors)
+    if not is_one_listing or plain(options["segment"]) != EVERY_LINE:
+        names = listing([each.line.name for each in adoption.lines])
+        raise InputError(f"There are several lines: {names}. Choose one with segment=NAME.")
+    keys = {kind: kind for kind in line.triangles} | {
+        kind: key for kind, key in COUNT_KEYWORDS.items() if kind in line.counts
+    }
+    return {
+        key: triangle_in(book, cells.sheet, str(cells), **options, kind=kind)
+        for kind, key in keys.items()
+    }
 
 
 def with_those_beside(data: ModelData, book: Book, reading: Mapping[str, Any]) -> ModelData:
@@ -53,7 +83,7 @@ def with_those_beside(data: ModelData, book: Book, reading: Mapping[str, Any]) -
     own = data.triangle
     shared = {name: value for name, value in reading.items() if name not in ("amount", "table")}
     with suppress(ReservarError):  # the model will say what it lacks
-        found = found_triangles(book, None, {}, shared)[0]
+        found = found_triangles(book, None, {}, shared, together=True)[0]
         twin = own and found.pop(own.kind, None)
         if own and twin and np.array_equal(own.values, twin.values, equal_nan=True):
             lacking: dict[str, Any] = {

@@ -5,20 +5,26 @@ from contextlib import contextmanager
 
 from reservar_xl.core.arrays import Label, per_origin
 from reservar_xl.core.errors import InputError, Question, located
-from reservar_xl.core.options import choice, split_options
+from reservar_xl.core.options import choice, option_name, split_options
 from reservar_xl.core.triangle import COUNT_KINDS, KINDS, Triangle
 from reservar_xl.estimation.counts.claim_counts import COUNT_KEYWORDS, alongside, claim_counts
 from reservar_xl.estimation.interim.exposure import on_one_exposure
 from reservar_xl.reading.book import Book
 from reservar_xl.reading.convert.case_reserves import with_case_reserves
 from reservar_xl.reading.convert.origin_labels import match_origins
+from reservar_xl.reading.detect.located import READING_OPTIONS
 from reservar_xl.reading.figures import by_origin
 from reservar_xl.reading.region import Region
 from reservar_xl.reading.triangles import case_reserves_in, triangle_in
+from reservar_xl.reading.vocabulary import plain
+from reservar_xl.reading.weighing.survey import EVERY_LINE
 from reservar_xl.study.definition import CASE_RESERVES, DATA_KINDS, PAID_TO_DATE, DataEntry
 from reservar_xl.study.sheet.layout import CaptionedTable, Row
 
 _KIND = choice("What the range holds.", *DATA_KINDS)
+# The options that say which of a listing's claims count, and for how much.
+_WHICH_CLAIMS = ("segment", "where")
+_HOW_MUCH = ("cap", "recoveries")
 
 
 def named_rows(rows: Sequence[Row], what: str) -> dict[str, Row]:
@@ -62,7 +68,41 @@ def data_triangles(book: Book, table: CaptionedTable) -> dict[str, Triangle]:
                 reserves = case_reserves_in(book, cells, **_options(row))
             triangles[name] = with_case_reserves(next(iter(triangles.values())), reserves)
     amounts = dict(zip(triangles, on_one_exposure(list(triangles.values())), strict=True))
-    return amounts | _counts(book, rows, next(iter(amounts.values()), None))
+    counts = _counts(book, rows, next(iter(amounts.values()), None))
+    for name, triangle in triangles.items():
+        if triangle.histories is not None and _kind(rows[name]) == "paid":
+            _check_same_claims(book, rows, name)
+    return amounts | counts
+
+
+def _check_same_claims(book: Book, rows: Mapping[str, Row], paid: str) -> None:
+    """Refuse a row that takes other claims from a listing than the row ``paid`` takes."""
+    ours, cells = _choices(rows[paid]), str(_cells(book, rows[paid]))
+    for name, row in rows.items():
+        if _kind(row) not in ("incurred", *COUNT_KINDS) or str(_cells(book, row)) != cells:
+            continue
+        theirs = _choices(row)
+        for option in _WHICH_CLAIMS + _HOW_MUCH * (_kind(row) == "incurred"):
+            if ours.get(option) != theirs.get(option):
+                raise InputError(
+                    f"'{paid}' and '{name}' read one listing and differ in '{option}', so they do "
+                    f"not describe the same claims. Give both rows the same '{option}'.",
+                    (row if option in ours else rows[paid]).cell("Options"),
+                )
+
+
+def _choices(row: Row) -> dict[str, object]:
+    """A row's choice of claims and amounts, however it is spelt, without the defaults."""
+    chosen: dict[str, object] = {}
+    for written, entry in _options(row).items():
+        name = option_name(written, READING_OPTIONS)
+        if name in _WHICH_CLAIMS + _HOW_MUCH and entry:
+            value = READING_OPTIONS[name].read(name, entry)
+            if name == "cap":
+                chosen[name] = value
+            elif plain(value) not in (EVERY_LINE, "deduct"):
+                chosen[name] = sorted(plain(value).split())
+    return chosen
 
 
 def _counts(book: Book, rows: Mapping[str, Row], claims: Triangle | None) -> dict[str, Triangle]:
