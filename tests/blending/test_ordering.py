@@ -15,6 +15,7 @@ from reservar_xl.study.portfolio.run import run_portfolio
 from reservar_xl.study.portfolio.synchronous import synchronised
 from reservar_xl.study.run import run_study
 from tests.support.blends import options, studies
+from tests.support.counts import counts_for
 from tests.support.formulas import body, call
 from tests.support.models import FITTED
 from tests.support.studies import portfolio, study
@@ -130,7 +131,8 @@ def test_every_model_reads_time_from_the_labels_and_not_the_rows(name):
         paid = rx.Triangle(PAID.values[rows], years)
         case = (0.25 * 0.7 ** np.arange(10)) * (1 + 0.3 * np.sin(np.arange(100).reshape(10, 10)))
         incurred = rx.Triangle((PAID.values + 4e6 * case)[rows], years, kind="incurred")
-        data = ModelData(paid, paid, incurred, premium=np.linspace(1e7, 1.2e7, 10)[rows])
+        premium = np.linspace(1e7, 1.2e7, 10)[rows]
+        data = ModelData(paid, paid, incurred, premium=premium, **counts_for(paid, incurred))
         return ModelRun(name, data, chosen, sims=1000).result()
 
     one, other = run(slice(None)), run(slice(None, None, -1))

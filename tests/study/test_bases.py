@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 import reservar_xl as rx
+from reservar_xl.core.remarks import ReadAs
 from reservar_xl.report.exhibits.study.compare import compare_report
 from reservar_xl.report.portfolio.workbook import portfolio_report
 from reservar_xl.report.results import results_report
@@ -79,7 +80,7 @@ def test_a_company_of_ibnr_is_labelled_so(tmp_path):
 
 @pytest.mark.slow
 def test_the_summary_gives_the_chain_ladder_the_reading_and_the_calendar(tmp_path):
-    paid = PAID.but(notes=("Read as cumulative paid claims.", "Another note."))
+    paid = PAID.but(notes=(ReadAs("Read as cumulative paid claims."), "Another note."))
     models = {name: (name, "paid") for name in ("mack", "odp_bootstrap", "mack_bootstrap")}
     result = run_study(study({"paid": paid}, models, sims=300, rows_shown=5))
     book = workbook(result, tmp_path)

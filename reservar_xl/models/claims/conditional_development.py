@@ -26,9 +26,9 @@ FactorFamily = Annotated[FittedFamily, choice("The distribution of a claim's fac
 Bands = Annotated[int, whole("How many bands of size have a distribution of their own.", 1, 10)]
 LeastClosed = Annotated[int, whole("Late ages share a fit until it has so many closed claims.", 10)]
 _MATURE = 0.9
-_LEANS_LOW = (
-    "Conditional development leans low, and its range is narrow, where the claims that stay open "
-    "longest grow most. Blend it with other models."
+_TOO_NARROW = (
+    "Conditional development's range is too narrow by itself, and it leans low where the claims "
+    "that stay open longest grow most. Blend it with other models."
 )
 _CHUNK_VALUES = 200_000
 # A claim that has paid more than the fit thinks possible is drawn from this far into its tail.
@@ -103,7 +103,7 @@ def conditional_development(
     bare = int((is_open & (base <= 0)).sum())
     warning = f"{bare:,} open claims have nothing incurred, and so get no reserve."
     return data.result(
-        values, values, seed, generator, notes, [_LEANS_LOW, *[warning] * bool(bare)]
+        values, values, seed, generator, notes, [_TOO_NARROW, *[warning] * bool(bare)]
     )
 
 

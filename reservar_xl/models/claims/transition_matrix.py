@@ -103,7 +103,8 @@ def transition_matrix(
         means[start : start + size] = mean
         values[start : start + size] = book.gamma_sums(mean, variance, generator)
 
-    chances = ratio(moves.counts, moves.counts.sum(axis=-1, keepdims=True))[groups]
+    chances = ratio(moves.counts, moves.counts.sum(axis=-1, keepdims=True))
+    steps = [step_label(data.triangle, int(np.argmax(groups == at))) for at in range(len(chances))]
     names = ["closed", *(f"class {at}" for at in range(1, classes + 1)), "unreported"]
     note = f"The classes of case reserves meet at {', '.join(f'{e:,.0f}' for e in edges)}."
     return data.result(
@@ -111,12 +112,10 @@ def transition_matrix(
         means,
         seed,
         generator,
-        [note] * (classes > 1),
+        [*[note] * (classes > 1), "A matrix serves from its ages until the next one's."],
         [],
-        age_labels=tuple(step_label(data.triangle, step) for step in range(len(groups))),
-        by_age={
-            f"{names[i]} to {names[j]}": chances[:, i, j] for i, j in np.ndindex(chances.shape[1:])
-        },
+        age_labels=tuple(f"{step}, {each}" for step in steps for each in names),
+        by_age={f"to {each}": chances[:, :, at].ravel() for at, each in enumerate(names[:-1])},
     )
 
 

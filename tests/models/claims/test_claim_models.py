@@ -44,7 +44,7 @@ def test_claims_that_pay_100_a_period_and_close_by_halves(retention, each):
     paid, is_open = 100.0 * np.minimum(ages, periods), ages < periods
     triangle = triangle_of(rows, paid, paid + 150 * is_open, is_open)
     drawn = rx.transition_matrix(triangle, 2000, classes=1, retention=retention, trend=0)
-    assert drawn.by_age["class 1 to closed"] == pytest.approx(0.5)
+    assert drawn.by_age["to closed"][drawn.age_labels.index("1-2, class 1")] == pytest.approx(0.5)
     assert drawn.mean[-1] == pytest.approx(800 * each, rel=0.005)
     if retention:
         assert drawn.mean[:-1] == pytest.approx(0, abs=1e-6)
