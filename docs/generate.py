@@ -43,7 +43,8 @@ def formulas_page() -> list[str]:
     index = [[f"[`{name}`](#{name.lower()})", each.help] for name, each in FORMULAS.items()]
     parts = [
         "# Formula reference",
-        "[Using the formulas](formulas.md) explains what they share. The names in the examples are "
+        "[Using the formulas](../guide/formulas.md) explains what they share. "
+        "The names in the examples are "
         "those of `formulas.xlsx`. A formula that runs a model also takes that model's "
         "[options](options.md).",
         table(["Formula", "Gives"], [*index, [f"`{WHY}(cell)`", WHY_HELP]]),
@@ -60,8 +61,8 @@ def formulas_page() -> list[str]:
 
 
 PAGES: dict[str, Callable[[], list[str]]] = {
-    "options.md": options_page,
-    "formula-reference.md": formulas_page,
+    "reference/options.md": options_page,
+    "reference/formulas.md": formulas_page,
 }
 
 

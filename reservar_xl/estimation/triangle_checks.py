@@ -1,6 +1,6 @@
 """Warnings about a triangle as a whole: signs that it is not what a model takes it for.
 
-The thresholds were set on the Schedule P triangles; docs/awkward-data.md has the results.
+The thresholds were set on the Schedule P triangles; docs/reference/awkward-data.md has the results.
 """
 
 import numpy as np

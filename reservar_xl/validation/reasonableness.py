@@ -1,7 +1,7 @@
 """The questions that a reviewing actuary asks of any result before trusting its range.
 
 Each check compares the result with something other than itself: the sign of the claims, the
-case reserves, or the chain ladder. docs/results.md gives the limits.
+case reserves, or the chain ladder. docs/guide/results.md gives the limits.
 """
 
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Each rule of docs/awkward-data.md, against a calculation that shares no code with the models."""
+"""Each rule of docs/reference/awkward-data.md, against an independent calculation."""
 
 import numpy as np
 import pytest

@@ -11,7 +11,7 @@ from tests.promises import surface
 from tests.promises.stored import RECORDS
 
 # For each release and stored file: the setting that restores its rules, and the defined names
-# whose figures have been corrected since. Each has its row in docs/upgrading.md.
+# whose figures have been corrected since. Each has its row in docs/reference/upgrading.md.
 RESTORED = {("0.1.0", "study"): "--set join=row", ("0.1.0", "template"): "--set join=row"}
 CORRECTED = {
     ("0.1.0", "portfolio"): (

@@ -1,6 +1,7 @@
 """Write a release's folder: ``PYTHON tests/promises/write.py``, with that release's Python.
 
-The release must be installed from its checkout with ``pip install -e``. See docs/releasing.md.
+The release must be installed from its checkout with ``pip install -e``.
+See docs/develop/releasing.md.
 """
 
 import contextlib

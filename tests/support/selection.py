@@ -1,4 +1,4 @@
-"""Which tests a command runs, and on how many workers. docs/testing.md gives the commands."""
+"""Which tests a command runs, and on how many workers: see docs/develop/testing.md."""
 
 from collections import Counter
 from pathlib import Path

@@ -1,6 +1,6 @@
 """Development factors: which link ratios count, their averages, and the projection.
 
-The rules for zeros, gaps and negative amounts are set out in docs/awkward-data.md.
+The rules for zeros, gaps and negative amounts are set out in docs/reference/awkward-data.md.
 """
 
 from collections.abc import Mapping

@@ -1,7 +1,7 @@
 """The one-year view: how far the estimate of ultimate claims may move in the next year.
 
 Mack's model has it by formula and the two bootstraps by re-reserving. Any other model borrows.
-docs/one-year.md gives the rules.
+docs/methods/one-year.md gives the rules.
 """
 
 from __future__ import annotations
