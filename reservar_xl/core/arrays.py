@@ -43,9 +43,9 @@ def sealed(array: Floats) -> Floats:
 
 def ratio(numerator: Floats, denominator: Floats, otherwise: float = np.nan) -> Floats:
     """A quotient that is ``otherwise`` where the denominator is zero."""
-    if np.all(denominator):
+    if np.asarray(denominator).all():
         return np.asarray(np.divide(numerator, denominator))
-    result = np.full(np.broadcast_shapes(np.shape(numerator), np.shape(denominator)), otherwise)
+    result = np.full(np.broadcast(numerator, denominator).shape, otherwise)
     return np.divide(numerator, denominator, out=result, where=np.not_equal(denominator, 0))
 
 
@@ -83,7 +83,8 @@ def positions(wanted: Sequence[Label], given: Sequence[object], what: str) -> li
     """Where each wanted origin stands among the given ones, which must be the same set."""
     index = {str(origin): at for at, origin in enumerate(origin_labels(given, len(given)))}
     missing = [origin for origin in wanted if str(origin) not in index]
-    extra = [text for text in index if text not in set(map(str, wanted))]
+    expected = set(map(str, wanted))
+    extra = [text for text in index if text not in expected]
     if missing or extra:
         faults = [f"{listing(missing)} missing"] * bool(missing)
         faults += [f"{listing(extra)} not expected"] * bool(extra)

@@ -12,7 +12,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache
-from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints, is_typeddict
+from typing import Any, Literal, TypeVar, cast, get_args, get_origin, get_type_hints, is_typeddict
 
 import numpy as np
 
@@ -111,6 +111,8 @@ def chosen(value: object, choices: Collection[_Word], what: str, *, exactly: boo
     >>> chosen("Log linear", ["mack", "log-linear"], "rule")
     'log-linear'
     """
+    if type(value) is str and value in choices:
+        return cast(_Word, value)
     key = None if exactly else _key(value)
     for each in choices:
         if (isinstance(value, str) and value == each) if exactly else _key(each) == key:
@@ -193,8 +195,11 @@ def declared_option(annotation: object) -> Option | None:
 
 def option_name(name: object, known: Mapping[str, Option]) -> str:
     """The declared spelling of an option's name."""
+    if isinstance(name, str) and name in known:
+        return name
+    key = _key(name)
     for candidate in known:
-        if _key(candidate) == _key(name):
+        if _key(candidate) == key:
             return candidate
     raise InputError(f"Unknown option '{name}'. {suggestion(name, known)}")
 

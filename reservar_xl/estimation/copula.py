@@ -8,6 +8,7 @@ products of their Hermite coefficients.
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cache, partial
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss, hermevander
@@ -18,7 +19,9 @@ from reservar_xl.core.arrays import Floats, sealed
 Margin = Callable[[Floats], Floats]
 
 _TERMS = 24
-_CHUNK_VALUES = 500_000
+_CHUNK_VALUES = 250_000
+# Pairs of origins whose series are summed together: few enough for the processor's cache.
+_CHUNK_PAIRS = 4000
 _TOLERATED_MISS = 0.005
 
 
@@ -37,26 +40,28 @@ def correlated_draws(
     precision of the correlations.
     """
     se = np.sqrt(np.diag(covariance))
-    live = np.flatnonzero(se > 0)
-    values = np.tile(mean, (sims, 1))
+    live, fixed = np.flatnonzero(se > 0), ~(se > 0)
     if not len(live):
-        return sealed(values), []
+        return sealed(np.tile(mean, (sims, 1))), []
     margins = [(distributions[at], mean[at], se[at]) for at in live.tolist()]
     scales = np.outer(se[live], se[live])
     target = covariance[np.ix_(live, live)] / scales
 
     coefficients = _hermite_coefficients(margins)
-    root = _root(_normal_correlation(coefficients, target, halvings))
-    rows = max(1, _CHUNK_VALUES // len(live))
+    root = _root(_pairwise(partial(_unbent, halvings=halvings), coefficients, target))
+    values, rows = np.empty((sims, len(mean))), max(1, _CHUNK_VALUES // len(mean))
+    mixing = np.zeros((len(mean), len(mean)))
+    mixing[np.ix_(live, live)] = root
     for first in range(0, sims, rows):
+        chunk = values[first : first + rows]
         # Drawn for every origin, so that one with no spread leaves the others' draws alone.
-        noise = generator.standard_normal((min(rows, sims - first), len(mean)))
-        normal = root @ noise[:, live].T
-        for at, margin, row in zip(live, margins, normal, strict=True):
-            values[first : first + rows, at] = _transform(row, *margin)
+        drawn = mixing @ generator.standard_normal(out=chunk).T
+        drawn[fixed] = mean[fixed, None]
+        for at, margin in zip(live, margins, strict=True):
+            drawn[at] = _transform(drawn[at], *margin)
+        chunk[:] = drawn.T
 
-    reached = _bent(coefficients, root @ root.T)
-    np.fill_diagonal(reached, 1.0)
+    reached = _pairwise(_bent, coefficients, root @ root.T)
     wanted, got = (np.sqrt(max((each * scales).sum(), 0.0)) for each in (target, reached))
     if abs(got - wanted) <= _TOLERATED_MISS * max(wanted, se.max()):
         return sealed(values), []
@@ -87,27 +92,47 @@ def _transform(normal: Floats, distribution: str | Margin, mean: float, se: floa
 
 def _hermite_coefficients(margins: Sequence[tuple[str | Margin, float, float]]) -> Floats:
     """Terms x origins, for the standardised transforms."""
-    nodes, weights = hermegauss(96)
-    norms = np.sqrt([float(math.factorial(term)) for term in range(_TERMS + 1)])
-    basis = (hermevander(nodes, _TERMS) / norms)[:, 1:].T * weights / weights.sum()
+    nodes, basis = _quadrature()
     return basis @ np.array([(_transform(nodes, *m) - m[1]) / m[2] for m in margins]).T
 
 
-def _bent(coefficients: Floats, normal: Floats) -> Floats:
+@cache
+def _quadrature() -> tuple[Floats, Floats]:
+    """The Gauss-Hermite nodes, and each term's weights on them."""
+    nodes, weights = hermegauss(96)
+    norms = np.sqrt([float(math.factorial(term)) for term in range(_TERMS + 1)])
+    basis = (hermevander(nodes, _TERMS) / norms)[:, 1:].T * weights / weights.sum()
+    return sealed(nodes), sealed(basis)
+
+
+def _bent(series: Floats, normal: Floats) -> Floats:
     """The correlations of the transforms, given those of the normal variables."""
     result = np.zeros_like(normal)
-    for term in coefficients[::-1]:
-        result = (result + np.outer(term, term)) * normal
+    for term in series[::-1]:
+        result += term
+        result *= normal
     return result
 
 
-def _normal_correlation(coefficients: Floats, target: Floats, halvings: int) -> Floats:
+def _unbent(series: Floats, target: Floats, halvings: int) -> Floats:
     """Invert ``_bent``, which rises with each correlation, by bisection."""
     normal = np.zeros_like(target)
     for halving in range(1, halvings + 1):
-        normal += np.sign(target - _bent(coefficients, normal)) / 2**halving
-    np.fill_diagonal(normal, 1.0)
+        normal += np.sign(target - _bent(series, normal)) / 2**halving
     return normal
+
+
+def _pairwise(
+    function: Callable[[Floats, Floats], Floats], coefficients: Floats, correlation: Floats
+) -> Floats:
+    """The correlations that ``function`` gives, from each pair's series and ``correlation``."""
+    result = np.eye(len(correlation))
+    pairs = np.array(np.tril_indices(len(correlation), -1))
+    for first in range(0, pairs.shape[1], _CHUNK_PAIRS):
+        one, other = pairs[:, first : first + _CHUNK_PAIRS]
+        series = coefficients.take(one, axis=1) * coefficients.take(other, axis=1)
+        result[one, other] = result[other, one] = function(series, correlation[one, other])
+    return result
 
 
 def _root(correlation: Floats) -> Floats:

@@ -83,7 +83,8 @@ class Calendar:
     @property
     def is_even(self) -> bool:
         """Whether every step from age to age is one development period."""
-        return bool(np.allclose(np.diff(self.ages), self.period_months, rtol=0.05))
+        gaps = np.abs(self.ages[1:] - self.ages[:-1] - self.period_months)
+        return bool((gaps <= 0.05 * self.period_months + 1e-8).all())
 
     @property
     def latest_ages(self) -> Floats:

@@ -22,6 +22,8 @@ def placeholders(triangle: Triangle) -> Bools:
     grown = (before > 0) & (after > 0)
     links = np.divide(after, before, out=np.full(before.shape, np.nan), where=grown)
     found = links > _LARGEST_LINK_RATIO
+    if not found.any():
+        return found
     for age in reversed(range(found.shape[1] - 1)):  # one that was carried along the row
         found[:, age] |= found[:, age + 1] & (links[:, age] == 1)
     least_other = np.fmin.reduce(np.where((links > 1) & ~found, before, np.nan), axis=0)
@@ -43,7 +45,8 @@ def swelling(before: Floats, squares: Floats, usable: Bools) -> Bools:
     ``squares`` are the link ratios' weighted squared deviations.
     """
     found = np.zeros_like(usable)
-    for age in np.flatnonzero(usable.sum(axis=0) > _FEWEST_OTHERS).tolist():
+    small = usable & (before < _SMALL_START * before.max(axis=0, where=usable, initial=0))
+    for age in np.flatnonzero(small.any(axis=0) & (usable.sum(axis=0) > _FEWEST_OTHERS)).tolist():
         rows = np.flatnonzero(usable[:, age])
         start, own = before[rows, age], squares[rows, age]
         suspect = (start < _SMALL_START * np.median(start)) & (own >= np.sort(own)[-2])

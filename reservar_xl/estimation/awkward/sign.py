@@ -7,8 +7,6 @@ the result is changed back.
 from dataclasses import replace
 from typing import Any, TypeVar
 
-import numpy as np
-
 from reservar_xl.core.arrays import Floats, floats, sealed
 from reservar_xl.core.triangle import Triangle
 
@@ -28,7 +26,7 @@ def is_negative(triangle: Triangle | None) -> bool:
     """Whether the amounts are negative, but for strays that come to under a twentieth of them."""
     if triangle is None:
         return False
-    values = np.nan_to_num(triangle.values)
+    values = triangle.values
     return bool(values[values > 0].sum() < -_STRAY * values[values < 0].sum())
 
 

@@ -295,6 +295,11 @@ def gamma_like(mean: Floats, variance: Floats | float, generator: np.random.Gene
     varies = (variance > 1e-24 * mean**2) & (mean != 0)
     if not varies.any():
         return mean
+    if varies.all():
+        scale = variance / mean
+        drawn = generator.standard_gamma(mean / scale)
+        drawn *= scale
+        return drawn
     scale = np.divide(variance, mean, out=np.ones_like(mean), where=varies)
     drawn = generator.standard_gamma(np.where(varies, mean / scale, 0.0)) * scale
-    return drawn if varies.all() else np.where(varies, drawn, mean)
+    return np.where(varies, drawn, mean)

@@ -5,6 +5,7 @@ The rules for zeros, gaps and negative amounts are set out in docs/reference/awk
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, Unpack
 
 import numpy as np
@@ -51,7 +52,7 @@ class Development:
 
     @property
     def age_labels(self) -> tuple[str, ...]:
-        return tuple(step_label(self.triangle, age) for age in range(len(self.factors)))
+        return step_labels(self.triangle)
 
     @property
     def reserve(self) -> Floats:
@@ -73,12 +74,12 @@ class Development:
 
     def completed(self) -> Floats:
         """The triangle with every future cell projected."""
-        square = self.triangle.values.copy()
-        square[np.arange(len(square)), self.triangle.latest_index] = self.triangle.latest
-        for age, factor in enumerate(self.factors):
-            ahead = self.triangle.latest_index <= age
-            square[ahead, age + 1] = square[ahead, age] * factor
-        return square
+        triangle = self.triangle
+        # Along each row: ones, then the latest amount, then the factors still to come.
+        steps = np.where(triangle.future, np.append(1.0, self.factors), 1.0)
+        steps[np.arange(len(steps)), triangle.latest_index] = triangle.latest
+        known = np.arange(steps.shape[1]) < triangle.latest_index[:, None]
+        return np.where(known, triangle.values, steps.cumprod(axis=1))
 
 
 def develop(
@@ -97,7 +98,7 @@ def develop(
     """
     close = as_triangle(triangle)
     triangle = close.full_periods
-    if not np.nan_to_num(triangle.values).any():
+    if not triangle.values.any(where=triangle.observed):
         raise ModelError.of(
             "The triangle holds only zeros, so there is nothing to project.",
             "Check the range.",
@@ -187,13 +188,20 @@ def to_ultimate(factors: Floats) -> Floats:
     array([3. , 1.5, 1. ])
     """
     product = np.ones((len(factors) + 1, *factors.shape[1:]))
-    for age in reversed(range(len(factors))):
-        product[age] = product[age + 1] * factors[age]
+    if factors.ndim == 1:
+        product[:-1] = factors[::-1].cumprod()[::-1]
+        return product
+    for age in reversed(range(len(factors))):  # cumprod is slow across rows of simulations
+        np.multiply(product[age + 1], factors[age], out=product[age])
     return product
 
 
 def step_label(triangle: Triangle, age: int) -> str:
     return f"{triangle.ages[age]:g}-{triangle.ages[age + 1]:g}"
+
+
+def step_labels(triangle: Triangle) -> tuple[str, ...]:
+    return tuple(map("-".join, pairwise(f"{age:g}" for age in triangle.ages)))
 
 
 def steps_in_use(triangle: Triangle) -> Bools:

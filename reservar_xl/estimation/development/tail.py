@@ -80,12 +80,12 @@ def uncertain_tail(
     options = development.options
     point = tail_factor(development, options.get("tail"))
     sigma, se = options.get("tail_sigma", sigma), options.get("tail_se")
+    if point.factor == 1:
+        return Tail(1.0, sigma or 0.0, point.se if se is None else se, point.warnings)
     warnings = list(point.warnings)
     decay = _decay(development.factors, development.ages)
 
     def like(values: Floats, option: str) -> float:
-        if point.factor == 1:
-            return 0.0
         trend = fit_line(values)
         if decay is None or trend is None or decay.slope >= 0:
             warnings.append(

@@ -12,7 +12,7 @@ from reservar_xl.core.errors import listing
 from reservar_xl.core.options import number
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.development.cell_warnings import cell_warnings
-from reservar_xl.estimation.development.factors import Exclusions, step_label
+from reservar_xl.estimation.development.factors import Exclusions, step_labels
 from reservar_xl.estimation.evolving.exposure import premium_doubts
 from reservar_xl.estimation.evolving.factors import Factors, fit_factors
 from reservar_xl.estimation.evolving.levels import with_levels
@@ -78,7 +78,7 @@ class Chain:
 
     @property
     def age_labels(self) -> tuple[str, ...]:
-        return tuple(step_label(self.triangle, at) for at in range(self.triangle.shape[1] - 1))
+        return step_labels(self.triangle)
 
     def warnings(self, tail: float) -> list[str]:
         steps = self.factors.steps

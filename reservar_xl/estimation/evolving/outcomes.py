@@ -32,11 +32,12 @@ def margin(mean: float, se: float, *, floored: bool) -> Margin:
 
 
 def _curve(normal: Floats) -> Floats:
-    return np.sinh(SPREAD * normal + SKEW)
+    grown = np.exp(SPREAD * normal + SKEW)  # NumPy's own sinh takes three times as long
+    return (grown - 1 / grown) / 2
 
 
 def _floored(values: Floats, zero: float, lowest: float) -> Floats:
-    return np.maximum(values - zero, 0) + np.minimum(values - lowest, 0)
+    return values - values.clip(lowest, zero)
 
 
 @cache
