@@ -21,6 +21,14 @@ CheckpointPlace = Annotated[
         help="A file to resume from and keep, or a folder to hold one until the run is complete.",
     ),
 ]
+PortfolioCheckpoint = Annotated[
+    Path | None,
+    typer.Option(
+        "--checkpoint",
+        help="For a portfolio: a file to resume from and keep, or a folder to hold one until the "
+        "run is complete [default: the results' folder]",
+    ),
+]
 HERE = Path()
 INTERRUPTED = 130
 
@@ -36,9 +44,15 @@ def long_run(things: str) -> Iterator[Callable[[int, int], None]]:
             shown = 20 * done // total
             bar(f"{done:,} of {total:,} {things}", done / total)
 
+    with resumable(), redirect_stdout(sys.stderr), progress_bar() as bar:
+        yield progress
+
+
+@contextmanager
+def resumable() -> Iterator[None]:
+    """On Ctrl-C, say how to go on."""
     try:
-        with redirect_stdout(sys.stderr), progress_bar() as bar:
-            yield progress
+        yield
     except KeyboardInterrupt:
         print("Interrupted. Run the same command again to resume.", file=sys.stderr)
         raise typer.Exit(INTERRUPTED) from None

@@ -30,8 +30,21 @@ def iman_conover_scores(names: Sequence[str], sims: int, correlation: Floats, se
     scores = ndtri((shuffled_rows(names, sims, seed) + 1) / (sims + 1))
     chance = np.atleast_2d(np.corrcoef(scores.T))
     if np.linalg.eigvalsh(chance)[0] < 1e-8:
-        raise InputError(f"{sims} simulations are too few for {len(names)} segments. Run more.")
+        raise _too_few(sims, len(names))
     return scores @ np.linalg.solve(matrix_root(chance), matrix_root(correlation))
+
+
+def check_enough(method: str, sims: int, segments: int) -> None:
+    """Scores can have exactly the correlations asked for only if they outnumber the segments."""
+    if method == "iman_conover" and sims <= segments:
+        raise _too_few(sims, segments)
+
+
+def _too_few(sims: int, segments: int) -> InputError:
+    return InputError(
+        f"{sims:,} simulations are too few for {segments:,} segments. Run more, or set 'method' "
+        "to normal."
+    )
 
 
 def copula_scores(

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from reservar_xl.core.errors import FileError
+from reservar_xl.core.parallel.fingerprints import code_fingerprint
 from reservar_xl.core.version import __version__
 
 _MARK = b"ReserVar XL checkpoint "
@@ -96,7 +97,8 @@ class Checkpoint:
 
 def checkpoint_at(place: str | Path, tasks: int, identity: Mapping[str, object]) -> Checkpoint:
     """The checkpoint in that file; in a folder, a temporary one that is named after the run."""
-    digest = hashlib.sha256(to_json(_in_full([software(), tasks, identity])).encode()).hexdigest()
+    run = [software(), code_fingerprint(), tasks, identity]
+    digest = hashlib.sha256(to_json(_in_full(run)).encode()).hexdigest()
     path = Path(place)
     in_folder = os.path.isdir(path)  # noqa: PTH112 (Path.is_dir raises for an impossible name)
     if in_folder:

@@ -45,12 +45,23 @@ def pool_for(
     """The cluster at ``scheduler``, or else so many processes: one a core unless given."""
     if scheduler is not None:
         return _cluster(scheduler)
-    if workers is None:
-        from loky import cpu_count
-
-        workers = cpu_count()
-    count = min(workers, tasks, _MOST_ON_WINDOWS if os.name == "nt" else tasks)
+    count = min(workers or cores(), tasks, _MOST_ON_WINDOWS if os.name == "nt" else tasks)
     return _processes(count) if count > 1 else nullcontext(Pool(_at_once, lambda: 1))
+
+
+def cores() -> int:
+    """How many cores this process may use."""
+    from loky import cpu_count
+
+    return int(cpu_count())
+
+
+def check_software(expected: str) -> None:
+    """Refuse to work for a computer with other versions, whose figures might differ."""
+    if software() != expected:
+        raise WorkerError(
+            f"A worker has {software()}, and this computer {expected}. Install the same on both."
+        )
 
 
 def _at_once(function: Callable[..., object], *arguments: object) -> Future[Any]:

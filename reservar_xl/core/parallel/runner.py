@@ -17,7 +17,7 @@ from typing import Any
 from reservar_xl.core.errors import InputError
 from reservar_xl.core.options import whole
 from reservar_xl.core.parallel.checkpoint import checkpoint_at, software, to_json
-from reservar_xl.core.parallel.pools import Pool, WorkerError, pool_for
+from reservar_xl.core.parallel.pools import Pool, check_software, pool_for
 
 Task = Callable[[int], object]
 # Told how many tasks are done, and how many there are.
@@ -93,10 +93,7 @@ def _batches(pool: Pool, task: Task, waiting: deque[int]) -> Iterator[str]:
 def _run_batch(task: Task, numbers: Sequence[int], expected: str) -> tuple[str, float]:
     from threadpoolctl import threadpool_limits
 
-    if software() != expected:
-        raise WorkerError(
-            f"A worker has {software()}, and this computer {expected}. Install the same on both."
-        )
+    check_software(expected)
     with threadpool_limits(1):
         start = time.perf_counter()
         batch = to_json([(number, task(number)) for number in numbers])

@@ -1,15 +1,20 @@
-"""Running a portfolio: each segment in turn, then the company's total and its other views."""
+"""Running a portfolio: its segments, then the company's total and its other figures."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 
 import numpy as np
 
 from reservar_xl.blending.aggregation.aggregate import BY_MATRIX, METHODS, Aggregate, paired
 from reservar_xl.blending.aggregation.correlation import is_valid, nearest_correlation
+from reservar_xl.blending.aggregation.orders import check_enough
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import shown
+from reservar_xl.core.parallel.pieces import run_pieces
+from reservar_xl.core.parallel.runner import Runner
+from reservar_xl.core.progress.stages import Progress, reported_to, stage
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.measures.one_year.view import OneYear
 from reservar_xl.measures.ulae import Ulae
@@ -20,9 +25,9 @@ from reservar_xl.study.change.forecast import Forecast
 from reservar_xl.study.model_totals import ModelTotal
 from reservar_xl.study.portfolio.dates import date_doubts
 from reservar_xl.study.portfolio.definition import CompanySettings, Portfolio
-from reservar_xl.study.portfolio.segments import SegmentOutcome, run_segment
+from reservar_xl.study.portfolio.segments import SegmentOutcome
+from reservar_xl.study.portfolio.sharing import segment_pieces
 from reservar_xl.study.result import LogEntry
-from reservar_xl.study.run import Progress
 from reservar_xl.study.settings import STAGES
 from reservar_xl.study.stages import expenses
 from reservar_xl.validation.correlations import ResidualCorrelations, correlate
@@ -90,20 +95,28 @@ class PortfolioResult:
 
 
 def run_portfolio(
-    portfolio: Portfolio, progress: Progress = lambda step, share: None
+    portfolio: Portfolio, progress: Progress | None = None, *, runner: Runner | None = None
 ) -> PortfolioResult:
-    """Run every segment and add them up. A segment that fails stops the run, by name."""
+    """Run every segment and add them up. A segment that fails stops the run, by name.
+
+    With no ``runner``, all is done in this process. No runner changes a figure.
+    """
     _check_bases(portfolio)
-    settings, steps = portfolio.settings, len(portfolio.segments)
-    outcomes: dict[str, SegmentOutcome] = {}
-    for done, segment in enumerate(portfolio.segments):
+    count = len(portfolio.segments)
+    with located(portfolio.cells.get("sims")):
+        check_enough(portfolio.settings.method, portfolio.settings.sims, count)
+    with reported_to(progress), stage(total=20):
+        with stage(weight=19):
+            done, resumed = run_pieces(segment_pieces(portfolio), runner or Runner(workers=1))
+        outcomes = {each.name: at for each, at in zip(portfolio.segments, done, strict=True)}
+        with stage("Adding the segments", weight=1):
+            return _added_up(portfolio, outcomes, resumed)
 
-        def told(step: str, share: float, name: str = segment.name, done: int = done) -> None:
-            progress(f"{name}: {step}", (done + share) / steps)
 
-        outcomes[segment.name] = run_segment(segment, settings, told)
-
-    progress("Adding the segments", 1)
+def _added_up(
+    portfolio: Portfolio, outcomes: Mapping[str, SegmentOutcome], resumed: int
+) -> PortfolioResult:
+    settings = portfolio.settings
     warnings = [*portfolio.warnings, *[_SYNCHRONOUS] * (settings.method == "synchronous")]
     warnings += date_doubts(portfolio.segments)
     finals = {name: each.final for name, each in outcomes.items()}
@@ -122,15 +135,15 @@ def run_portfolio(
         company=company,
         by_origin=_by_origin(company, finals),
         estimated=estimated,
-        log=_log(portfolio, outcomes),
+        log=_log(portfolio, outcomes, resumed),
         warnings=tuple(warnings),
         totals={name: each.totals for name, each in outcomes.items()},
         readings=tuple(f"{n}: {line}" for n, each in outcomes.items() for line in each.readings),
         forecasts={name: each.forecast for name, each in outcomes.items()},
         handling={name: each.handling for name, each in outcomes.items() if each.handling},
     )
-    for stage in STAGES:
-        result = stage.of_company(result, outcomes)
+    for later in STAGES:
+        result = later.of_company(result, outcomes)
     result = expenses.of_company(result, outcomes)
     return result.warned(company.warnings)
 
@@ -179,9 +192,19 @@ def _correlation(
     return nearest
 
 
-def _log(portfolio: Portfolio, outcomes: Mapping[str, SegmentOutcome]) -> tuple[LogEntry, ...]:
+def _log(
+    portfolio: Portfolio, outcomes: Mapping[str, SegmentOutcome], resumed: int
+) -> tuple[LogEntry, ...]:
     """The company's entries, then each segment's own under its name."""
-    entries = [each for each in next(iter(outcomes.values())).log if each.section in _COMMON]
+    now = datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %z")  # not a saved segment's time
+    entries = [
+        replace(each, detail=now) if each.item == "Time" else each
+        for each in next(iter(outcomes.values())).log
+        if each.section in _COMMON
+    ]
+    if resumed:
+        taken = f"{resumed:,} of {len(outcomes):,} segments were taken from a checkpoint."
+        entries.append(LogEntry("Company", "Resumed", taken))
     unused = set() if portfolio.settings.method == "t" else {"df"}
     unused |= set() if portfolio.settings.method in BY_MATRIX else {"correlation"}
     entries += [

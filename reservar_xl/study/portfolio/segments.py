@@ -14,9 +14,9 @@ from reservar_xl.measures.valuation.result import Valuation
 from reservar_xl.models.registry import ModelRun
 from reservar_xl.study.change.forecast import Forecast, forecast_of
 from reservar_xl.study.model_totals import ModelTotal, model_totals
-from reservar_xl.study.portfolio.definition import RESIDUALS, CompanySettings, Segment
+from reservar_xl.study.portfolio.definition import Segment
 from reservar_xl.study.result import LogEntry, StudyResult
-from reservar_xl.study.run import Progress, model_data, run_study
+from reservar_xl.study.run import model_data, run_study
 from reservar_xl.study.settings import REPLICATE, Settings
 from reservar_xl.validation.correlations import CellResiduals, cell_residuals
 from reservar_xl.validation.diagnostics.subject import Subject
@@ -44,12 +44,22 @@ class SegmentOutcome:
     forecast: Forecast = field(default_factory=dict)
 
 
-def run_segment(segment: Segment, company: CompanySettings, progress: Progress) -> SegmentOutcome:
+@dataclass(frozen=True, eq=False)
+class SegmentTask:
+    """A segment, with the little that its outcome takes from the company's settings."""
+
+    segment: Segment
+    method: str
+    needs_residuals: bool
+
+
+def run_segment(task: SegmentTask) -> SegmentOutcome:
     """Any fault is raised under the segment's name."""
+    segment = task.segment
     settings = replace(segment.study.settings, diagnostics=False, previous=None)
     with located(segment.cell, f"Segment '{segment.name}'"):
-        result = run_study(replace(segment.study, settings=settings), progress)
-        source, residuals = _residuals(segment, result, needed=company.correlation == RESIDUALS)
+        result = run_study(replace(segment.study, settings=settings))
+        source, residuals = _residuals(segment, result, task.needs_residuals)
     unused = ["Its 'previous' is not used. Set that on the portfolio's sheet."]
     unused *= segment.study.settings.previous is not None
     mix, valuation, year = result.final, result.valuation, result.one_year
@@ -61,7 +71,7 @@ def run_segment(segment: Segment, company: CompanySettings, progress: Progress) 
         estimate=mix.estimate,
         settings=mix.settings,
         seed=mix.seed,
-        warnings=(*result.warnings, *unused, *_dilution(segment, result, company.method)),
+        warnings=(*result.warnings, *unused, *_dilution(segment, result, task.method)),
     ).but(unexpired=mix.unexpired)
     if valuation:
         present = Simulations(valuation.discounted.total)
@@ -71,7 +81,7 @@ def run_segment(segment: Segment, company: CompanySettings, progress: Progress) 
         final,
         valuation,
         Simulations(year.cdr.total, settings=year.cdr.settings) if year else None,
-        leading_models(mix) if company.method == "model" else None,
+        leading_models(mix) if task.method == "model" else None,
         residuals,
         (*result.log, LogEntry("Correlation", "Residuals", source)),
         model_totals(result),
