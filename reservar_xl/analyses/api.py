@@ -8,10 +8,10 @@ from reservar_xl.analyses.jobs import load_job
 from reservar_xl.analyses.results import Results
 from reservar_xl.blending.aggregation.aggregate import MethodName
 from reservar_xl.core.errors import InputError
+from reservar_xl.core.progress.stages import Progress, reported_to
 from reservar_xl.estimation.development.options import Exclude
 from reservar_xl.estimation.evolving.reserves import Horizon
 from reservar_xl.reading.keywords import ReadingKeywords
-from reservar_xl.study.run import Progress
 from reservar_xl.study.settings import SettingKeywords
 
 
@@ -72,4 +72,6 @@ def run(
     pointed = {"paid": paid, "incurred": incurred, "premium": premium}
     if "range" in given:  # as an answer points at a table
         pointed[str(given.pop("kind", "paid"))] = str(given.pop("range"))
-    return load_job(Path(book), sheet, pointed, given, study).run(progress)
+    job = load_job(Path(book), sheet, pointed, given, study)
+    with reported_to(progress):
+        return job.run()

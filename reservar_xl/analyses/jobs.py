@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from reservar_xl.analyses.results import Results
 from reservar_xl.core.errors import Answer, InputError, Question, ReservarError, suggestion
 from reservar_xl.core.options import options_of, shown, sorted_options
+from reservar_xl.core.progress.stages import stage
+from reservar_xl.estimation.reuse import KeptFits, reusing
 from reservar_xl.reading.book import Book, ExtendedBook
 from reservar_xl.reading.detect.located import READING_OPTIONS
 from reservar_xl.reading.files import open_book
@@ -25,7 +27,7 @@ from reservar_xl.study.portfolio.definition import Portfolio, portfolio_options
 from reservar_xl.study.portfolio.load import load_portfolio
 from reservar_xl.study.portfolio.run import PortfolioResult, run_portfolio
 from reservar_xl.study.result import StudyResult
-from reservar_xl.study.run import Progress, run_study
+from reservar_xl.study.run import run_study, study_seconds
 from reservar_xl.study.settings import Settings
 from reservar_xl.study.sheet.layout import find_portfolio, find_study, study_sheets
 from reservar_xl.study.sheet.load import load_study, pick_name
@@ -39,7 +41,7 @@ class Job:
     """A study or a portfolio, and its workbook, in whose ``folder`` earlier results are sought.
 
     If the workbook has neither, ``made`` are the sheets of the default, and ``found`` says what
-    it was given. ``path`` is the workbook's file.
+    it was given. ``path`` is the workbook's file, and ``fits`` were made in setting it up.
     """
 
     plan: Study | Portfolio
@@ -48,22 +50,35 @@ class Job:
     path: Path | None = None
     made: Sequence[Sheet] = ()
     found: Sequence[str] = ()
+    fits: KeptFits = field(default_factory=KeptFits)
 
-    def run(self, progress: Progress | None = None, output: Path | None = None) -> Results:
+    @property
+    def writing_share(self) -> float:
+        """About what share of the time to run it and write its results goes to the writing."""
+        if not isinstance(self.plan, Study):
+            return 0.1
+        settings, origins = self.plan.settings, len(self.plan.origins)
+        cells = 3 * min(settings.rows_shown, settings.sims) * origins
+        cells += 5 * len(self.plan.models) * origins**2 * settings.diagnostics
+        writing = 0.3 + cells / 400_000
+        return writing / (writing + study_seconds(self.plan))
+
+    def run(self, output: Path | None = None) -> Results:
         """Run it. ``output`` is where the results will go, if that is known already."""
-        plan, told = self.plan, progress or (lambda step, share: None)
+        plan = self.plan
         wanted = plan.settings.previous
         outcome: StudyResult | PortfolioResult
-        with _unseen(self.made):
+        with _unseen(self.made), reusing(self.fits), stage(total=1):
             old = previous_record(
                 wanted, self.book, self.folder, plan.cells.get("previous"), output
             )
-            if isinstance(plan, Study):
-                outcome = run_study(plan, told)
-                new = old and record_of({outcome.title: outcome})
-            else:
-                outcome = run_portfolio(plan, told)
-                new = old and record_of(outcome.segments, outcome.company, outcome.forecasts)
+            with stage(weight=1):
+                if isinstance(plan, Study):
+                    outcome = run_study(plan)
+                    new = old and record_of({outcome.title: outcome})
+                else:
+                    outcome = run_portfolio(plan)
+                    new = old and record_of(outcome.segments, outcome.company, outcome.forecasts)
         change = compare_records(old, new) if old and new else None
         earlier = self.folder / wanted.replace("\\", "/") if self.folder and wanted else None
         return Results(outcome, change, self.path, earlier, self.made, self.found)
@@ -81,6 +96,18 @@ def load_job(
 
     ``pointed`` has ranges by their kind of data, and ``study`` is the sheet of one study.
     """
+    with reusing() as fits:
+        return replace(_loaded(path, sheet, pointed, options, study, say), fits=fits)
+
+
+def _loaded(
+    path: Path,
+    sheet: str | None,
+    pointed: Mapping[str, str | None],
+    options: Mapping[str, object],
+    study: str | None,
+    say: Callable[[str], None],
+) -> Job:
     book, ranges = open_book(path), {kind: at for kind, at in pointed.items() if at}
 
     def job(plan: Study | Portfolio, made: Sequence[Sheet] = (), found: Sequence[str] = ()) -> Job:

@@ -9,6 +9,7 @@ from reservar_xl.analyses.inputs import model_data
 from reservar_xl.core.arrays import ByOrigin
 from reservar_xl.core.options import shown
 from reservar_xl.core.parallel.runner import Runner
+from reservar_xl.core.progress.stages import stage
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS
 from reservar_xl.core.table import Table, Tabulated
@@ -40,7 +41,8 @@ class Fitted(Tabulated):
 
     @classmethod
     def of(cls, run: ModelRun) -> Self:
-        result = run.result()
+        with stage("Fitting the model"):
+            result = run.result()
         return cls(result, workings(run, result))
 
     def table(self) -> Table:

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext, redirect_stdout
+from contextlib import ExitStack, nullcontext, redirect_stdout
 from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
@@ -15,7 +15,9 @@ import typer
 from reservar_xl.analyses import sources
 from reservar_xl.analyses.registry import Analysis, resolved
 from reservar_xl.cli import flags, long_runs, views
-from reservar_xl.cli.terminal import print_json, print_lines, progress_bar
+from reservar_xl.cli.progress import READING_SHARE, shown
+from reservar_xl.cli.terminal import print_json, print_lines
+from reservar_xl.core.progress.stages import stage
 
 if TYPE_CHECKING:
     from reservar_xl.report.document.sheets import Report
@@ -65,6 +67,7 @@ def _shared_flags(analysis: Analysis) -> Iterator[Parameter]:
 
 def _drive(analysis: Analysis, arguments: dict[str, Any]) -> None:
     from reservar_xl.analyses.outputs import check_output
+    from reservar_xl.estimation.reuse import reusing
 
     output, as_json = arguments.get("output"), arguments["as_json"]
     written = flags.given_options(
@@ -75,13 +78,19 @@ def _drive(analysis: Analysis, arguments: dict[str, Any]) -> None:
     )
     given = sources.Given(written, analysis.own_options)
     named = {each.name: arguments[each.name] for each in _inputs(analysis)}
-    with redirect_stdout(sys.stderr) if as_json else nullcontext():
-        loaded = analysis.inputs(given, **named)
+    with redirect_stdout(sys.stderr) if as_json else nullcontext(), ExitStack() as job:
+        for scope in (shown(), stage(total=1), reusing()):
+            job.enter_context(scope)
+        with stage("Reading", weight=READING_SHARE, apart=True):
+            loaded = analysis.inputs(given, **named)
         paths = (Path(each) for each in named.values() if isinstance(each, str | Path))
         files = [each for each in (*paths, *loaded.files) if each.is_file()]
         if output:
             check_output(output, *files)
-        result = _run(analysis, loaded, {**loaded.keywords, **given.parted()[0]}, arguments)
+        if analysis.counts:
+            job.close()  # a long run shows its own count, and each of its tasks has other data
+        with stage(weight=1 - READING_SHARE):
+            result = _run(analysis, loaded, {**loaded.keywords, **given.parted()[0]}, arguments)
 
     name = f"{views.__name__}.{analysis.name.replace('-', '_')}"
     view, asked = import_module(name) if find_spec(name) else views, {"asked": arguments}
@@ -94,7 +103,8 @@ def _drive(analysis: Analysis, arguments: dict[str, Any]) -> None:
         from reservar_xl.report.writers.xlsx import write_xlsx
 
         source = loaded.title or ", ".join(each.name for each in files)
-        write_xlsx(_report(analysis, result, source), output)
+        with shown(), stage("Writing the results"):
+            write_xlsx(_report(analysis, result, source), output)
         typer.echo(f"Results: {output}", err=as_json)
 
 
@@ -106,10 +116,7 @@ def _run(
         runner = {name: arguments[name] for name in ("workers", "scheduler", "checkpoint")}
         with long_runs.long_run(analysis.counts) as count:
             return function(**runner, progress=count)
-    if "progress" not in signature(function.func).parameters:
-        return function()
-    with progress_bar() as progress:
-        return function(progress=progress)
+    return function()
 
 
 def _report(analysis: Analysis, result: Any, source: str) -> "Report":

@@ -9,7 +9,9 @@ import typer
 
 from reservar_xl.cli import views
 from reservar_xl.cli.flags import AsJson, Seed, Sims, given_options
-from reservar_xl.cli.terminal import console, print_json, print_lines, progress_bar
+from reservar_xl.cli.progress import READING_SHARE, shown
+from reservar_xl.cli.terminal import console, print_json, print_lines
+from reservar_xl.core.progress.stages import stage
 
 if TYPE_CHECKING:
     from reservar_xl.analyses.jobs import Job
@@ -56,13 +58,19 @@ def run(
 
     pointed = {"paid": paid, "incurred": incurred, "premium": premium}
     given = given_options(options, sims=sims, seed=seed)
-    with redirect_stdout(sys.stderr) if as_json else nullcontext():
-        job = load_job(book, sheet, pointed, given, say=print)
+    with (
+        redirect_stdout(sys.stderr) if as_json else nullcontext(),
+        shown(at_once=True, stream=sys.stdout),
+        stage(total=1),
+    ):
+        with stage(f"Reading {book.name}", weight=READING_SHARE, apart=True):
+            job = load_job(book, sheet, pointed, given, say=print)
         output = output or results_path(book)
         check_output(output, book)
-        with progress_bar() as progress:
-            results = job.run(lambda step, share: progress(step, 0.8 * share), output)
-            progress("Writing the results", 0.8)
+        writing = (1 - READING_SHARE) * job.writing_share
+        with stage(weight=1 - READING_SHARE - writing):
+            results = job.run(output)
+        with stage("Writing the results", weight=writing):
             results.save(output)
     if as_json:
         print_json(_figures(results))

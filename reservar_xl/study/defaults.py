@@ -29,6 +29,7 @@ from reservar_xl.estimation.evolving.pairing import on_one_calendar
 from reservar_xl.estimation.evolving.reserves import Horizon, check_horizon
 from reservar_xl.estimation.evolving.scales import own_say
 from reservar_xl.estimation.fit import Fit
+from reservar_xl.estimation.reuse import reusing
 from reservar_xl.models.registry import ModelData, ModelRun
 from reservar_xl.study.sheet.plan import StudyPlan
 from reservar_xl.validation.reasonableness import unreasonable
@@ -227,14 +228,17 @@ def recommended(
     ``paid`` nor ``paid_to_date`` give IBNR.
     """
     choices = {"horizon": horizon, "tail": tail, "exclude": exclude}
-    runs = default_runs(paid, incurred, premium, sims, seed, paid_to_date=paid_to_date, **choices)
-    fitted = supported(runs)
-    mix = blend(fitted.models, fitted.weights, seed=seed)
-    data = next(iter(runs.values()))[0].data
-    to_ultimate = _asked(choices).horizon == "ultimate"
-    doubts = unreasonable(
-        mix, data.paid, data.incurred, paid_to_date=data.paid_to_date, to_ultimate=to_ultimate
-    )
+    with reusing():
+        runs = default_runs(
+            paid, incurred, premium, sims, seed, paid_to_date=paid_to_date, **choices
+        )
+        fitted = supported(runs)
+        mix = blend(fitted.models, fitted.weights, seed=seed)
+        data = next(iter(runs.values()))[0].data
+        to_ultimate = _asked(choices).horizon == "ultimate"
+        doubts = unreasonable(
+            mix, data.paid, data.incurred, paid_to_date=data.paid_to_date, to_ultimate=to_ultimate
+        )
     return mix.but(
         notes=(*runs.notes, *mix.notes), warnings=(*fitted.warnings, *doubts, *mix.warnings)
     )

@@ -1,8 +1,8 @@
 """Running a study: each model, then scaling and both kinds of tying, then smoothing."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,14 +11,17 @@ from reservar_xl.blending.result import Blend
 from reservar_xl.blending.scaling import replicate, scale
 from reservar_xl.blending.smoothing import smooth
 from reservar_xl.core.errors import InputError, located
-from reservar_xl.core.parallel.runner import Runner
+from reservar_xl.core.options import checked_options
+from reservar_xl.core.progress.stages import Progress as Progress
+from reservar_xl.core.progress.stages import stage
 from reservar_xl.core.remarks import FailedCheck, of_kind
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import MAX_VALUES
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.counts.claim_counts import COUNT_KEYWORDS
 from reservar_xl.estimation.fit import Fit
-from reservar_xl.estimation.lasso.result import LassoSimulations
+from reservar_xl.estimation.reuse import reusing
+from reservar_xl.models.effort import fit_seconds, pass_seconds
 from reservar_xl.models.registry import ModelData, ModelRun, find_model
 from reservar_xl.study.bases import IBNR_ONLY, check_basis, check_settings
 from reservar_xl.study.claims_handling import handling_of_study
@@ -28,12 +31,9 @@ from reservar_xl.study.result import ModelOutcome, StudyResult
 from reservar_xl.study.selected_reserves import selected_reserves, selection_setting
 from reservar_xl.study.settings import REPLICATE, STAGES, Replica
 from reservar_xl.study.stages import expenses
-from reservar_xl.validation.diagnostics.api import diagnose_all
+from reservar_xl.validation.diagnostics.api import check_seconds, diagnose_all
 from reservar_xl.validation.diagnostics.subject import Subject
 from reservar_xl.validation.reasonableness import unreasonable
-
-# Told what is about to be done, and what share of the run is finished.
-Progress = Callable[[str, float], None]
 
 # The diagnostics refit a model up to three times, which a long bootstrap cannot afford.
 _REFIT_REPLICATIONS = 50
@@ -43,19 +43,60 @@ _TIE_TITLES = {
 }
 
 
-def run_study(study: Study, progress: Progress = lambda step, share: None) -> StudyResult:
+def run_study(study: Study, progress: Progress | None = None) -> StudyResult:
     """Run every model and blend them. A model that fails stops the run, by name."""
     check_settings(study)
-    settings, steps = study.settings, len(study.models) + 1
+    work = _work(study)
     outcomes: dict[str, ModelOutcome] = {}
     subjects: dict[str, Subject] = {}
-    for done, entry in enumerate(study.models):
-        progress(f"Simulating {entry.name}", done / steps)
-        runner = _runner(progress, entry.name, done, steps)
-        with located(entry.cell, f"Model '{entry.name}'"):
-            outcomes[entry.name], subjects[entry.name] = _outcome(study, entry, outcomes, runner)
+    with reusing(), stage(total=work.total, pace=1):
+        for entry, seconds in zip(study.models, work.models, strict=True):
+            with (
+                stage(f"Simulating {entry.name}", weight=seconds),
+                located(entry.cell, f"Model '{entry.name}'"),
+            ):
+                outcomes[entry.name], subjects[entry.name] = _outcome(study, entry, outcomes)
+        with stage("Sampling across the models", weight=work.blending):
+            result = _blended(study, outcomes)
+        with stage(weight=work.checks):
+            checked = subjects if study.settings.diagnostics else {}
+            result = replace(result, diagnoses=diagnose_all(checked))
+        with stage("Valuing the results" * bool(work.valuing), weight=work.valuing):
+            for each in STAGES:
+                result = each.of_study(result, study.cells)
+            return expenses.of_study(result, study.cells, model_data(study, study.models[0]))
 
-    progress("Sampling across the models", 1 - 1 / steps)
+
+def study_seconds(study: Study) -> float:
+    """About how long ``run_study`` takes."""
+    return _work(study).total
+
+
+class _Work(NamedTuple):
+    """The seconds that each stage of a run is expected to take."""
+
+    models: list[float]
+    blending: float
+    checks: float
+    valuing: float
+
+    @property
+    def total(self) -> float:
+        return sum(self.models) + self.blending + self.checks + self.valuing
+
+
+def _work(study: Study) -> _Work:
+    settings = study.settings
+    runs = [model_run(study, entry) for entry in study.models]
+    one_pass = pass_seconds(settings.sims, len(study.origins))
+    models = [one_pass + (fit_seconds(run) if run else 0) for run in runs]
+    checks = sum(check_seconds(_to_refit(run)) for run in runs) * settings.diagnostics
+    valuing = (sum(models) + one_pass * len(runs)) * (settings.valued + settings.one_year)
+    return _Work(models, one_pass * (2 + len(runs)), checks, valuing)
+
+
+def _blended(study: Study, outcomes: dict[str, ModelOutcome]) -> StudyResult:
+    settings = study.settings
     models = {name: outcome.simulations for name, outcome in outcomes.items()}
     shared: dict[str, Any] = {
         "matrix": settings.matrix,
@@ -85,12 +126,10 @@ def run_study(study: Study, progress: Progress = lambda step, share: None) -> St
     scaled = scale(
         models[scaled_from].but(warnings=()), by_model.estimate, scaling=settings.scaling
     )
-    checked = subjects if settings.diagnostics else {}
-    diagnoses = diagnose_all(checked, lambda name: progress(f"Checking {name}", 1 - 0.5 / steps))
     doubts += [IBNR_ONLY] * (final.basis == "ibnr")
     handled, changes = handling_of_study(study)
     doubts += changes
-    result = StudyResult(
+    return StudyResult(
         title=settings.title or study.source,
         settings=settings,
         origins=study.origins,
@@ -107,13 +146,9 @@ def run_study(study: Study, progress: Progress = lambda step, share: None) -> St
         final_title=title,
         log=log_entries(study, outcomes, scaled, final),
         warnings=_warnings(study, final, doubts),
-        diagnoses=diagnoses,
         readings=readings(study),
         handling=handled,
     )
-    for stage in STAGES:
-        result = stage.of_study(result, study.cells)
-    return expenses.of_study(result, study.cells, model_data(study, study.models[0]))
 
 
 def _warnings(study: Study, final: Blend, doubts: list[str]) -> tuple[str, ...]:
@@ -134,20 +169,6 @@ def _checked(study: Study, final: Blend) -> list[str]:
     )
 
 
-def _runner(progress: Progress, name: str, done: int, steps: int) -> Runner:
-    """Runs a model's replications in this process, and reports each twentieth of them."""
-    shown = 0
-
-    def report(finished: int, total: int) -> None:
-        nonlocal shown
-        if 20 * finished // total > shown:
-            shown = 20 * finished // total
-            step = f"Simulating {name}: {finished:,} of {total:,} replications"
-            progress(step, (done + finished / total) / steps)
-
-    return Runner(workers=1, progress=report)
-
-
 def _options(study: Study, entry: ModelEntry) -> Mapping[str, object]:
     """A model's options, with its increments kept if they are needed.
 
@@ -160,21 +181,31 @@ def _options(study: Study, entry: ModelEntry) -> Mapping[str, object]:
     return {**entry.options, "cash_flows": True} if settings.valued and fits else entry.options
 
 
+def model_run(study: Study, entry: ModelEntry) -> ModelRun | None:
+    """A row of the Models table, ready to run, unless it only replicates another."""
+    if entry.model == REPLICATE:
+        return None
+    sims, seed, options = study.settings.sims, study.settings.seed, _options(study, entry)
+    return ModelRun(entry.model, model_data(study, entry), options, sims, seed, entry.name)
+
+
+def _to_refit(run: ModelRun | None) -> ModelRun | None:
+    if run is None or "replications" not in (known := find_model(run.model).options):
+        return run
+    asked = checked_options(known, run.options)["replications"]
+    return replace(run, options={**run.options, "replications": min(asked, _REFIT_REPLICATIONS)})
+
+
 def _outcome(
-    study: Study, entry: ModelEntry, earlier: Mapping[str, ModelOutcome], runner: Runner
+    study: Study, entry: ModelEntry, earlier: Mapping[str, ModelOutcome]
 ) -> tuple[ModelOutcome, Subject]:
     result: Fit | Simulations
-    run = None
-    if entry.model == REPLICATE:
+    if run := model_run(study, entry):
+        title, result = find_model(entry.model).title, run.result()
+        simulations = run.simulations(result)
+    else:
         title = "Replicated simulations"
         result = simulations = _replica(Replica(**entry.options), earlier)  # type: ignore[arg-type]
-    else:
-        title = find_model(entry.model).title
-        sims, seed = study.settings.sims, study.settings.seed
-        options = _options(study, entry)
-        run = ModelRun(entry.model, model_data(study, entry), options, sims, seed, entry.name)
-        result = replace(run, runner=runner).result()
-        simulations = run.simulations(result)
     if simulations.sims != study.settings.sims:
         raise InputError(
             f"There are {simulations.sims:,} simulations, and the study asks for "
@@ -191,10 +222,7 @@ def _outcome(
         age_labels=result.age_labels,
         by_age=result.by_age,
     )
-    if run and isinstance(result, LassoSimulations):
-        fewer = min(result.analysis.replications, _REFIT_REPLICATIONS)
-        run = replace(run, options={**run.options, "replications": fewer})
-    return outcome, Subject(result, run)
+    return outcome, Subject(result, _to_refit(run))
 
 
 def model_data(study: Study, entry: ModelEntry) -> ModelData:

@@ -5,10 +5,11 @@ from dataclasses import replace
 from reservar_xl.core.arrays import ByOrigin
 from reservar_xl.core.streams import DEFAULT_SEED, check_seed
 from reservar_xl.core.triangle import TriangleLike, as_triangle
+from reservar_xl.estimation.reuse import reusing
 from reservar_xl.models.registry import ModelRun
 from reservar_xl.study.defaults import default_runs, supported
 from reservar_xl.study.definition import ModelEntry, Study
-from reservar_xl.study.run import Progress, model_data
+from reservar_xl.study.run import model_data
 from reservar_xl.study.settings import REPLICATE
 from reservar_xl.validation.diagnostics.subject import REFIT_SIMS
 from reservar_xl.validation.suggestion import Suggestion, suggestion_for
@@ -27,17 +28,18 @@ def suggest_weights(
     'Keeps its weight, as it cannot be scored. The triangle needs at least 6 diagonals.'
     """
     triangle = as_triangle(paid)
-    chosen = default_runs(triangle, incurred, premium, REFIT_SIMS, check_seed(seed))
-    fitted = supported(chosen)
-    runs = {name: chosen[name][0] for name in fitted.results}
-    found = suggestion_for(runs, fitted.weights, triangle.origins)
+    with reusing():
+        chosen = default_runs(triangle, incurred, premium, REFIT_SIMS, check_seed(seed))
+        fitted = supported(chosen)
+        runs = {name: chosen[name][0] for name in fitted.results}
+        found = suggestion_for(runs, fitted.weights, triangle.origins)
     return replace(found, warnings=tuple(fitted.warnings))
 
 
-def suggest_for_study(study: Study, progress: Progress = lambda step, share: None) -> Suggestion:
+def suggest_for_study(study: Study) -> Suggestion:
     """The study's own weights, moved likewise. The study is left as it is."""
     runs = {entry.name: _run(study, entry) for entry in study.models}
-    found = suggestion_for(runs, study.weights, study.origins, progress)
+    found = suggestion_for(runs, study.weights, study.origins)
     return replace(found, warnings=study.warnings)
 
 

@@ -11,7 +11,7 @@ of one triangle.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,8 +20,11 @@ from reservar_xl.blending.weights import weight_grid
 from reservar_xl.core.arrays import Floats, Label, sealed
 from reservar_xl.core.errors import ModelError, ReservarError
 from reservar_xl.core.options import checked_options
+from reservar_xl.core.progress.stages import stage
 from reservar_xl.core.table import AMOUNT, SHARE, TEXT, Table, Tabulated, keyed
 from reservar_xl.core.triangle import Triangle
+from reservar_xl.estimation.reuse import reusing
+from reservar_xl.models.effort import fit_seconds
 from reservar_xl.models.registry import ModelRun, find_model
 from reservar_xl.validation.diagnostics.subject import MOST_HELD_OUT, REFIT_SIMS
 from reservar_xl.validation.holdout import hold_out
@@ -78,7 +81,6 @@ def suggestion_for(
     runs: Mapping[str, ModelRun | None],
     weights: object,
     origins: Sequence[Label],
-    progress: Callable[[str, float], None] = lambda step, share: None,
 ) -> Suggestion:
     """Score the models and move the weights. None stands for a model that cannot be refitted."""
     names = tuple(runs)
@@ -86,16 +88,18 @@ def suggestion_for(
     suggested, scores = present.copy(), np.full(len(names), np.nan)
     reasons: dict[int, str] = {}
     rivals: dict[tuple[str, bytes, int], dict[int, _Errors]] = {}
-    for at, (name, run) in enumerate(runs.items()):
-        progress(f"Scoring {name}", at / len(names))
-        try:
-            refit, triangle = _scorable(run)
-            errors = _errors(refit, triangle)
-        except ReservarError as error:
-            reasons[at] = f"Keeps its weight, as it cannot be scored. {error.message}"
-        else:
-            key = triangle.kind, np.nan_to_num(triangle.values).tobytes(), _held_out(triangle)
-            rivals.setdefault(key, {})[at] = errors
+    seconds = {name: fit_seconds(run) if run else 0 for name, run in runs.items()}
+    with reusing(), stage(total=sum(seconds.values())):
+        for at, (name, run) in enumerate(runs.items()):
+            try:
+                with stage(f"Scoring {name}", weight=seconds[name]):
+                    refit, triangle = _scorable(run)
+                    errors = _errors(refit, triangle)
+            except ReservarError as error:
+                reasons[at] = f"Keeps its weight, as it cannot be scored. {error.message}"
+            else:
+                key = triangle.kind, np.nan_to_num(triangle.values).tobytes(), _held_out(triangle)
+                rivals.setdefault(key, {})[at] = errors
 
     for (kind, _, diagonals), group in rivals.items():
         members = list(group)

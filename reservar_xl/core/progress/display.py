@@ -6,8 +6,7 @@ from contextlib import contextmanager
 
 from reservar_xl.core.progress.stages import Standing
 
-# A job that is over sooner needs no times, and a longer one is never silent for as long.
-LONGEST_SILENCE = 1.0
+# With a beat and a slow step added, this still comes to less than a second.
 SECONDS_BETWEEN_SHOWINGS = 0.7
 SECONDS_BETWEEN_BEATS = 0.1
 
@@ -28,8 +27,9 @@ def times(now: Standing) -> str:
     return f"{gone}, about {_rounded(now.left)} left" + " of this step" * now.is_partial
 
 
-def described(now: Standing) -> str:
-    step = now.step or "Working"
+def described(now: Standing, longest: int | None = None) -> str:
+    """The step, cut to its ``longest``, and the times."""
+    step = now.step[:longest] or "Working"
     return f"{step} ({said})" if (said := times(now)) else step
 
 

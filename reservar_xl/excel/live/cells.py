@@ -7,6 +7,7 @@ from functools import cache
 from itertools import islice
 from typing import Any
 
+from reservar_xl.core.progress.stages import pulse
 from reservar_xl.excel.bridge import xw
 from reservar_xl.excel.live.areas import joined
 from reservar_xl.excel.live.dialect import Dialect, number
@@ -54,6 +55,7 @@ def write_block(sheet: xw.Sheet, block: Block) -> None:
         return
     step = max(1, CELLS_PER_WRITE // area.columns)
     for top in range(area.row, area.row + area.rows, step):
+        pulse()
         chunk = list(islice(rows, step))
         cells = cells_at(sheet, replace(area, row=top, rows=len(chunk)))
         cells.raw_value = [[_in_array(value) for value in row] for row in chunk]
@@ -85,6 +87,7 @@ def write_styles(sheet: xw.Sheet, styled: Iterable[tuple[Area, Style]], dialect:
     cells = cache(lambda address: system.several(sheet, address))
     font = cache(lambda address: cells(address).font)
     for (key, value), areas in sorted(sharing.items(), key=lambda item: item[0][0] != "box"):
+        pulse()
         if key in _BORDERS:
             for side, address in _sides(key, areas, dialect):
                 cells(address).borders.set([side], line_style="continuous", color=value)

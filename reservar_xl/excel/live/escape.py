@@ -53,6 +53,10 @@ def watching(is_pressed: Callable[[], bool]) -> Iterator[None]:
             signal.signal(signal.SIGINT, before)
 
 
+def is_cancellable() -> bool:
+    return _cancellable.is_set()
+
+
 def check() -> None:
     if _cancellable.is_set() and _pressed.is_set():
         raise Cancelled

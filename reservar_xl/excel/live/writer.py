@@ -5,6 +5,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 
 from reservar_xl.core.errors import FileError
+from reservar_xl.core.progress.stages import pulse, stage
 from reservar_xl.core.version import __version__
 from reservar_xl.excel.bridge import xw
 from reservar_xl.excel.live import escape
@@ -15,8 +16,10 @@ from reservar_xl.excel.live.memo import Memo
 from reservar_xl.excel.live.ownership import NO_FIGURE, Ownership
 from reservar_xl.excel.live.system import cells_at, is_visible, system_of
 from reservar_xl.excel.live.withdrawing import LEFT_OUT, UNFINISHED, Eraser
-from reservar_xl.report.document.sheets import Area, Report
-from reservar_xl.study.run import Progress
+from reservar_xl.report.document.sheets import Area, Report, Sheet
+
+# For the progress: so many values are taken to cost as much as a sheet's formats, or a chart.
+_CELLS_LIKE_A_SHEET = 20_000
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,6 @@ def paint(
     book: xw.Book,
     report: Report,
     family: str,
-    progress: Progress = lambda step, share: None,
     defined: Mapping[str, xw.Name] | None = None,
 ) -> Painted:
     """Paint ``report`` over the last one of its ``family``.
@@ -44,7 +46,7 @@ def paint(
     owned.check(report)
     with quietly(app):
         try:
-            lacking = _repaint(book, report, family, owned, progress)
+            lacking = _repaint(book, report, family, owned)
         except Exception as error:
             raise FileError(
                 f"Excel stopped while the results were being written ({error}). "
@@ -54,27 +56,28 @@ def paint(
     return Painted({plan.name: str(owned.sheet(plan.name)) for plan in report.sheets}, lacking)
 
 
-def _repaint(
-    book: xw.Book, report: Report, family: str, owned: Ownership, progress: Progress
-) -> list[str]:
+def _repaint(book: xw.Book, report: Report, family: str, owned: Ownership) -> list[str]:
     remembered, eraser = owned.take_memo(), Eraser()
     for plan in report.sheets:
         if owned.sheet(plan.name) is None:
-            owned.claim_sheet(_add_sheet(book, plan.name), plan.name)
+            with stage("Adding the sheets"):
+                owned.claim_sheet(_add_sheet(book, plan.name), plan.name)
     plans = {str(owned.sheet(plan.name)): plan for plan in report.sheets}
     dialect = Dialect.of(owned.worksheets[next(iter(plans))])
     painting = Painting(owned.place, dialect, Memo(remembered, (__version__, family)), set())
     canvases = [Canvas(owned.worksheets[title], plan, painting) for title, plan in plans.items()]
     for canvas in canvases:
-        canvas.withdraw(eraser)
+        with stage("Clearing the last results"):
+            canvas.withdraw(eraser)
     for title in set(owned.sheets_in_play(report)) - plans.keys():
         eraser.withdraw(owned.worksheets[title], LEFT_OUT)
         remove_charts(owned.worksheets[title])
     for name in owned.names_left_out(report):
         owned.define(name, NO_FIGURE)
     for name, reference in report.names.items():
-        owned.define(name, f"={owned.place(reference)}")
-    lacking = _fill(canvases, progress)
+        with stage("Defining the names"):
+            owned.define(name, f"={owned.place(reference)}")
+    lacking = _fill(canvases)
     with suppress(Exception):  # without its memo, the next run only takes longer
         owned.keep_memo(str(painting.memo))
     return lacking
@@ -92,7 +95,7 @@ def hand_over(book: xw.Book, report: Report) -> list[str]:
             undo.callback(book.names.add(name, f"={reference}").delete)
         painting = Painting(lambda to: to, Dialect.of(book.sheets[0]), Memo("", None), set())
         pairs = zip(sheets, report.sheets, strict=True)
-        lacking = _fill([Canvas(*pair, painting) for pair in pairs], lambda step, share: None)
+        lacking = _fill([Canvas(*pair, painting) for pair in pairs])
         undo.pop_all()
     return lacking
 
@@ -152,18 +155,25 @@ def _give_up(book: xw.Book, owned: Ownership, report: Report) -> str:
     return "The result sheets could not all be cleared. Do not use them until a run succeeds."
 
 
-def _fill(canvases: Sequence[Canvas], progress: Progress) -> list[str]:
+def _fill(canvases: Sequence[Canvas]) -> list[str]:
     """Every sheet's cells, then the finishing touches. Gives what Excel could not finish."""
-    for done, canvas in enumerate(canvases):
-        progress(f"Writing {canvas.plan.name}", done / len(canvases) / 2)
-        canvas.write()
+    writing = [1 + _cells(each.plan) / _CELLS_LIKE_A_SHEET for each in canvases]
+    finishing = [1 + len(each.plan.charts) for each in canvases]
     lacking: dict[str, str] = {}
-    for done, canvas in enumerate(canvases, len(canvases)):
-        if canvas.plan.charts:
-            progress(f"Drawing {canvas.plan.name}", done / len(canvases) / 2)
-        for what, touch in canvas.touches():
-            try:
-                touch()
-            except Exception as error:  # with no printer, for one, Excel has no print set-up
-                lacking.setdefault(what, f"Excel could not finish {what} ({error}).")
+    with stage(total=sum(writing) + sum(finishing)):
+        for canvas, weight in zip(canvases, writing, strict=True):
+            with stage(f"Writing {canvas.plan.name}", weight=weight):
+                canvas.write()
+        for canvas, weight in zip(canvases, finishing, strict=True):
+            with stage(f"Finishing {canvas.plan.name}", weight=weight):
+                for what, touch in canvas.touches():
+                    pulse()
+                    try:
+                        touch()
+                    except Exception as error:  # with no printer, for one, there is no print set-up
+                        lacking.setdefault(what, f"Excel could not finish {what} ({error}).")
     return list(lacking.values())
+
+
+def _cells(plan: Sheet) -> int:
+    return sum(block.area.rows * block.area.columns for block in plan.blocks)

@@ -3,15 +3,17 @@
 import tempfile
 import traceback
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 
 from reservar_xl.core.errors import InputError, ReservarError
+from reservar_xl.core.progress.stages import stage
 from reservar_xl.excel.bridge import xw
 from reservar_xl.excel.live import dialogs, escape
 from reservar_xl.excel.live.book import LiveBook
 from reservar_xl.excel.live.selection import pointed_at
+from reservar_xl.excel.live.status import showing
 from reservar_xl.excel.live.system import system_of
 from reservar_xl.excel.live.writer import paint, show
 from reservar_xl.reading.region import Region
@@ -22,9 +24,6 @@ from reservar_xl.study.portfolio.load import load_portfolio
 from reservar_xl.study.sheet.layout import find_portfolio, find_study, study_sheets
 from reservar_xl.study.sheet.load import load_study
 
-# The share of the progress shown that goes to computing; painting takes the rest.
-COMPUTING = 0.5
-LONGEST_STATUS = 200
 SELECT_INSTEAD = "Point at other cells"
 _ONE_SEGMENT = "This button works on one segment. Go to that segment's study sheet, and try again."
 
@@ -38,7 +37,8 @@ class Click:
     messages: list[str] = field(default_factory=list)
     title: str = "ReserVar"
     _cells: LiveBook | None = field(default=None, init=False)
-    _shown: str = field(default="", init=False)
+    _step: ExitStack = field(default_factory=ExitStack, init=False)
+    _share_left: float = field(default=1.0, init=False)
 
     @property
     def book(self) -> xw.Book:
@@ -54,7 +54,7 @@ class Click:
 
     def job(self) -> Study | Portfolio:
         """The workbook's portfolio, or else its study."""
-        self.progress("Reading the study", 0)
+        self.begin("Reading the study", 0.05)
         cells = self._cells = LiveBook(self.book)
         if portfolio := find_portfolio(cells):
             return load_portfolio(cells, portfolio)
@@ -95,26 +95,28 @@ class Click:
         """What the user types, or None for Cancel."""
         return dialogs.ask_text(self.app, self.title, prompt, default)
 
-    def progress(self, step: str, share: float) -> None:
-        """Say what is being computed, and what share of the computing is done."""
-        escape.check()
-        self._status(f"ReserVar {share * COMPUTING:.0%} (Esc cancels): {step}")
+    def begin(self, step: str = "", share: float = 0.5) -> None:
+        """End the present step, and begin one that is this share of what is left to do.
+
+        How fast Excel reads and writes is not known beforehand, so each step is timed apart.
+        """
+        self._step.close()
+        weight = share * self._share_left
+        self._share_left -= weight
+        self._step.enter_context(stage(step, weight=weight, apart=share < 1))
 
     def paint(self, report: Report, family: str, front: str | None = None) -> None:
         """Paint a report over the last of its ``family``, and show its first sheet or ``front``."""
-
-        def progress(step: str, share: float) -> None:
-            self._status(f"ReserVar {COMPUTING + share * (1 - COMPUTING):.0%}: {step}")
-
+        self.begin(share=1)
         read, self._cells = self._cells, None
-        painted = paint(self.book, report, family, progress, read.defined if read else None)
+        painted = paint(self.book, report, family, read.defined if read else None)
         self.messages.extend(painted.lacking)
         show(self.book.sheets[painted.titles[front or report.sheets[0].name]])
 
-    def _status(self, text: str) -> None:
-        if text != self._shown:
-            self.app.status_bar = text[:LONGEST_STATUS]
-            self._shown = text
+    def carry_out(self, action: Callable[["Click"], None]) -> None:
+        """Run an action, with its progress in the status bar."""
+        with showing(partial(setattr, self.app, "status_bar")), stage(total=1), self._step:
+            action(self)
 
 
 def study_cells(book: LiveBook, live: xw.Book) -> Region:
@@ -140,7 +142,7 @@ def perform(label: str, action: Callable[[Click], None]) -> None:
     try:
         try:
             with escape.watching(_escape_key(click.app)):
-                action(click)
+                click.carry_out(action)
         finally:
             # False hands the status bar back to Excel, which may report that state as text.
             click.app.status_bar = False if str(status).upper() in ("FALSE", "") else status

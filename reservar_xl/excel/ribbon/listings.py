@@ -36,7 +36,7 @@ def make_triangles(click: Click) -> None:
     )
     cells = str(areas[0]) if areas and areas[0].height > 1 else None
     while options is not None:
-        click.progress("Adding up the listing", 0.2)
+        click.begin("Adding up the listing")
         try:
             made = made_or_regrouped(book, None, cells, options)
         except Question as doubt:

@@ -35,7 +35,7 @@ def new_study(click: Click) -> None:
         names[name] = Reference(cells.sheet, Area(cells.top, cells.left, cells.height, cells.width))
         return name
 
-    click.progress("Trying the default models", 0.5)
+    click.begin("Trying the default models")
     sheets, warnings = default_sheets(adoption, defined, {}, book.sheets)
     options = options_sheet()
     sheets += [options] * (options.name.lower() not in map(str.lower, book.sheets))

@@ -10,7 +10,7 @@ from reservar_xl.reading.weighing.survey import Request
 
 def roll_forward(click: Click) -> None:
     book = LiveBook(click.book)
-    click.progress("Reading the triangles", 0)
+    click.begin("Reading the triangles")
     adoption = adopted(click, book, Request.of(book, None, {}, {}))
     if adoption is None:
         return

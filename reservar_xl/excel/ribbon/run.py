@@ -95,8 +95,9 @@ def _run(click: Click, job: Study | Portfolio, front: str | None = None) -> None
 
 def _reported(click: Click, job: Study | Portfolio, compared: bool) -> tuple[Results, Report]:
     folder = folder_of(click.book) if job.settings.previous else None
-    results = Job(job, click.cells, folder).run(click.progress)
-    click.progress("Preparing the sheets", 1)
+    click.begin()
+    results = Job(job, click.cells, folder).run()
+    click.begin("Preparing the sheets", 0.05)
     report = results.report()
     if compared and isinstance(results.outcome, StudyResult):
         report = report.join(compare_report(results.outcome, report))

@@ -12,7 +12,7 @@ from reservar_xl.reading.weighing.selection import selection_request
 
 def select_factors(click: Click) -> None:
     book = LiveBook(click.book)
-    click.progress("Reading the triangles", 0)
+    click.begin("Reading the triangles")
     review = review_of(
         book,
         lambda: adopted(click, book, selection_request(book, selected_areas(click.book, book))),

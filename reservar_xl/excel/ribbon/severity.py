@@ -20,7 +20,7 @@ def fit_claims(click: Click) -> None:
         )
     known = options_of(SeverityOptions)
     options = FormulaOptions(areas[1] if areas[1:] else None, [known]).read(known)
-    click.progress("Fitting the families", 0.2)
+    click.begin("Fitting the families")
     found = fit_severity(claims_from(areas[0]), **options)
     click.paint(severity_report(found), "severity")
     click.messages.extend(found.warnings)

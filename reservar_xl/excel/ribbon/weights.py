@@ -6,4 +6,6 @@ from reservar_xl.study.suggest import suggest_for_study
 
 
 def suggest_weights(click: Click) -> None:
-    click.paint(weights_report(suggest_for_study(click.study(), click.progress)), "weights")
+    study = click.study()
+    click.begin(share=0.9)
+    click.paint(weights_report(suggest_for_study(study)), "weights")

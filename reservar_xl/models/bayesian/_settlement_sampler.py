@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reservar_xl.core.arrays import Bools, Floats, Ints
+from reservar_xl.core.progress.stages import stage
 
 WIDE_VARIANCE = 10.0
 _ACCEPTANCE = 0.44
@@ -103,42 +104,46 @@ def sample(
     kept = []
     recent: list[Floats] = []
     centre = width = 0.0
-    for sweep in range(warmup + steps):
-        tuning = 2 / np.sqrt(sweep + 4) * (sweep < warmup)
-        precisions = 1 / _variances(increments)[:, problem.groups]
-        linear = _Linear(problem, gamma, precisions)
-        # Mostly a fresh draw near where the chains have been, which leaves no memory of the last.
-        walks = sweep < warmup / 2 or sweep % 4 == 0 or not recent
-        asymmetry = np.zeros(chains)
-        if walks:
-            proposed = gamma + gamma_step * generator.standard_normal(chains)
-        else:
-            proposed = centre + width * generator.standard_t(_TAILS, chains)
-            asymmetry = _t_density((gamma - centre) / width) - _t_density(
-                (proposed - centre) / width
-            )
-        possible = np.abs(proposed) < 10 * problem.gamma_sd
-        other = _Linear(problem, np.where(possible, proposed, gamma), precisions)
-        gain = other.log_density - linear.log_density + asymmetry
-        accepted = possible & (gain > -generator.standard_exponential(chains))
-        linear.adopt(other, accepted)
-        gamma = np.where(accepted, proposed, gamma)
-        gamma_step *= np.exp(walks * tuning * (accepted.mean() - _ACCEPTANCE))
-        if sweep < warmup:
-            recent = [*recent[-_MEMORY:], gamma]
-            centre, width = (
-                float(np.mean(recent)),
-                1.1 * float(np.std(recent)) + 1e-6 * problem.gamma_sd,
-            )
+    with stage(total=warmup + steps) as sweeps:
+        for sweep in range(warmup + steps):
+            tuning = 2 / np.sqrt(sweep + 4) * (sweep < warmup)
+            precisions = 1 / _variances(increments)[:, problem.groups]
+            linear = _Linear(problem, gamma, precisions)
+            # Mostly a fresh draw near where the chains have been, which forgets the last.
+            walks = sweep < warmup / 2 or sweep % 4 == 0 or not recent
+            asymmetry = np.zeros(chains)
+            if walks:
+                proposed = gamma + gamma_step * generator.standard_normal(chains)
+            else:
+                proposed = centre + width * generator.standard_t(_TAILS, chains)
+                asymmetry = _t_density((gamma - centre) / width) - _t_density(
+                    (proposed - centre) / width
+                )
+            possible = np.abs(proposed) < 10 * problem.gamma_sd
+            other = _Linear(problem, np.where(possible, proposed, gamma), precisions)
+            gain = other.log_density - linear.log_density + asymmetry
+            accepted = possible & (gain > -generator.standard_exponential(chains))
+            linear.adopt(other, accepted)
+            gamma = np.where(accepted, proposed, gamma)
+            gamma_step *= np.exp(walks * tuning * (accepted.mean() - _ACCEPTANCE))
+            if sweep < warmup:
+                recent = [*recent[-_MEMORY:], gamma]
+                centre, width = (
+                    float(np.mean(recent)),
+                    1.1 * float(np.std(recent)) + 1e-6 * problem.gamma_sd,
+                )
 
-        levels, betas = linear.draw(generator)
-        misses = problem.logs - levels[:, :, None] - linear.speeds[:, :, None] * betas[:, None, :]
-        squares = (misses**2 * problem.used).sum(axis=1) @ membership
-        for _ in range(_VARIANCE_SWEEPS):
-            rates = _step_increments(increments, increment_steps, counts, squares, generator)
-            increment_steps *= np.exp(tuning * (rates - _ACCEPTANCE))
-        if sweep >= warmup:
-            kept.append((gamma, levels, betas, _variances(increments)[:, problem.groups]))
+            levels, betas = linear.draw(generator)
+            misses = (
+                problem.logs - levels[:, :, None] - linear.speeds[:, :, None] * betas[:, None, :]
+            )
+            squares = (misses**2 * problem.used).sum(axis=1) @ membership
+            for _ in range(_VARIANCE_SWEEPS):
+                rates = _step_increments(increments, increment_steps, counts, squares, generator)
+                increment_steps *= np.exp(tuning * (rates - _ACCEPTANCE))
+            if sweep >= warmup:
+                kept.append((gamma, levels, betas, _variances(increments)[:, problem.groups]))
+            sweeps.advance()
     return Draws(*(np.stack(each, axis=1) for each in zip(*kept, strict=True)))
 
 

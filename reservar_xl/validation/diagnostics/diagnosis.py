@@ -12,9 +12,13 @@ from dataclasses import dataclass
 from functools import partial
 
 from reservar_xl.core.errors import ModelError
+from reservar_xl.core.progress.stages import stage
 from reservar_xl.core.table import TEXT, Table, Tabulated, keyed
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.awkward.sign import is_negative, opposite
+from reservar_xl.estimation.reuse import once
+from reservar_xl.models.effort import fit_seconds
+from reservar_xl.models.registry import ModelRun, find_model
 from reservar_xl.validation.diagnostics import (
     goodness,
     mack_tests,
@@ -24,10 +28,14 @@ from reservar_xl.validation.diagnostics import (
     venter,
 )
 from reservar_xl.validation.diagnostics.check import Check, attempt
-from reservar_xl.validation.diagnostics.influence import influence
+from reservar_xl.validation.diagnostics.influence import SHORTLIST, influence
 from reservar_xl.validation.diagnostics.residuals import Residuals
-from reservar_xl.validation.diagnostics.simulated import simulated_against_actual
-from reservar_xl.validation.diagnostics.subject import Subject
+from reservar_xl.validation.diagnostics.simulated import MOST_CELLS, simulated_against_actual
+from reservar_xl.validation.diagnostics.subject import (
+    MOST_HELD_OUT,
+    Subject,
+    with_fewer_simulations,
+)
 
 HEADINGS = ("check", "criteria", "verdict", "p_value", "finding", "advice")
 # The keys of the checks that have figures behind them.
@@ -142,18 +150,35 @@ def diagnosis_of(subject: Subject, others: Mapping[str, Subject] | None = None) 
         return goodness.goodness_of_fit(own, others=rivals)
 
     checks = [attempt(subject, *each) for each in _OF_THE_RESERVES]
-    for name, criteria, check, *key in (*_OF_THE_FIT, ("Goodness of fit", "17", compared, "fit")):
-        checks.append(attempt(subject, name, criteria, partial(_on_full_periods, check), *key))
+    seconds = seconds_by_check(subject.run)
+    every = (*_OF_THE_FIT, ("Goodness of fit", "17", compared, "fit"))
+    with stage(total=sum(seconds.values())):
+        for name, criteria, check, *key in every:
+            with stage(weight=seconds.get(name, 0)):
+                on_full_periods = partial(_on_full_periods, check)
+                checks.append(attempt(subject, name, criteria, on_full_periods, *key))
     checks.sort(key=lambda check: int(check.criteria))
     residuals = None
     with suppress(ModelError, ValueError):  # the checks of the residuals have said why
         residuals = subject.residuals
-    of_triangle = triangle_checks(subject.data) if subject.data else ()
+    of_triangle = once(triangle_checks, subject.data) if subject.data else ()
     warnings = subject.result.warnings
     if subject.data is not None and subject.data.interim is not None:
         period = subject.data.calendar.short_period
         warnings += (f"The checks of fit are made on the full periods, without the {period}.",)
     return Diagnosis(of_triangle, tuple(checks), residuals, warnings)
+
+
+def seconds_by_check(run: ModelRun | None) -> dict[str, float]:
+    """About how long each of the checks takes that simulate or refit."""
+    if run is None or run.data.triangle is None:
+        return {}
+    refit = fit_seconds(with_fewer_simulations(run))
+    return {
+        "Influential link ratios": SHORTLIST * refit * ("exclude" in find_model(run.model).options),
+        "Simulated against actual": 0.005 + min(run.data.triangle.values.size, MOST_CELLS) / 6e4,
+        "Held-out diagonals": MOST_HELD_OUT * refit,
+    }
 
 
 def _on_full_periods(check: Callable[[Subject], Check], subject: Subject) -> Check:

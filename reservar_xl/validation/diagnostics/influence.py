@@ -1,5 +1,6 @@
 """The link ratios that move the reserve most, found by leaving each out."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from reservar_xl.core.arrays import ROUNDING, ratio
 from reservar_xl.core.errors import ModelError
 from reservar_xl.core.options import checked_options, options_of
+from reservar_xl.core.progress.stages import stage
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.estimation.awkward.sign import is_negative, opposite
 from reservar_xl.estimation.development.factors import Development, develop, step_label
@@ -28,16 +30,15 @@ def influence(subject: Subject) -> Check:
         raise ModelError("The model has no link ratios to leave out.")
     averaging = {name: options[name] for name in _AVERAGING if options.get(name) is not None}
     development = develop(opposite(triangle) if is_negative(triangle) else triangle, **averaging)
-    base = _estimate(subject.result if isinstance(subject.result, Fit) else run.result())
     se, found = float(subject.result.columns()["se"][-1]), {}
-    for row, age in _shortlist(development):
-        exclude = (*(options["exclude"] or ()), (triangle.origins[row], triangle.ages[age]))
-        try:
-            without = replace(run, options=options | {"exclude": exclude}).result()
-        except ModelError:
-            continue
-        label = f"{triangle.origins[row]}, ages {step_label(triangle, age)}"
-        found[label] = development.link_ratios[row, age], _estimate(without) - base
+    base, shortlist = _estimate(subject.result), _shortlist(development)
+    with stage(total=len(shortlist)):
+        for row, age in shortlist:
+            exclude = (*(options["exclude"] or ()), (triangle.origins[row], triangle.ages[age]))
+            with stage(weight=1), suppress(ModelError):
+                without = replace(run, options=options | {"exclude": exclude}).result()
+                label = f"{triangle.origins[row]}, ages {step_label(triangle, age)}"
+                found[label] = development.link_ratios[row, age], _estimate(without) - base
     if not found or not se > 0:
         raise ModelError("No link ratio both moves the reserve and can be left out.")
     labels = sorted(found, key=lambda label: -abs(found[label][1]))

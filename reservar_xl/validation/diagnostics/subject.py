@@ -6,6 +6,7 @@ from typing import NoReturn
 
 from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import ModelError
+from reservar_xl.core.progress.stages import stage
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.fit import Fit
@@ -16,6 +17,11 @@ from reservar_xl.validation.holdout import Holdout, hold_out, last_full_run
 
 MOST_HELD_OUT = 3
 REFIT_SIMS = 1000
+
+
+def with_fewer_simulations(run: ModelRun) -> ModelRun:
+    """The run, with no more simulations than a check needs."""
+    return replace(run, sims=min(run.sims, REFIT_SIMS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +45,9 @@ class Subject:
 
     @property
     def refit(self) -> ModelRun:
-        """The run, with no more simulations than a check needs."""
         if self.run is None:
             self._refuse()
-        return replace(self.run, sims=min(self.run.sims, REFIT_SIMS))
+        return with_fewer_simulations(self.run)
 
     @cached_property
     def of_full_periods(self) -> "Subject":
@@ -65,12 +70,16 @@ class Subject:
         """The refits without 1, 2 and 3 diagonals, while the model fits and five are left."""
         diagonals = int(self.triangle.observed.sum(axis=0).max()) * self.triangle.ages_per_origin
         cells_of(self.result)
-        found = {1: hold_out(self.refit, 1)}
-        for count in range(2, min(MOST_HELD_OUT, diagonals - 5) + 1):
-            try:
-                found[count] = hold_out(self.refit, count)
-            except ModelError:
-                break
+        most, found = max(min(MOST_HELD_OUT, diagonals - 5), 1), {}
+        with stage(total=most):
+            for count in range(1, most + 1):
+                try:
+                    with stage(weight=1):
+                        found[count] = hold_out(self.refit, count)
+                except ModelError:
+                    if not found:
+                        raise
+                    break
         return found
 
     def _refuse(self) -> NoReturn:
