@@ -30,6 +30,8 @@ from reservar_xl.core.triangle import Triangle
 Basis = Literal["unpaid", "ibnr", "ultimate"]
 BASES = words(Basis)
 
+_CHUNK_VALUES = 16_000
+
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Simulations(Tabulated):
@@ -142,7 +144,7 @@ class Simulations(Tabulated):
     @cached_property
     def se(self) -> Floats:
         """The prediction error by origin: the sample standard deviation."""
-        return sealed(np.array([_spread(column) for column in self.values.T]))
+        return sealed(_spreads(self.values))
 
     def percentile_of(self, amounts: Floats) -> Floats:
         """Where an amount for each origin, and then one for the total, falls from 0 to 100.
@@ -158,7 +160,7 @@ class Simulations(Tabulated):
     def columns(self) -> dict[str, Floats]:
         """The columns of ``summary``, each with the total last."""
         reserve = with_total(self.mean)
-        se = np.append(self.se, _spread(self.total))
+        se = np.append(self.se, _spreads(self.total[:, None]))
         known = {}
         if self.latest is not None:
             known["latest"] = with_total(self.latest)
@@ -193,9 +195,14 @@ def warning_lines(warnings: Iterable[str]) -> str:
     return "".join(f"\n  Warning: {warning}" for warning in warnings)
 
 
-def _spread(values: Floats) -> float:
-    # Measured from the first value, so that a constant has no spread at all.
-    return float(np.std(values - values[0], ddof=1))
+def _spreads(values: Floats) -> Floats:
+    """Each column's sample standard deviation, from a few rows at a time."""
+    rows = max(_CHUNK_VALUES // values.shape[1], 1)
+    chunks = [values[first : first + rows] for first in range(0, len(values), rows)]
+    # Measured from the first row, so that a constant has no spread at all.
+    mean = values[0] + sum(np.einsum("ij->j", each - values[0]) for each in chunks) / len(values)
+    apart = (each - mean for each in chunks)
+    return np.sqrt(sum(np.einsum("ij,ij->j", each, each) for each in apart) / (len(values) - 1))
 
 
 def _checked(values: ArrayLike) -> Floats:

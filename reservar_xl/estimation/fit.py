@@ -87,7 +87,7 @@ class Fit(Tabulated):
 
     @property
     def total_se(self) -> float:
-        return float(errors_of(self.covariance)[-1])
+        return float(np.sqrt(max(self.covariance.sum(), 0.0)))
 
     def columns(self) -> dict[str, Floats]:
         """The columns of ``summary``, each with the total last."""

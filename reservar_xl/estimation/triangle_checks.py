@@ -15,7 +15,7 @@ _SHORT_PERIOD = 0.7
 
 def doubts(triangle: Triangle) -> tuple[str, ...]:
     """What every model says of this triangle, the likeliest mistake first."""
-    empty = [triangle.origins[row] for row in np.flatnonzero(triangle.empty)]
+    empty = [triangle.origins[row] for row in triangle.empty.nonzero()[0]]
     interim, triangle = triangle.calendar.is_interim, triangle.full_periods
     transposed = _looks_transposed(triangle)
     incremental = triangle.looks_incremental
@@ -72,13 +72,13 @@ def doubts(triangle: Triangle) -> tuple[str, ...]:
 
 def looks_newest_first(triangle: Triangle) -> bool:
     """Whether the rows grow longer from top to bottom."""
-    leads = -np.diff(triangle.latest_index[~triangle.empty])
-    return bool(np.sum(leads < 0) > np.sum(leads > 0))
+    lengths = triangle.latest_index[~triangle.empty]
+    return bool(np.sign(lengths[1:] - lengths[:-1]).sum() > 0)
 
 
 def _often_falls(triangle: Triangle) -> bool:
     before, after = positive_steps(triangle.values)
-    falls = np.sum(after < SHARP_FALL * before)
+    falls = np.count_nonzero(after < SHARP_FALL * before)
     usual = 1 / 3 if triangle.kind == "incurred" else 1 / 5
     return bool(falls >= max(1 if len(before) <= 3 else 2, usual * len(before)))
 
@@ -91,21 +91,26 @@ def _looks_transposed(triangle: Triangle) -> bool:
     fewest = min(len(across), len(down))
     if fewest < 6:
         return False
+
+    def wandering(growth: Floats) -> float:
+        falls, level = np.count_nonzero(growth < -0.02), np.count_nonzero(np.abs(growth) <= 0.02)
+        return float(falls / len(growth) - level / len(growth))
+
+    unsettled = wandering(down)
+    settles_down = unsettled <= 0.05 and wandering(across) - unsettled >= 0.1 + 1 / np.sqrt(fewest)
+    rises_down = down.min() >= 0 and np.mean(across < 0) >= 0.1
+    if not (settles_down or rises_down):
+        return False
     first_across, first_down = (
         _log_growth(each[:, :2]) for each in (triangle.values, triangle.values.T)
     )
     # A book of steady size is level down the columns too, but only its rows climb and then settle.
     if first_across.size and first_across.min() > 2 * np.abs(down).max() and across.min() > -0.02:
         return False
-
-    def wandering(growth: Floats) -> float:
-        return float(np.mean(growth < -0.02) - np.mean(np.abs(growth) <= 0.02))
-
-    excess = wandering(across) - wandering(down)
-    if wandering(down) <= 0.05 and excess >= 0.1 + 1 / np.sqrt(fewest):
+    if settles_down:
         return True
     # In a long-tailed or growing book little has settled, but the first step is still the steepest.
-    if (down < 0).any() or np.mean(across < 0) < 0.1 or not (first_across.size and first_down.size):
+    if not (first_across.size and first_down.size):
         return False
     return bool(np.median(first_down) > 2 * max(np.median(first_across), np.median(down)))
 
@@ -117,20 +122,24 @@ def _log_growth(values: Floats) -> Floats:
 
 def _latest_development(triangle: Triangle) -> float:
     """The latest diagonal's development over that expected; 1 unless it is clearly unusual."""
-    before, moved = triangle.values[:, :-1], triangle.increments[:, 1:]
-    back = triangle.latest_index[:, None] - np.arange(1, triangle.shape[1])
+    before = triangle.values[:, :-1]
+    moved = triangle.values[:, 1:] - before
+    on_diagonal = triangle.latest_index[:, None] == np.arange(1, triangle.shape[1])
     # An origin at the last age may have reached it on an earlier diagonal.
-    known = (before > 0) & ~np.isnan(moved)
-    latest = known & (back == 0) & triangle.future[:, -1:]
+    known = (before > 0) & triangle.observed[:, 1:]
+    latest = known & on_diagonal & triangle.future[:, -1:]
     earlier = known & ~latest
-    rate = ratio(moved.sum(axis=0, where=earlier), before.sum(axis=0, where=earlier), 0.0)
+    volume = before.sum(axis=0, where=earlier)
+    rate = ratio(moved.sum(axis=0, where=earlier), volume, 0.0)
     expected = before * rate
-    latest, earlier = latest & (rate > 0), earlier & (rate > 0)
-    freedom = earlier.sum() - earlier.any(axis=0).sum()
-    if latest.sum() < 3 or freedom < 3 or np.mean(moved[latest] < expected[latest]) < 0.75:
+    latest &= rate > 0
+    short = (moved < expected)[latest]
+    if len(short) < 3 or np.count_nonzero(short) < 0.75 * len(short):
+        return 1.0
+    earlier &= rate > 0
+    if earlier.sum() - earlier.any(axis=0).sum() < 3:  # the degrees of freedom
         return 1.0
     squares = ((moved - expected) ** 2).sum(axis=0, where=earlier)
-    volume = before.sum(axis=0, where=earlier)
     count = earlier.sum(axis=0)
     variance = before * ratio(squares * count, volume * np.maximum(count - 1, 0), 0.0)
     actual, due = moved[latest].sum(), expected[latest].sum()

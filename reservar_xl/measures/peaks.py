@@ -46,9 +46,9 @@ def two_peaks(sample: Floats) -> Peaks | None:
     width = max(0.9 * scale * len(sample) ** -0.2, edges[1] - edges[0])
     below = (counts.cumsum() - counts / 2 + (sample < low).sum()) / len(sample)
     inside = np.minimum(below, 1 - below) >= _LEAST_SHARE
+    apart = np.arange(1 - _BINS, _BINS) * (high - low) / _BINS
     for times in (1, 2, 4):
-        kernel = np.exp(-0.5 * ((centres[:, None] - centres) / (times * width)) ** 2)
-        heights = kernel @ counts
+        heights = np.convolve(np.exp(-0.5 * (apart / (times * width)) ** 2), counts, "valid")
         lower_peak = np.minimum(
             np.maximum.accumulate(heights), np.maximum.accumulate(heights[::-1])[::-1]
         )

@@ -96,7 +96,7 @@ class Calendar:
         """The share of each origin period that has passed."""
         return np.clip(self.latest_ages / self.origin_months, 0, 1)
 
-    @property
+    @cached_property
     def earned(self) -> Floats:
         """The share of each origin's projected claims that have happened, with even exposure.
 
@@ -105,7 +105,7 @@ class Calendar:
         shares = np.ones(len(self.starts)) if self.basis == "underwriting" else self.elapsed
         if self.newest_earned is not None:
             shares[self.starts.argmax()] = self.newest_earned
-        return shares
+        return sealed(shares)
 
     @property
     def valuation_date(self) -> date | None:
@@ -130,6 +130,10 @@ class Calendar:
         return last_day(self.last_full).isoformat() if self.dated else "the last full origin"
 
     def __str__(self) -> str:
+        return self._in_words
+
+    @cached_property
+    def _in_words(self) -> str:
         origin, period = _PERIODS.get(self.origin_months), _PERIODS.get(self.period_months)
         words = f"{self.basis} {origin or 'period'}s"
         words += "" if origin else f" of {_months(self.origin_months)}"

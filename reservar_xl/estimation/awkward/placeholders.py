@@ -32,6 +32,11 @@ def placeholders(triangle: Triangle) -> Bools:
 
 def nearly_nothing(triangle: Triangle) -> Bools:
     """The origins whose latest amount is under a thousandth of every other's at that age."""
+    # As a rule no amount at all at that age is so large.
+    if not (
+        triangle.values[:, triangle.latest_index] > triangle.latest * _LARGEST_LINK_RATIO
+    ).any():
+        return np.zeros(triangle.shape[0], dtype=bool)
     others = np.where(triangle.values > 0, triangle.values, np.nan)[:, triangle.latest_index]
     np.fill_diagonal(others, np.nan)
     largest = np.fmax.reduce(others, axis=0)
@@ -60,6 +65,8 @@ def swelling(before: Floats, squares: Floats, usable: Bools) -> Bools:
 
 def named_cells(triangle: Triangle, mask: Bools) -> str:
     """The first three cells of a mask in words, and how many more there are."""
+    if not mask.any():
+        return ""
     found = np.argwhere(mask)
     rest = f" and {len(found) - 3} more" if len(found) > 3 else ""
     return ", ".join(triangle.describe(*at) for at in found[:3]) + rest

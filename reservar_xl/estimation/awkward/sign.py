@@ -24,7 +24,7 @@ _AMOUNTS = ("latest", "reserve", "completed", "unexpired", "values", "estimate",
 
 def is_negative(triangle: Triangle | None) -> bool:
     """Whether the amounts are negative, but for strays that come to under a twentieth of them."""
-    if triangle is None:
+    if triangle is None or not (triangle.values < 0).any():
         return False
     values = triangle.values
     return bool(values[values > 0].sum() < -_STRAY * values[values < 0].sum())

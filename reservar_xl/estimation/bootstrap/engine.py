@@ -36,6 +36,8 @@ _CHUNK_VALUES = 50_000
 _THREADED_WORK = 5_000_000
 _MOST_THREADS = 4
 _CELL_SIMS = 4000
+# A gamma with a larger shape is its mean, but for rounding.
+LARGEST_SHAPE = 1e24
 
 
 class Sampler(Protocol):
@@ -226,7 +228,9 @@ class Bootstrap:
             least = self.floor * self.development.factors[:, None]
             hit(touched, FLOORED, (drawn < least).any(axis=0))
             np.maximum(drawn, least, out=drawn)
-        tail = gamma_like(np.full(sims, self.tail.factor), self.tail.se**2, generator)
+        tail = np.full(sims, self.tail.factor)
+        if self.tail.se:
+            tail = gamma_like(tail, self.tail.se**2, generator)
         return latest, np.vstack([drawn, tail])
 
     def _expected(
@@ -262,7 +266,7 @@ def hit(touched: Touched, what: str, which: Any) -> None:
 
 def rows_of(mask: Bools) -> Rows:
     """The rows of a mask; a slice where they are neighbours, which spares a copy."""
-    rows = np.flatnonzero(mask)
+    rows = mask.nonzero()[0]
     together = len(rows) and rows[-1] - rows[0] + 1 == len(rows)
     return slice(int(rows[0]), int(rows[-1]) + 1) if together else rows
 
@@ -271,9 +275,10 @@ def resample(pool: Floats, shape: tuple[int, int], generator: np.random.Generato
     """Draws with replacement. Scaling 32 random bits is uneven by only the pool's size in 2^32."""
     count = shape[0] * shape[1]
     bits = generator.bit_generator.random_raw((count + 1) // 2).view(np.uint32)[:count]
-    picks = np.multiply(bits, len(pool), dtype=np.int64)
+    picks = bits.astype(np.int64)
+    picks *= len(pool)
     picks >>= 32
-    return pool.take(picks, mode="wrap").reshape(shape)
+    return pool.take(picks, mode="clip").reshape(shape)
 
 
 def pool_by_cell(pool: Floats, pooled: Bools, cells: Bools, parametric: bool) -> Floats:
@@ -292,7 +297,7 @@ def pool_by_cell(pool: Floats, pooled: Bools, cells: Bools, parametric: bool) ->
 
 def gamma_like(mean: Floats, variance: Floats | float, generator: np.random.Generator) -> Floats:
     """Gamma draws with these moments, mirrored where the mean is negative."""
-    varies = (variance > 1e-24 * mean**2) & (mean != 0)
+    varies = (variance > mean**2 / LARGEST_SHAPE) & (mean != 0)
     if not varies.any():
         return mean
     if varies.all():

@@ -4,6 +4,7 @@ import numpy as np
 
 from reservar_xl.core.arrays import Floats, ratio
 from reservar_xl.estimation.bootstrap.engine import (
+    LARGEST_SHAPE,
     Touched,
     gamma_like,
     hit,
@@ -67,16 +68,17 @@ class MackSampler:
         self, sims: int, generator: np.random.Generator, touched: Touched
     ) -> tuple[Floats, Floats]:
         """The weights are fixed, so each pseudo-factor is the factor plus an average of noise."""
-        factors = np.tile(self.development.factors[:, None], sims)
+        factors = self.development.factors[:, None].repeat(sims, axis=1)
         for age, se in enumerate(self.spread.factor_se):
             if self.pool is None:
                 factors[age] = self._draw(factors[age], np.full(sims, se**2), generator)
                 continue
             roots = self.roots[self.past[:, age], age]
             roots = roots if roots.any() else np.ones(max(len(roots), 1))
-            noise = resample(self.pool, (len(roots), sims), generator)
-            factors[age] += (se * roots / np.linalg.norm(roots)) @ noise
-        return np.tile(self.development.triangle.latest[:, None], sims), factors
+            weights = se * roots / np.sqrt(roots @ roots)
+            factors[age] += weights @ resample(self.pool, (len(roots), sims), generator)
+        latest = self.development.triangle.latest
+        return np.broadcast_to(latest[:, None], (len(latest), sims)), factors
 
     def outcomes(
         self,
@@ -87,24 +89,39 @@ class MackSampler:
         steps: Floats | None,
     ) -> Floats:
         """Each next amount has mean f C and variance sigma^2 |C|^(2 - alpha)."""
-        ages, power = self.development.triangle.latest_index, 2 - self.development.alpha
+        ages = self.development.triangle.latest_index
         amounts = level.copy()
         for age, sigma in enumerate(self.sigma):
             rows = rows_of(ages <= age)
-            before = amounts[rows]
-            after = before * factors[age]
-            if sigma and len(before):
-                exposure = np.abs(before) ** power if power else (before != 0) * 1.0
-                after = self._draw(after, sigma**2 * exposure, generator)
-                if self.distribution == "normal":
-                    turned = (after < 0) & (level[rows] > 0)
-                    what = NEGATIVE_FLOORED if self.floor_negatives else NEGATIVE_KEPT
-                    hit(touched, what, turned.any(axis=0))
-                    after[turned & self.floor_negatives] = 0.0
             if steps is not None:
-                steps[rows, age] = after - before
-            amounts[rows] = after
-        return amounts - level
+                steps[rows, age] = -amounts[rows]
+            amounts[rows] = self._next(amounts[rows], factors[age], sigma, generator)
+            if sigma and self.distribution == "normal" and (ages <= age).any():
+                turned = (amounts[rows] < 0) & (level[rows] > 0)
+                what = NEGATIVE_FLOORED if self.floor_negatives else NEGATIVE_KEPT
+                hit(touched, what, turned.any(axis=0))
+                if self.floor_negatives:
+                    amounts[rows] = np.where(turned, 0.0, amounts[rows])
+            if steps is not None:
+                steps[rows, age] += amounts[rows]
+        amounts -= level
+        return amounts
+
+    def _next(
+        self, before: Floats, factor: Floats, sigma: float, generator: np.random.Generator
+    ) -> Floats:
+        """The amounts one age on. They may be written over those ``before``."""
+        power = 2 - self.development.alpha
+        if not sigma or not len(before):
+            return np.multiply(before, factor, out=before)
+        if self.distribution == "gamma" and power == 1:
+            # The usual case: positive amounts share the scale sigma^2 / f.
+            shape = before * (factor / sigma) ** 2
+            if 0 < shape.min() <= shape.max() < LARGEST_SHAPE:
+                generator.standard_gamma(shape, out=before)
+                return np.multiply(before, sigma**2 / factor, out=before)
+        exposure = np.abs(before) ** power if power else (before != 0) * 1.0
+        return self._draw(before * factor, sigma**2 * exposure, generator)
 
     def _draw(self, mean: Floats, variance: Floats, generator: np.random.Generator) -> Floats:
         if self.distribution == "gamma":

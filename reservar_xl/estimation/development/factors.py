@@ -5,6 +5,7 @@ The rules for zeros, gaps and negative amounts are set out in docs/reference/awk
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, Unpack
 
@@ -75,11 +76,14 @@ class Development:
     def completed(self) -> Floats:
         """The triangle with every future cell projected."""
         triangle = self.triangle
+        square = triangle.values.copy()
+        latest = np.arange(len(square)), triangle.latest_index
         # Along each row: ones, then the latest amount, then the factors still to come.
-        steps = np.where(triangle.future, np.append(1.0, self.factors), 1.0)
-        steps[np.arange(len(steps)), triangle.latest_index] = triangle.latest
-        known = np.arange(steps.shape[1]) < triangle.latest_index[:, None]
-        return np.where(known, triangle.values, steps.cumprod(axis=1))
+        steps = np.ones(square.shape)
+        np.copyto(steps[:, 1:], self.factors, where=triangle.future[:, 1:])
+        steps[latest] = square[latest] = triangle.latest
+        np.copyto(square, steps.cumprod(axis=1), where=triangle.future)
+        return square
 
 
 def develop(
@@ -118,7 +122,7 @@ def develop(
 
     chosen = chosen_links(triangle, paired, options.get("exclude"), options.get("latest_n"))
     high, low = options.get("exclude_high") or 0, options.get("exclude_low") or 0
-    trimmed = np.zeros_like(chosen)
+    trimmed = np.zeros(chosen.shape, dtype=bool)
     if high or low:
         trimmed = extremes(link_ratios, chosen & positive, high, low, triangle.calendar.starts)
     chosen &= ~trimmed
@@ -135,7 +139,7 @@ def develop(
     warnings = [
         *_settle_unknown(close, final, paired),
         *cell_warnings(close, chosen, counted, with_prior),
-        *_selection_warnings(close, np.where(typed, final, averages), averages),
+        *_selection_warnings(close, final, averages, typed),
         *_trimming_warnings(trimmed, high + low),
     ]
     final[np.isnan(final)] = 1.0
@@ -150,7 +154,7 @@ def chosen_links(
     triangle: Triangle, paired: Bools, exclude: Exclusions | None, latest_n: int | None
 ) -> Bools:
     """Those of the ``paired`` steps that are among the latest n, and not excluded."""
-    chosen = paired & ~excluded(triangle, paired, exclude or ())
+    chosen = paired & ~excluded(triangle, paired, exclude) if exclude else paired.copy()
     if latest_n is not None:
         newest_first = np.argsort(-triangle.calendar.starts, kind="stable")
         chosen[newest_first] &= np.cumsum(paired[newest_first], axis=0) <= latest_n
@@ -201,7 +205,12 @@ def step_label(triangle: Triangle, age: int) -> str:
 
 
 def step_labels(triangle: Triangle) -> tuple[str, ...]:
-    return tuple(map("-".join, pairwise(f"{age:g}" for age in triangle.ages)))
+    return _step_labels(triangle.ages)
+
+
+@lru_cache(maxsize=8)
+def _step_labels(ages: tuple[float, ...]) -> tuple[str, ...]:
+    return tuple(f"{before:g}-{after:g}" for before, after in pairwise(ages))
 
 
 def steps_in_use(triangle: Triangle) -> Bools:
@@ -213,12 +222,14 @@ def steps_in_use(triangle: Triangle) -> Bools:
 def _selections(triangle: Triangle, factors: Any) -> tuple[Floats, float | None]:
     steps = triangle.shape[1] - 1
     picks = np.full(steps + 1, np.nan)
+    if factors is None:
+        return picks[:-1], None
     if isinstance(factors, Mapping):
         for age, factor in factors.items():
             if age not in triangle.ages:
                 raise InputError(f"'factors' names no age {age}. {suggestion(age, triangle.ages)}")
             picks[triangle.ages.index(age)] = floats(factor, "'factors'")
-    elif factors is not None:
+    else:
         given = floats(factors, "'factors'").ravel()
         if len(given) not in (steps, steps + 1):
             beyond = f" The full periods end at age {triangle.ages[-1]:g}; the rest is the tail."
@@ -236,6 +247,8 @@ def _selections(triangle: Triangle, factors: Any) -> tuple[Floats, float | None]
 
 def _settle_unknown(triangle: Triangle, factors: Floats, paired: Bools) -> list[str]:
     """Refuse a projection that needs a factor which the data cannot give."""
+    if (factors > 0).all():
+        return []
     assumed = []
     for age in np.flatnonzero(steps_in_use(triangle) & ~(factors > 0)).tolist():
         step, later = step_label(triangle, age), triangle.values[:, age + 1 :]
@@ -276,8 +289,12 @@ def _check_growth(triangle: Triangle, factors: Floats) -> None:
         )
 
 
-def _selection_warnings(triangle: Triangle, factors: Floats, averages: Floats) -> list[str]:
-    comparable = steps_in_use(triangle) & (averages > 0)
+def _selection_warnings(
+    triangle: Triangle, factors: Floats, averages: Floats, typed: Bools
+) -> list[str]:
+    if not typed.any():
+        return []
+    comparable = typed & steps_in_use(triangle) & (averages > 0)
     gap = np.log(factors[comparable] / averages[comparable]).sum()
     if abs(gap) <= np.log(1.5):
         return []

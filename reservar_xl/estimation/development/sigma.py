@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from reservar_xl.core.arrays import Floats, floats, ratio
+from reservar_xl.core.arrays import Bools, Floats, floats, ratio
 from reservar_xl.core.errors import InputError, listing
 from reservar_xl.core.options import choice, numbers
 from reservar_xl.estimation.awkward.placeholders import named_cells, swelling
@@ -46,7 +46,8 @@ def variability(
     squares = weights * deviation**2
     freedom = np.maximum(usable.sum(axis=0) - 1.0, 0.0)
     sigma = np.sqrt(ratio(squares.sum(axis=0, where=usable), freedom))
-    swollen = swelling(start, squares, usable) & steps_in_use(development.given)
+    in_use = steps_in_use(development.given)
+    swollen = swelling(start, squares, usable) & in_use
     if selected is not None:
         picks = _selected(selected, len(sigma))
         sigma = np.where(np.isnan(picks), sigma, picks)
@@ -54,7 +55,7 @@ def variability(
 
     # A step with no data and no selected factor is assumed not to move at all.
     idle = np.isnan(development.averages) & ~development.selected
-    warnings = _extend(sigma, development, last_sigma)
+    warnings = _extend(sigma, development, last_sigma, in_use)
     sigma[idle] = 0.0
     if swollen.any():
         warnings.append(
@@ -70,9 +71,10 @@ def variability(
         spreads = ratio(np.ones(1), weights, otherwise=0.0).sum(axis=0)
         per_sigma = ratio(np.sqrt(spreads), usable.sum(axis=0) * 1.0)
     known = np.flatnonzero(~np.isnan(per_sigma))
-    if len(known):
-        per_sigma = np.interp(np.arange(len(sigma)), known, per_sigma[known])
-    return Variability(sigma, sigma * np.nan_to_num(per_sigma), tuple(warnings))
+    if len(known) < len(sigma):
+        ages = np.arange(len(sigma))
+        per_sigma = np.interp(ages, known, per_sigma[known]) if len(known) else 0.0 * ages
+    return Variability(sigma, sigma * per_sigma, tuple(warnings))
 
 
 def _selected(selected: Any, steps: int) -> Floats:
@@ -85,14 +87,14 @@ def _selected(selected: Any, steps: int) -> Floats:
     return picks
 
 
-def _extend(sigma: Floats, development: Development, last_sigma: str) -> list[str]:
+def _extend(sigma: Floats, development: Development, last_sigma: str, in_use: Bools) -> list[str]:
     """Fill in the sigmas that the data do not give."""
     triangle = development.given
     unknown = np.isnan(sigma)
     if not unknown.any():
         return []
     if unknown.all():
-        if steps_in_use(triangle).any():
+        if in_use.any():
             raise development.without_error(
                 "No age has two usable link ratios, so the spread around the factors cannot be "
                 "estimated.",
@@ -120,7 +122,7 @@ def _extend(sigma: Floats, development: Development, last_sigma: str) -> list[st
             earlier, later = sigma[age - 2 : age]
             sigma[age] = min(later**2 / earlier, earlier, later) if earlier else 0.0
 
-    borrowed = unknown & steps_in_use(triangle) & ~np.isnan(development.averages)
+    borrowed = unknown & in_use & ~np.isnan(development.averages)
     # The oldest origin is always alone in its last period, which is what Mack's rule is for.
     alone = triangle.ages_per_origin
     borrowed[-alone:] &= len(sigma) - alone < first + 2

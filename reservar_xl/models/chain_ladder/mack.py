@@ -114,13 +114,13 @@ def mack(
 
     # Parameter error: the variance of the product of the factors from each age on. Two origins
     # share it from the age that the older one has reached.
+    own = (f_se * growth[1:]) ** 2
+    carried = f**2 + f_se**2 if independence else f**2
     product_variance = np.zeros(len(f) + 1)
     for age in reversed(range(len(f))):
-        carried = f[age] ** 2 + (f_se[age] ** 2 if independence else 0.0)
-        product_variance[age] = (f_se[age] * growth[age + 1]) ** 2
-        product_variance[age] += carried * product_variance[age + 1]
+        product_variance[age] = own[age] + carried[age] * product_variance[age + 1]
     older = np.maximum.outer(ages, ages)
-    amount = np.take_along_axis(projected, older, axis=1)
+    amount = projected[np.arange(len(ages))[:, None], older]
     parameter = amount * amount.T * product_variance[older]
 
     # At an interim close, each origin's place in its step is only as sure as the curve.
@@ -144,7 +144,7 @@ def mack(
         reserve=reserve,
         process_covariance=np.diag(process),
         parameter_covariance=parameter + np.diag(curve_variance),
-        cells=link_cells(development, spread),
+        cells=link_cells(development, spread, completed),
         regression=None if shift else partial(factor_results, development, spread),
         age_labels=(*development.age_labels, "Tail"),
         by_age={"factor": f, "to_ultimate": growth[:-1], "sigma": sigmas, "factor_se": f_se},
