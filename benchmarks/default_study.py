@@ -19,9 +19,10 @@ from reservar_xl.blending.blend import blend
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import stream
-from reservar_xl.estimation.evolving import chain, factors, levels, strength
+from reservar_xl.estimation.evolving import factors, levels, strength
 from reservar_xl.estimation.evolving.default_tails import chosen_tails
 from reservar_xl.estimation.evolving.outcomes import margin
+from reservar_xl.estimation.reuse import reusing
 from reservar_xl.study.backtest.origins import origin_marks
 from reservar_xl.study.backtest.squares import Square, read_squares
 from reservar_xl.study.defaults import WEIGHTS, Supported, default_runs, supported
@@ -114,10 +115,8 @@ def _mixed(fitted: Supported, mix: tuple[int, ...]) -> NDArray[np.int_]:
 
 def _trial(square: Square) -> Iterator[tuple[float, float]]:
     """Each candidate's percentile and CRPS, from the moments of the totals, with no simulation."""
-    for at, constants in enumerate(CONSTANTS):
-        if not at or constants[0] != CONSTANTS[at - 1][0]:
-            chain.forget_fits()
-        with _constants(*constants):
+    for constants in CONSTANTS:
+        with _constants(*constants), reusing():
             fitted = _fitted(square)
         moments = [
             [each.columns()[name][-1] for name in ("reserve", "se")]
@@ -157,9 +156,8 @@ def left_out(file: Path, sims: int = 4000) -> None:
     for line in dict.fromkeys(lines):
         constants, mix = candidates[_best(trials[lines != line], lines[lines != line])]
         print(f"Without {line}:", constants, mix)
-        chain.forget_fits()
         for at in np.flatnonzero(lines == line).tolist():
-            with _constants(*constants):
+            with _constants(*constants), reusing():
                 fitted = _fitted(squares[at], sims, at)
             weights = _mixed(fitted, mix)
             marks[at] = _marks(blend(fitted.models, weights / weights.sum(), seed=at), squares[at])

@@ -23,6 +23,7 @@ from reservar_xl.estimation.awkward.sign import (
 )
 from reservar_xl.estimation.interim.earning import Level, earning_remarks, occurred
 from reservar_xl.estimation.interim.premium import whole_premium
+from reservar_xl.estimation.reuse import once
 from reservar_xl.estimation.triangle_checks import doubts
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -105,7 +106,8 @@ def model(
             arguments["premium"], said, warnings = whole_premium(triangles[0], arguments["premium"])
             notes += said
         try:
-            result = function(**arguments, **options)
+            fit = function if "seed" in signature.parameters else functools.partial(once, function)
+            result = fit(**arguments, **options)
         except ModelError as error:
             raise ModelError(" ".join([error.message, *doubted[:1]]), error.cell) from None
         if triangles:

@@ -8,6 +8,7 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
@@ -16,6 +17,7 @@ import numpy as np
 from reservar_xl.core.arrays import Bools, Floats, Ints, ratio, sealed
 from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import InputError
+from reservar_xl.core.progress.stages import stage
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.streams import DEFAULT_SEED, MAX_VALUES, check_seed, check_sims, stream
 from reservar_xl.core.triangle import MAX_AMOUNT
@@ -169,13 +171,15 @@ class Bootstrap:
 
         chunks = range(-(-sims // size))
         counts: Counter[str] = Counter()
-        if sims * triangle.observed.sum() < _THREADED_WORK:
-            done = list(map(fill, chunks))
-        else:
-            with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
-                done = list(pool.map(fill, chunks))
-        for each in done:
-            counts.update(each)
+        with stage(total=len(chunks)) as progress, ExitStack() as stack:
+            done: Iterator[dict[str, int]] = map(fill, chunks)
+            if sims * triangle.observed.sum() >= _THREADED_WORK:
+                pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+                stack.callback(pool.shutdown, cancel_futures=True)
+                done = pool.map(fill, chunks)
+            for each in done:
+                counts.update(each)
+                progress.advance()
         return counts
 
     def projected(self, fitted: CellModel, scales: Floats | None = None) -> CellModel:

@@ -1,8 +1,6 @@
 """One triangle fitted and developed to its last age: what the three models are made from."""
 
-import pickle
-from dataclasses import dataclass, fields, replace
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 import numpy as np
@@ -18,6 +16,7 @@ from reservar_xl.estimation.evolving.factors import Factors, fit_factors
 from reservar_xl.estimation.evolving.levels import with_levels
 from reservar_xl.estimation.evolving.ultimates import FutureSteps, Ultimates, projected
 from reservar_xl.estimation.interim.warnings import shift_warnings
+from reservar_xl.estimation.reuse import once
 
 Drift = Annotated[
     float,
@@ -104,45 +103,18 @@ def chain_of(
     interpolation: object = None,
 ) -> Chain:
     amounts = None if premium is None else per_origin(premium, triangle.origins, "the premium")
-    given = _Given(triangle, amounts, exclude, drift, interpolation)
-    return replace(_fitted(given), triangle=triangle)
+    chain = once(_fitted, triangle, amounts, exclude, float(drift), interpolation)
+    return replace(chain, triangle=triangle)
 
 
-@dataclass(frozen=True, eq=False)
-class _Given:
-    """Equal where the fit would be: the default's models and its choice of tail share two fits."""
-
-    triangle: Triangle
-    premium: Floats | None
-    exclude: Exclusions | None
-    drift: float
-    interpolation: object
-
-    @cached_property
-    def _content(self) -> bytes:
-        own, calendar = self.triangle, self.triangle.calendar
-        data = own.values, own.interim, own.origins, own.ages, own.kind, own.source
-        dates = [getattr(calendar, each.name) for each in fields(calendar)]
-        return pickle.dumps(
-            (data, dates, self.premium, self.exclude, self.drift, self.interpolation)
-        )
-
-    def __hash__(self) -> int:
-        return hash(self._content)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Given) and self._content == other._content
-
-
-@lru_cache(maxsize=2)
-def _fitted(given: _Given) -> Chain:
-    factors = fit_factors(
-        given.triangle, given.premium, given.exclude, given.drift, given.interpolation
-    )
+def _fitted(
+    triangle: Triangle,
+    premium: Floats | None,
+    exclude: Exclusions | None,
+    drift: float,
+    interpolation: object,
+) -> Chain:
+    """The default's three models and its choice of tail all rest on the same two of these."""
+    factors = fit_factors(triangle, premium, exclude, drift, interpolation)
     projection = projected(factors)
-    return Chain(given.triangle, factors, projection, projection.ultimates())
-
-
-def forget_fits() -> None:
-    """For a trial of other constants, which a remembered fit would not see."""
-    _fitted.cache_clear()
+    return Chain(triangle, factors, projection, projection.ultimates())
