@@ -114,7 +114,7 @@ class Triangle:
                 "The first column holds years, not amounts. Leave it out, and give the years as "
                 "the origins: Triangle(amounts, origins=years)."
             )
-        kind = chosen(kind, words(DataKind), "kind of triangle")
+        kind = chosen(kind, (*KINDS, *COUNT_KINDS), "kind of triangle")
         if origins is None and hasattr(values, "columns"):
             origins = frame_labels(getattr(values, "index", ()))
         vars(self).update(
@@ -175,7 +175,8 @@ class Triangle:
     def _check_cells(self) -> None:
         size = np.abs(self.values)
         unreal = (size > MAX_AMOUNT) | ((size > 0) & (size < 1 / MAX_AMOUNT))
-        for row, column in np.argwhere(unreal)[:1]:
+        if unreal.any():
+            row, column = np.argwhere(unreal)[0]
             raise InputError(
                 f"The amount for {self.describe(row, column, cell=False)} is "
                 f"{self.values[row, column]:g}. Enter a real amount, or leave it blank.",
@@ -211,15 +212,18 @@ class Triangle:
         """
         self.refuse_interim("This calculation")
         index = self.shape[1] - 1 - np.argmax(self.observed[:, ::-1], axis=1)
+        if not self.empty.any():
+            return index
         due = np.maximum((self.calendar.periods <= 0).sum(axis=1) - 1, 0)
         return np.where(self.empty, due, index)
 
     @cached_property
     def latest(self) -> Floats:
         """Each origin's last observed amount, at an interim close too, or 0 if it has none."""
-        if self.interim is not None:
-            return sealed(np.nan_to_num(self.interim))
-        return sealed(np.nan_to_num(self.values[np.arange(self.shape[0]), self.latest_index]))
+        amounts = self.interim
+        if amounts is None:
+            amounts = self.values[np.arange(self.shape[0]), self.latest_index]
+        return sealed(np.where(np.isnan(amounts), 0.0, amounts))
 
     @property
     def ages_per_origin(self) -> int:
@@ -298,14 +302,17 @@ class Triangle:
         True
         """
         before, after = positive_steps(self.values)
-        sharp_falls = int(np.sum(after < SHARP_FALL * before))
-        settled = int(np.sum(after <= 1.1 * before)) - sharp_falls
+        falls = np.count_nonzero(after < before)
+        if len(before) and not falls:
+            return False
+        sharp_falls = np.count_nonzero(after < SHARP_FALL * before)
+        settled = np.count_nonzero(after <= 1.1 * before) - sharp_falls
         if sharp_falls >= max(2 * settled + 3, 0.3 * len(before)):
             return True
         # Increments may instead fall gently, and end far below their peak.
         faded = self.full_periods.latest < 0.5 * np.fmax.reduce(self.values, axis=1)
         many = faded.sum() >= max(5, len(faded) / 3)
-        falls, level = np.sum(after < before), np.sum(after == before)
+        level = np.count_nonzero(after == before)
         return bool(many and falls >= 0.4 * len(before) and level <= 0.05 * len(before))
 
     def but(self, **changes: Any) -> Triangle:
