@@ -17,6 +17,7 @@ from reservar_xl.measures.percentiles import percentile_columns
 from reservar_xl.measures.ulae import Ulae, ulae_table
 from reservar_xl.measures.valuation.margins import Margins
 from reservar_xl.measures.valuation.result import Valuation
+from reservar_xl.report.contents import with_contents
 from reservar_xl.report.document.sheets import Report, Sheet
 from reservar_xl.report.exhibits.change import change_report
 from reservar_xl.report.portfolio.workbook import portfolio_report
@@ -142,7 +143,7 @@ class Results(Tabulated):
         return tables | {f"{view.lower()}_margins": m.table() for view, m in self.margins.items()}
 
     def report(self) -> Report:
-        """The result sheets, with RV Change second, and last any study that was made."""
+        """The summary, the contents, RV Change, the other results and any study that was made."""
         outcome = self.outcome
         own = (
             results_report(outcome)
@@ -150,7 +151,8 @@ class Results(Tabulated):
             else portfolio_report(outcome)
         )
         more, (first, *rest) = change_report(self.change) if self.change else Report(()), own.sheets
-        return Report((first,), own.names).join(more, Report((*rest, *self.made)))
+        made = (sheet.unprinted() for sheet in self.made)
+        return with_contents(Report((first,), own.names).join(more, Report((*rest, *made))))
 
     def save(self, path: str | Path | None = None) -> Path:
         """Write the results workbook, whole or not at all, and give its path.

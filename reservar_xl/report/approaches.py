@@ -17,6 +17,8 @@ from reservar_xl.report.document.styles import Style
 from reservar_xl.study.result import StudyResult
 
 HEADLINE_PERCENTILES = (75.0, 95.0, 99.5)
+# The percentiles between which a range is quoted and shaded.
+RANGE = (5.0, 95.0)
 
 
 @dataclass(frozen=True, eq=False)

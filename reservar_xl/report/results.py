@@ -8,7 +8,7 @@ from reservar_xl.report.exhibits.lasso import lasso_of_study
 from reservar_xl.report.exhibits.measures.cash_flows import cash_flows, discounted
 from reservar_xl.report.exhibits.measures.margins import margins
 from reservar_xl.report.exhibits.measures.one_year import one_year
-from reservar_xl.report.exhibits.study.charts import charts
+from reservar_xl.report.exhibits.study.charts import chart_data, charts
 from reservar_xl.report.exhibits.study.log import log
 from reservar_xl.report.exhibits.study.model_error import model_error
 from reservar_xl.report.exhibits.study.models import models
@@ -25,13 +25,14 @@ from reservar_xl.study.result import StudyResult
 
 def results_report(result: StudyResult) -> Report:
     """Every result sheet, in reading order, with the defined names of the key results."""
-    chart_sheet, chart_data = charts(result).sheets
+    data = chart_data("RV Chart Data", amounts(result))
+    pictures = charts(result, data)
     checks, residuals = diagnostics(result)
     parts = [
-        summary(result, density=chart_sheet.charts[0]),
+        summary(result, data),
         percentiles(result),
         model_error(result),
-        Report((chart_sheet,)),
+        pictures,
         *_requested(result),
         handling_by_segment({"": result.handling}),
         models(result),
@@ -40,7 +41,7 @@ def results_report(result: StudyResult) -> Report:
         model_matrix(result),
         ranks(result),
         simulations(result),
-        Report((chart_data,)),
+        Report((data.sheet().unprinted(),)),
         residuals,
         record({result.title: result}),
         log(result),

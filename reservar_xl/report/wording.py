@@ -17,18 +17,14 @@ def measure(basis: Basis, *, capital: bool = False) -> str:
     return "IBNR" if basis == "ibnr" else "Unpaid claims" if capital else "unpaid claims"
 
 
-def lead(basis: Basis) -> str:
-    """How a subtitle starts that names the amounts. ``labelled`` names IBNR."""
-    return "" if basis == "ibnr" else "Unpaid claims. "
-
-
 def labelled(report: Report, basis: Basis) -> Report:
     """A report whose every sheet says under its title if it holds IBNR alone."""
 
     def subtitled(block: Block) -> Block:
         if (block.row, block.column) != (1, 0):
             return block
-        return replace(block, values=[[f"{_IBNR_ONLY} {block.values[0][0]}"]])
+        text, *blanks = next(block.cells())
+        return replace(block, values=[[f"{_IBNR_ONLY} {text}", *blanks]])
 
     if basis != "ibnr":
         return report

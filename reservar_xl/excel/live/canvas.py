@@ -22,7 +22,7 @@ from reservar_xl.excel.live.charts import (
 from reservar_xl.excel.live.system import area_of, cells_at, is_visible, system_of
 from reservar_xl.excel.live.withdrawing import UNFINISHED, Eraser
 from reservar_xl.reading.region import Region
-from reservar_xl.report.document.sheets import Area, Block, Chart, Reference, Sheet, Value
+from reservar_xl.report.document.sheets import Area, Block, Chart, Link, Reference, Sheet, Value
 from reservar_xl.report.document.styles import Style
 
 # A larger sheet is not read back, and so is always formatted afresh.
@@ -107,6 +107,7 @@ class Canvas:
         yield "the frozen panes", self._set_view
         yield from (("the charts", touch) for touch in self._charts())
         yield "the colouring and lists", self._add_rules
+        yield "the links", self._add_links
 
         def set_area() -> None:
             sheet.page_setup.print_area = str(Reference("", page.area)) if page.area else ""
@@ -144,6 +145,19 @@ class Canvas:
                     each = replace(each, choices=self._painting.place(each.choices))
                 cells.write_drop_down(self._sheet, each, dialect)
         self._memo.note(*self._formats)
+
+    def _add_links(self) -> None:
+        """A column of links becomes formulas, which lead to each sheet by its present title."""
+        for block in self.plan.blocks:
+            if block.area.columns and isinstance(block.values[0][0], Link):
+                names = [str(row[0]) for row in block.values]
+                places = [self._painting.place(Reference(name, Area(0, 0))) for name in names]
+                quoted = (str(place).replace('"', '""') for place in places)
+                formulas = [
+                    [f'=HYPERLINK("#{to}","{name}")']
+                    for to, name in zip(quoted, names, strict=True)
+                ]
+                cells_at(self._sheet, block.area.column_at(0)).formula = formulas
 
     def _charts(self) -> Iterator[Callable[[], None]]:
         sheet, title, painting = self._sheet, self.plan.name, self._painting

@@ -10,6 +10,7 @@ from reservar_xl.excel.live.dialect import Dialect
 from reservar_xl.excel.live.memo import Memo
 from reservar_xl.excel.live.system import cells_at, system_of
 from reservar_xl.report.document.sheets import Chart, ChartAxis, Reference
+from reservar_xl.report.document.styles import tint
 
 PREFIX = "ReserVar chart "
 KINDS = {"scatter": "xy_scatter_lines_no_markers", "column": "column_clustered"}
@@ -82,7 +83,7 @@ def update_chart(
             if "rows" in new:
                 drawn.top, drawn.height = frame.top, frame.height
             if "columns" in new:
-                drawn.left, drawn.width = frame.left, frame.width
+                drawn.left, drawn.width = frame.left + chart.indent, frame.width - chart.indent
         for fact in facts.values():
             memo.note(*fact)
         return True
@@ -113,7 +114,8 @@ def draw_chart(sheet: xw.Sheet, name: str, chart: Chart, painting: Painting) -> 
     system, frame = system_of(sheet), cells_at(sheet, chart.area)
     place, holder = painting.place, cache(sheet.book.sheets.__getitem__)
     cells = cache(lambda to: cells_at(holder(place(to).sheet), to.area))
-    drawn = sheet.charts.add(frame.left, frame.top, frame.width, frame.height, style=None)
+    left, width = frame.left + chart.indent, frame.width - chart.indent
+    drawn = sheet.charts.add(left, frame.top, width, frame.height, style=None)
     try:
         drawn.name = PREFIX + "unfinished"
         drawn.chart_type = KINDS[chart.kind]
@@ -131,7 +133,9 @@ def draw_chart(sheet: xw.Sheet, name: str, chart: Chart, painting: Painting) -> 
     else:
         drawn.legend.position = "bottom"
     for native, series in zip(added, chart.series, strict=True):
-        system.style_series(native, series, chart.kind == "column")
+        # Excel draws the series in order, so a paler colour does as well as transparency.
+        pale = replace(series, colour=tint(series.colour, series.transparency))
+        system.style_series(native, pale, chart.kind == "column")
     for upright, axis in ((False, chart.x_axis), (True, chart.y_axis)):
         system.scale_axis(drawn, upright, _spelled(axis, painting.dialect))
         system.style_axis(drawn, upright, axis)

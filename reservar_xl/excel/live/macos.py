@@ -201,7 +201,9 @@ def style_series(added: Any, series: Series, columns: bool) -> None:
     added.set(marker_style="circle" if series.markers else "none")
     if series.markers:
         colours = {f"marker_{part}ground_color": series.colour for part in ("fore", "back")}
-        added.set(marker_size=page_style.MARKER_SIZE, **colours)
+        added.set(marker_size=series.marker_size, **colours)
+    if series.labelled:
+        added.api.apply_data_labels(show_series_name=True, show_value=False)
 
 
 def scale_axis(chart: xw.Chart, upright: bool, axis: ChartAxis) -> None:

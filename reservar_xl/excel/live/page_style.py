@@ -13,7 +13,7 @@ Source = tuple[str, xw.Range, xw.Range]
 SIDE_MARGIN, FOOT_MARGIN = 36.0, 50.4
 LEFT_FOOTER, RIGHT_FOOTER = "&8&F: &A", "&8Page &P of &N"
 TITLE_SIZE, SMALL_SIZE = 11, 9
-COLUMN_GAP, MARKER_SIZE = 60, 5
+COLUMN_GAP = 60
 
 
 def print_titles(page: Page) -> tuple[str, str]:

@@ -216,8 +216,15 @@ def style_series(added: Any, series: Series, columns: bool) -> None:
     styles = xl.MarkerStyle
     added.MarkerStyle = styles.xlMarkerStyleCircle if series.markers else styles.xlMarkerStyleNone
     if series.markers:
-        added.MarkerSize = page_style.MARKER_SIZE
+        added.MarkerSize = series.marker_size
         added.MarkerForegroundColor = added.MarkerBackgroundColor = colour
+    if series.labelled:
+        added.HasDataLabels = True
+        labels = added.DataLabels()
+        labels.ShowSeriesName = True  # first, since labels that show nothing are removed
+        labels.ShowValue = False
+        labels.Position = xl.DataLabelPosition.xlLabelPositionRight
+        _small(labels.Font)
 
 
 def _axis(chart: xw.Chart, upright: bool) -> Any:

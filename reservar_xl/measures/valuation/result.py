@@ -95,7 +95,7 @@ def spread(
     periods: tuple[Label, ...],
     discounting: Discounting,
 ) -> Valuation:
-    """Pay each value as the model that it came from would, one origin at a time.
+    """Pay each value as the model that it came from would.
 
     ``patterns`` are those of the sampled models, and ``simulated`` the increments of those that
     have them. Whatever scaling or smoothing left unexplained follows the pattern.
@@ -106,16 +106,21 @@ def spread(
     forgone, present = 1 - discounting.factors(longest), mix.values.copy()
     stretch = _stretch(mix)
     for index, name in enumerate(mix.names):
+        if name in patterns and name not in simulated:
+            amounts, shares = mix.values * (mix.model_matrix == index), patterns[name].shares
+            flows += amounts @ folded(shares, count)
+            means[:, : shares.shape[1]] += amounts.mean(axis=0)[:, None] * shares
+            present -= amounts * (shares @ forgone[: shares.shape[1]])
+            continue
         for origin, picks in enumerate(mix.model_matrix.T):
             rows = np.flatnonzero(picks == index)
             if not rows.size:
                 continue
             # Each column of the amounts is paid as the same row of the timing says.
-            amounts, timing = mix.values[rows, origin, None], patterns[name].shares[None, origin]
-            if name in simulated:
-                drawn = stretch[origin] * simulated[name][mix.source_rows[rows, origin], origin]
-                amounts = np.column_stack([amounts[:, 0] - drawn.sum(axis=1), drawn])
-                timing = np.vstack([timing, patterns[name].timing(origin, drawn.shape[1])])
+            drawn = stretch[origin] * simulated[name][mix.source_rows[rows, origin], origin]
+            amounts = np.column_stack([mix.values[rows, origin] - drawn.sum(axis=1), drawn])
+            own = patterns[name].timing(origin, drawn.shape[1])
+            timing = np.vstack([patterns[name].shares[origin], own])
             flows[rows] += amounts @ folded(timing, count)
             means[origin, : timing.shape[1]] += amounts.sum(axis=0) @ timing / mix.sims
             present[rows, origin] -= amounts @ (timing @ forgone[: timing.shape[1]])

@@ -4,7 +4,6 @@ import math
 import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from itertools import pairwise, zip_longest
 from typing import Any, Literal
 
@@ -50,7 +49,12 @@ class Layout:
     """
 
     def __init__(
-        self, name: str, title: str, subtitle: str, width: float = 14, amount: Style | None = None
+        self,
+        name: str,
+        title: str,
+        subtitle: str | None,
+        width: float = 14,
+        amount: Style | None = None,
     ) -> None:
         self.name = name
         self.amount = amount
@@ -60,12 +64,14 @@ class Layout:
         self._blocks: list[Block] = []
         self._headings: list[Block] = []
         self._sections: list[int] = []
-        self._heights = {0: 24.0}
+        self.heights = {0: 24.0}
         self._label_width = 11.0
         self._width = width
         self._columns = 0
         self.line(title, styles.TITLE)
-        self.line(subtitle)
+        self._printed_rows: int | None = None
+        if subtitle is not None:
+            self.line(subtitle)
 
     def paragraphs(self, texts: Iterable[str], style: Style = styles.PLAIN) -> None:
         """Text in full, on as many rows as it takes."""
@@ -79,14 +85,18 @@ class Layout:
         self._blocks.append(Block(self.row, 0, [[shortened(text, most)]], style))
         self.row += 1
 
-    def section(self, caption: str, *notes: str) -> None:
-        """A gap, then a caption and its notes. A page may start here."""
-        self.row += 1
+    def section(self, caption: str, *notes: str, tall: bool = False) -> None:
+        """A blank row or else a ``tall`` one, a caption and its notes. A page may start here."""
+        self.row += not tall
         self._sections.append(self.row)
-        self._heights[self.row] = 18.0
+        self.heights[self.row] = 33.0 if tall else 18.0
         self.line(caption, styles.CAPTION)
         for note in notes:
             self.line(note)
+
+    def end_printing(self) -> None:
+        """Leave all that follows out of the print area."""
+        self._printed_rows = self.row
 
     def place(self, block: Block) -> Area:
         """Add a block where it says, and carry on below it."""
@@ -169,16 +179,12 @@ class Layout:
         """The finished sheet with its defined names."""
         return Report((self.sheet(frozen, colourings),), self.names)
 
-    def unprinted(self, columns: int) -> Sheet:
-        """A finished sheet of chart data, of which only the title prints."""
-        return replace(self.sheet(), page=Page(area=Area(0, 0, 2, columns)))
-
     def sheet(
         self, frozen: tuple[int, int] = (2, 0), colourings: Sequence[Colouring] = ()
     ) -> Sheet:
         """The finished sheet. Frozen rows and columns repeat on every printed page."""
         widths = (self._label_width, *[self._width] * (self.columns_across() - 1))
-        heights = self._heights | {
+        heights = self.heights | {
             block.row: wrapped_height(block.values[0], widths) for block in self._headings
         }
         return Sheet(
@@ -229,13 +235,14 @@ class Layout:
         room = down * max(1, width / pages_wide / across) - height(0, frozen[0])
         breaks: list[int] = []
         top = frozen[0]
-        for start, end in pairwise([*self._sections, self.row]):
+        rows = self._printed_rows or self.row
+        for start, end in pairwise([*(at for at in self._sections if at < rows), rows]):
             if start > self._sections[0] and height(top, end) > room:
                 breaks.append(top := start)
         return Page(
             landscape,
             pages_wide,
-            Area(0, 0, self.row, len(widths)),
+            Area(0, 0, rows, len(widths)),
             range(frozen[0]),
             range(frozen[1]),
             tuple(breaks),

@@ -5,7 +5,7 @@ Rows and columns count from zero. Widths are in characters and heights in points
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations, pairwise
 from typing import Any, Literal
@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from reservar_xl.core.cell import column_letters, sheet_prefix
 from reservar_xl.core.errors import InputError
-from reservar_xl.report.document.styles import NAVY, PLAIN, Style
+from reservar_xl.report.document.styles import DATA_TAB, NAVY, PLAIN, Style
 
 MOST_ROWS = 1_048_576
 MOST_COLUMNS = 16_384
@@ -30,6 +30,10 @@ class Formula:
 
     text: str
     value: str | float = 0
+
+
+class Link(str):
+    """The name of one of the report's sheets, as a text that leads to that sheet."""
 
 
 Value = str | int | float | bool | Formula | None
@@ -126,7 +130,11 @@ class Block:
 
 @dataclass(frozen=True)
 class Series:
-    """One line, set of points or set of columns. ``name`` is the cell that holds its name."""
+    """One line, set of points or set of columns. ``name`` is the cell that holds its name.
+
+    If it is ``labelled``, that name stands to the right of each point. A line with some
+    ``transparency`` lets the others show, whichever order a spreadsheet draws them in.
+    """
 
     name: Reference
     x: Reference
@@ -136,6 +144,9 @@ class Series:
     weight: float = 1.5
     markers: bool = False
     in_legend: bool = True
+    marker_size: int = 5
+    labelled: bool = False
+    transparency: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -152,7 +163,10 @@ class ChartAxis:
 
 @dataclass(frozen=True)
 class Chart:
-    """A native chart that covers ``area``. A scatter chart joins its points with straight lines."""
+    """A native chart that covers ``area``, but for an ``indent`` in points on the left.
+
+    A scatter chart joins its points with straight lines.
+    """
 
     title: str
     area: Area
@@ -160,6 +174,7 @@ class Chart:
     x_axis: ChartAxis = ChartAxis()
     y_axis: ChartAxis = ChartAxis()
     kind: Literal["scatter", "column"] = "scatter"
+    indent: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -183,7 +198,11 @@ class DropDown:
 
 @dataclass(frozen=True)
 class Page:
-    """The print set-up. ``breaks`` are the rows that start a page; no ``area`` prints all."""
+    """The print set-up. ``breaks`` are the rows that start a page; no ``area`` prints all.
+
+    Excel cannot leave a sheet out of a workbook's printing, but it drops blank pages. So the
+    ``area`` of a sheet that is not ``printed`` is one empty cell.
+    """
 
     landscape: bool = True
     pages_wide: int = 1
@@ -191,6 +210,7 @@ class Page:
     repeat_rows: range = range(0)
     repeat_columns: range = range(0)
     breaks: tuple[int, ...] = ()
+    printed: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -236,6 +256,13 @@ class Sheet:
         rows = range(area.row, area.row + area.rows)
         return sum(map(points, widths)), sum(self.heights.get(row, DEFAULT_HEIGHT) for row in rows)
 
+    def unprinted(self) -> "Sheet":
+        """The same sheet, left out when the whole workbook is printed."""
+        below = max(block.area.row + block.area.rows for block in self.blocks)
+        empty = Area(below + 1, 0) if below + 1 < MOST_ROWS else Area(2, MOST_COLUMNS - 1)
+        page = Page(self.page.landscape, self.page.pages_wide, empty, printed=False)
+        return replace(self, page=page, tab_colour=self.tab_colour and DATA_TAB)
+
 
 @dataclass(frozen=True, eq=False)
 class Report:
@@ -269,7 +296,7 @@ def points(width: float) -> float:
 def _plain(value: Value) -> Value:
     if isinstance(value, np.generic):
         value = value.item()
-    if isinstance(value, str):
+    if isinstance(value, str) and not isinstance(value, Link):
         return value[:MOST_CHARACTERS] or None
     return None if isinstance(value, float) and not math.isfinite(value) else value
 

@@ -51,7 +51,7 @@ def lasso_report(results: Mapping[str, LassoSimulations]) -> Report:
         settings = {**result.settings, "seed": result.seed}
         used = "; ".join(f"{key}={shown(value)}" for key, value in settings.items() if shown(value))
         layout.paragraphs([*(note for note in result.notes if note != EXTERNAL), used])
-    return Report((layout.sheet(), data.unprinted(6)), layout.names)
+    return Report((layout.sheet(), data.sheet().unprinted()), layout.names)
 
 
 def _sanity_check(layout: Layout, analysis: ErrorAnalysis) -> None:

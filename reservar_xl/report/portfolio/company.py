@@ -1,5 +1,7 @@
 """RV Company: the total, what diversification saves, and each segment's part in the tail."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from reservar_xl.core.arrays import TOTAL, ratio
@@ -21,8 +23,10 @@ from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.placed import PlacedTable
 from reservar_xl.report.document.sheets import ChartAxis, Report
 from reservar_xl.report.document.styles import Style
+from reservar_xl.report.exhibits.pictures.distribution import distribution
+from reservar_xl.report.exhibits.study import opening
 from reservar_xl.report.exhibits.study.expenses import unallocated_expenses
-from reservar_xl.report.wording import lead, measure
+from reservar_xl.report.wording import measure
 from reservar_xl.study.portfolio.run import PortfolioResult
 
 
@@ -31,16 +35,14 @@ def amounts(result: PortfolioResult) -> Style:
     return styles.amount_style([figures["reserve"], figures["se"]])
 
 
-def company(result: PortfolioResult) -> Report:
-    subject = measure(result.company.basis, capital=True)
+def company(result: PortfolioResult, data: Layout) -> Report:
+    """The company's sheet. The points of its distribution are added to ``data``."""
+    subject, amount = measure(result.company.basis, capital=True), amounts(result)
     drawn, warned = result.company, Style(colour=styles.WARNING.colour)
-    subtitle = f"{lead(drawn.basis)}{result.basis}."
-    layout = Layout("RV Company", result.title, subtitle, amount=amounts(result))
-    if result.warnings:
-        layout.line(f"Warnings, at the foot of this sheet: {len(result.warnings)}.", warned)
-    else:
-        layout.line("No warnings.")
-    layout.section(f"{subject} by segment", "Only the means and selected estimates add up.")
+    layout = Layout("RV Company", result.title, None, amount=amount)
+    layout.row += opening.ROWS
+    note = f"Only the means and selected estimates add up. {result.basis}."
+    layout.section(f"{subject} by segment", note, tall=True)
     selected = Column("Selected estimate", drawn.columns()["estimate"])
     columns = [*headline_columns(drawn), selected]
     if drawn.unexpired is not None and drawn.unexpired.any():
@@ -52,20 +54,30 @@ def company(result: PortfolioResult) -> Report:
     layout.names["RV_Segments"] = table.labels
     layout.names |= {f"RV_{key}_By_Segment": table.column(key) for key in ("Mean", "Error")}
     unallocated_expenses(layout, result.ulae)
-    _criterion_9(layout, drawn)
+    _errors_added(layout, drawn)
     _allocation(layout, result)
     _benefit(layout, result)
+    layout.section("The company's distribution")
+    layout.charts.append(distribution(data, drawn.total, [], subject, layout.frame()))
     if result.warnings:
         layout.section("Warnings")
         layout.paragraphs((f"{at}. {text}" for at, text in enumerate(result.warnings, 1)), warned)
-    return layout.report()
+    sentences = (
+        opening.estimate_sentence(drawn, drawn.estimate.sum(), amount),
+        f"{opening.error_clause(drawn, amount)}. It would be "
+        f"{styles.shown(drawn.se.sum(), amount)} if the segments always moved together.",
+        opening.attention_sentence(result.warnings, {}),
+    )
+    columns = opening.write_opening(layout, sentences, bool(result.warnings))
+    layout.charts[:] = (replace(c, area=replace(c.area, columns=columns)) for c in layout.charts)
+    return layout.report(frozen=(1, 0))
 
 
-def _criterion_9(layout: Layout, drawn: Simulations) -> None:
-    verdict = "met" if meets_criterion_9(drawn) else "not met"
+def _errors_added(layout: Layout, drawn: Simulations) -> None:
+    verdict = "is" if meets_criterion_9(drawn) else "is not"
     layout.section(
-        f"Criterion 9 is {verdict}",
-        "The company's error and CV should be below those of the segments' errors added up.",
+        f"The company's error {verdict} below the sum of the segments' errors",
+        "It should be, unless the segments always move together.",
     )
     errors = np.array([drawn.se.sum(), drawn.columns()["se"][-1], np.hypot.reduce(drawn.se)])
     cvs = ratio(errors, np.full(3, abs(drawn.mean.sum())))

@@ -17,8 +17,10 @@ from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import MOST_ROWS, Report
 from reservar_xl.report.exhibits.measures.cash_flows import cash_flows, discounted
 from reservar_xl.report.exhibits.measures.margins import margins
+from reservar_xl.report.exhibits.study.charts import chart_data
 from reservar_xl.report.exhibits.study.log import log
 from reservar_xl.report.exhibits.study.record import record
+from reservar_xl.report.exhibits.study.simulations import part_shown
 from reservar_xl.report.exhibits.validation.handling import handling_by_segment
 from reservar_xl.report.portfolio.company import amounts, company
 from reservar_xl.report.portfolio.correlation import correlation
@@ -29,7 +31,8 @@ from reservar_xl.study.portfolio.run import PortfolioResult
 def portfolio_report(result: PortfolioResult) -> Report:
     """Every result sheet, in reading order, with the defined names of the key results."""
     amount, subtitle = amounts(result), f"The company. {result.basis}."
-    parts = [company(result), _segments(result), correlation(result)]
+    data = chart_data("RV Company Chart Data", amount)
+    parts = [company(result, data), _segments(result), correlation(result)]
     if valuation := result.valuation:
         parts.append(cash_flows(valuation, subtitle, amount, "segment"))
         if any(valuation.discounting.rates):
@@ -43,6 +46,7 @@ def portfolio_report(result: PortfolioResult) -> Report:
     parts.append(handling_by_segment(result.handling))
     parts += [
         _simulations(result),
+        Report((data.sheet().unprinted(),)),
         record(result.segments, result.company, result.forecasts),
         log(result),
     ]
@@ -100,8 +104,9 @@ def _simulations(result: PortfolioResult) -> Report:
     )
     drawn = result.company
     rows = min(drawn.sims, result.settings.rows_shown, MOST_ROWS - layout.row - 2)
-    layout.line(f"{rows:,} of {drawn.sims:,} simulations are shown. The results use them all.")
+    whole = f"All {rows:,} simulations are shown."
+    layout.line(whole if rows == drawn.sims else part_shown(rows, drawn.sims))
     values = np.column_stack([drawn.values[:rows], drawn.total[:rows]])
     area = layout.grid([*drawn.names, TOTAL], values, amounts(result))
-    sheet = layout.sheet(frozen=(area.row, 1))
+    sheet = layout.sheet(frozen=(area.row, 1)).unprinted()
     return Report((sheet,), {"RV_Company_Simulations": layout.reference(area)})

@@ -22,22 +22,28 @@ def add_chart(book: Any, worksheet: Any, sheet: Sheet, chart: Chart) -> None:
     native.set_legend({"position": position, "font": SMALL_FONT, "delete_series": unlisted})
     native.set_chartarea({"border": {"color": RULE}})
     width, height = (length * PIXELS_PER_POINT for length in sheet.size(chart.area))
-    native.set_size({"width": width - 2, "height": height - 2})
-    worksheet.insert_chart(chart.area.row, chart.area.column, native, {"description": chart.title})
+    indent = round(chart.indent * PIXELS_PER_POINT)
+    native.set_size({"width": width - 2 - indent, "height": height - 2})
+    place = {"description": chart.title, "x_offset": indent}
+    worksheet.insert_chart(chart.area.row, chart.area.column, native, place)
 
 
 def _series(series: Series, chart: Chart) -> dict[str, Any]:
-    cells = {
+    cells: dict[str, Any] = {
         "name": _cells(series.name),
         "categories": _cells(series.x),
         "values": _cells(series.y),
     }
-    paint = {"color": series.colour}
+    colour = {"color": series.colour}
     if chart.kind == "column":
-        return cells | {"fill": paint, "gap": 60}
+        return cells | {"fill": colour, "gap": 60}
     dashes = "dash" if series.line == "dashed" else "solid"
-    line = paint | {"width": series.weight, "dash_type": dashes}
-    marker = {"type": "circle", "size": 5, "fill": paint, "border": paint}
+    line = colour | {"width": series.weight, "dash_type": dashes}
+    if series.transparency:
+        line["transparency"] = round(100 * series.transparency)
+    marker = {"type": "circle", "size": series.marker_size, "fill": colour, "border": colour}
+    if series.labelled:
+        cells["data_labels"] = {"series_name": True, "position": "right", "font": SMALL_FONT}
     return cells | {
         "line": {"none": True} if series.line == "none" else line,
         "marker": marker if series.markers else {"type": "none"},

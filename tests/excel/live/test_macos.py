@@ -71,7 +71,7 @@ def test_every_call_uses_known_terms(name, on):
         "plan": Sheet("S", (), frozen=(on, 0), tab_colour="#000000"),
         "page": Page(landscape=on),
         "rows": (4,),
-        "series": Series(at, at, at, line="dashed" if on else "none", markers=not on),
+        "series": Series(at, at, at, line="dashed" if on else "none", markers=not on, labelled=on),
         "formulas": ["=SERIES()"],
         "upright": on,
         "axis": ChartAxis("Title", "0", high=1, labels=on),

@@ -36,11 +36,18 @@ class Series(Com):
     """``x`` and ``y`` are Calc's ranges, which follow inserted rows as Excel's series do."""
 
     MarkerStyle = MarkerSize = MarkerForegroundColor = MarkerBackgroundColor = Name = None
+    HasDataLabels = False
 
     def __init__(self, book):
         line = Com(Visible=True, ForeColor=Com(RGB=0), Weight=2.25, DashStyle=1)
         fill = Com(Visible=True, ForeColor=Com(RGB=0), Solid=lambda: None)
-        super().__init__(book=book, Format=Com(Line=line, Fill=fill))
+        labels = Com(ShowSeriesName=False, ShowValue=True, Position=None, Font=_font())
+        super().__init__(book=book, Format=Com(Line=line, Fill=fill), labels=labels)
+
+    def DataLabels(self):
+        if not self.HasDataLabels:
+            raise ComError("The series has no data labels")
+        return self.labels
 
     def _point(self, formula):
         assert formula.startswith("=SERIES(")

@@ -11,6 +11,7 @@ from reservar_xl.measures.percentiles import percentile_columns, tvar_columns
 from reservar_xl.report.approaches import Approach, amounts, approaches, percent_label, row_labels
 from reservar_xl.report.document.layout import Layout, shortened
 from reservar_xl.report.document.sheets import Report
+from reservar_xl.report.exhibits.pictures.comparison import TOTAL_DENSITY
 from reservar_xl.report.wording import labelled, measure
 from reservar_xl.study.result import StudyResult
 
@@ -19,7 +20,7 @@ CHANGE = "+0.0%;-0.0%;0.0%"
 
 
 def compare_report(result: StudyResult, results: Report) -> Report:
-    """The comparison. Its chart is the first of ``results``, the density of the total."""
+    """The comparison. Its chart is the density of the total, from ``results``."""
     subtitle = (
         f"Scaled is {shortened(result.scaled_from, 28)}, scaled to the selected estimate; "
         f"{result.final.sims:,} simulations; seed {result.settings.seed}."
@@ -39,7 +40,7 @@ def compare_report(result: StudyResult, results: Report) -> Report:
     layout.section(f"Total {measure(result.basis)}")
     table("Figure", labels, totals, AMOUNT)
     layout.section("Density of the total")
-    density = next(chart for sheet in results.sheets for chart in sheet.charts)
+    density = next(c for sheet in results.sheets for c in sheet.charts if c.title == TOTAL_DENSITY)
     layout.charts.append(replace(density, area=layout.frame(columns=min(len(compared) + 1, 8))))
     layout.section("Difference from scaling")
     table("Figure", labels, [each - totals[0] for each in totals], AMOUNT)

@@ -31,7 +31,7 @@ def log(result: StudyResult | PortfolioResult) -> Report:
     heights = {
         row: wrapped_height(texts, WIDTHS) for row, texts in enumerate(entries + warnings, TOP)
     }
-    page = Page(repeat_rows=range(TOP))
+    page = Page(landscape=False, repeat_rows=range(TOP))
     sheet = Sheet(
         "RV Log", blocks, WIDTHS, {0: 24} | heights, (TOP, 0), page=page, tab_colour=styles.NAVY
     )

@@ -1,8 +1,11 @@
 """RV Model Error: what the differences between the models add, and how they were tied."""
 
+import numpy as np
+
 from reservar_xl.blending.smoothing import smoothing_changes
 from reservar_xl.core.arrays import ratio
 from reservar_xl.core.table import COUNT, FINE_SHARE, SHARE, Column, Table, across
+from reservar_xl.measures.model_error import total_variance_split
 from reservar_xl.report.approaches import basis, is_smoothed, row_labels, unsmoothed
 from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import Report
@@ -19,10 +22,13 @@ def model_error(result: StudyResult) -> Report:
 
 
 def _variance(layout: Layout, result: StudyResult) -> None:
-    split = unsmoothed(result).variance_split()
+    mix = unsmoothed(result)
+    total = total_variance_split(mix)
+    split = {key: np.append(each, total[key]) for key, each in mix.variance_split().items()}
     layout.section(
         "Variance within and between models",
-        "Process and parameter error, then model error, before any scaling or smoothing.",
+        "Within is process and parameter error, and between is model error, before any scaling or "
+        "smoothing.",
     )
     columns = [
         Column("Within models", split["within"]),
@@ -30,13 +36,15 @@ def _variance(layout: Layout, result: StudyResult) -> None:
         Column("Variance", split["total"]),
         Column("Share between models", ratio(split["between"], split["total"]), SHARE),
     ]
-    layout.add(Table("Origin", result.origins, columns, scale=split["total"]))
+    table = layout.add(Table("Origin", row_labels(result), columns, scale=split["total"]))
+    layout.names["RV_Model_Error_Share"] = table.cell(-1)
 
 
 def _estimates(layout: Layout, result: StudyResult) -> None:
     layout.section(
         "Where each model's estimate falls",
         "Its percentile in the final distribution. Near 0 or 100, it is all but ruled out.",
+        tall=True,
     )
     places = result.final.estimate_percentiles()
     layout.add(Table("Origin", row_labels(result), across(places, places.values(), "0.0")))
@@ -44,15 +52,15 @@ def _estimates(layout: Layout, result: StudyResult) -> None:
 
 def _strings(layout: Layout, result: StudyResult) -> None:
     layout.section(
-        "Perfect and broken strings",
-        "A simulation is a perfect string if all its origins come from one model.",
+        "How often a simulation keeps to one model",
+        "A simulation whose origins all come from one model is called a perfect string.",
     )
     tied = {"Rank Tying": result.rank_tied, "Model Tying": result.model_tied}
     columns = [
         Column(heading, [mix.perfect_strings, mix.broken_strings, mix.sims], COUNT)
         for heading, mix in tied.items()
     ]
-    layout.add(Table("Strings", ["Perfect", "Broken", "Total"], columns))
+    layout.add(Table("Simulations", ["One model", "Several", "Total"], columns))
 
 
 def _smoothing(layout: Layout, result: StudyResult) -> None:

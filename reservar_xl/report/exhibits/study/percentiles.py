@@ -56,6 +56,7 @@ def percentiles(result: StudyResult) -> Report:
         "The standard error due to the number of simulations. Four times as many halve it.",
     )
     by_origin(percentile_errors(final, levels), Column("Mean", mean_errors(final)))
+    layout.end_printing()
     layout.section("Monte Carlo error of the TVaR")
     by_origin(tvar_errors(final, levels))
 

@@ -52,5 +52,5 @@ def record(
     totals = {at: styles.TOTAL_ROW for at, row in enumerate(rows) if row[1] == TOTAL}
     area = layout.place(Block(layout.row, 0, rows, styles.Style(align="right"), looks, totals))
     table = Area(area.row - 1, 0, area.rows + 1, area.columns)
-    sheet = layout.sheet(frozen=(area.row, 0))
+    sheet = layout.sheet(frozen=(area.row, 0)).unprinted()
     return Report((sheet,), {RECORD_NAME: layout.reference(table)})

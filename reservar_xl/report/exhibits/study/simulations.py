@@ -59,15 +59,21 @@ def _rows_shown(layout: Layout, result: StudyResult) -> int:
     if rows == sims:
         layout.line(f"All {sims:,} simulations are shown.")
     else:
-        text = (
-            f"Only the first {rows:,} of {sims:,} simulations are shown. The results use them all."
+        layout.line(
+            part_shown(rows, sims), styles.NOTE | Style(bold=True, colour=styles.WARNING.colour)
         )
-        layout.line(text, styles.NOTE | Style(bold=True, colour=styles.WARNING.colour))
     return rows
+
+
+def part_shown(rows: int, sims: int) -> str:
+    return (
+        f"Only the first {rows:,} of {sims:,} simulations are shown. For all, choose Export, or "
+        "give reservar run --csv FILE."
+    )
 
 
 def _report(layout: Layout, area: Area, name: str, colourings: list[Colouring]) -> Report:
     if not area.rows:
-        return Report((layout.sheet(),))
-    sheet = layout.sheet(frozen=(area.row, 1), colourings=colourings)
+        return Report((layout.sheet().unprinted(),))
+    sheet = layout.sheet(frozen=(area.row, 1), colourings=colourings).unprinted()
     return Report((sheet,), {name: layout.reference(area)})

@@ -1,6 +1,5 @@
-"""RV Summary: the headline figures, then the paper's Figures A.1 and A.9."""
+"""RV Summary: the result in words and in a chart, then by origin, by model and by approach."""
 
-import textwrap
 from dataclasses import replace
 
 from reservar_xl.core.simulations import with_total
@@ -10,38 +9,37 @@ from reservar_xl.report.approaches import (
     HEADLINE_PERCENTILES,
     amounts,
     approaches,
-    basis,
     headline_columns,
+    model_approaches,
     percent_label,
     percentile_name,
     row_labels,
 )
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import CHART_ROWS, Layout, shortened
-from reservar_xl.report.document.sheets import Area, Block, Chart, Report, Value
+from reservar_xl.report.document.sheets import Area, Block, Report, Value
 from reservar_xl.report.document.styles import Style
+from reservar_xl.report.exhibits.pictures.distribution import distribution
+from reservar_xl.report.exhibits.study import opening
 from reservar_xl.report.exhibits.study.expenses import unallocated_expenses
 from reservar_xl.report.exhibits.study.summary_inputs import (
-    LONG_LINE,
     data_read,
     point_estimates,
     tails_given,
     wrapped,
 )
-from reservar_xl.report.wording import lead, measure
+from reservar_xl.report.wording import measure
 from reservar_xl.study.result import StudyResult
 
-CHART_COLUMN = 4
-WIDTH = 670
+CHART_COLUMN = 3
 
 
-def summary(result: StudyResult, density: Chart) -> Report:
-    """The summary sheet, with the chart ``density`` beside the headline figures."""
-    subtitle = f"{lead(result.basis)}{basis(result)}."
-    layout = Layout("RV Summary", result.title, subtitle, amount=amounts(result))
-    banner = layout.row
-    layout.row += 1
-    layout.section(f"Total {measure(result.basis)}")
+def summary(result: StudyResult, data: Layout) -> Report:
+    """The summary sheet. The points of its chart are added to ``data``."""
+    amount, subject = amounts(result), measure(result.basis, capital=True)
+    layout = Layout("RV Summary", result.title, None, amount=amount)
+    layout.row += opening.ROWS
+    layout.section(f"Total {measure(result.basis)}", tall=True)
     top = layout.row
     _headline(layout, result)
     layout.row = top + CHART_ROWS
@@ -52,12 +50,18 @@ def summary(result: StudyResult, density: Chart) -> Report:
     point_estimates(layout, result)
     data_read(layout, result)
     _warnings(layout, result)
-    columns = layout.columns_across(WIDTH)
-    layout.place(_banner(banner, columns, result.warnings))
-    area = Area(top, CHART_COLUMN, CHART_ROWS, min(columns, 9) - CHART_COLUMN)
-    layout.charts.append(replace(density, area=area))
+    sentences = (
+        opening.estimate_sentence(result.final, result.selected.sum(), amount),
+        opening.model_error_sentence(result, amount),
+        opening.attention_sentence(result.warnings, result.diagnoses),
+    )
+    columns = opening.write_opening(layout, sentences, bool(result.warnings))
+    area = Area(top, CHART_COLUMN, CHART_ROWS, min(columns, 11) - CHART_COLUMN)
+    models = model_approaches(result)
+    chart = distribution(data, result.final.total, models, subject, area)
+    layout.charts.append(replace(chart, indent=12))
     layout.skip_past(area)
-    return layout.report()
+    return layout.report(frozen=(1, 0))
 
 
 def _headline(layout: Layout, result: StudyResult) -> None:
@@ -74,7 +78,7 @@ def _headline(layout: Layout, result: StudyResult) -> None:
         figures[f"RV_P{percentile_name(percentile)}"] = (label, total, amount)
     _figures(layout, figures)
     layout.row += 1
-    layout.line("Scaling one model instead", styles.CAPTION)
+    layout.line("Without model error (one model, scaled)", styles.CAPTION)
     comparison = {
         "RV_Scaled_Error": ("Prediction error", scaled["se"][-1], amount),
         "RV_Scaled_CV": ("Coefficient of variation (CV)", scaled["cv"][-1], styles.PERCENT),
@@ -86,8 +90,8 @@ def _headline(layout: Layout, result: StudyResult) -> None:
         unexpired = ("Unexpired", final["unexpired"][-1], amount)
         _figures(layout, {"RV_Unexpired": unexpired})
     layout.row += 1
-    layout.line("The foot of this sheet gives the point estimates,")
-    layout.line("and says how the data were read.")
+    layout.line(shortened(result.final_title, 56))
+    layout.line(f"{result.final.sims:,} simulations; seed {result.settings.seed}")
 
 
 def _figures(layout: Layout, figures: dict[str, tuple[str, float, Style]]) -> None:
@@ -132,9 +136,12 @@ def _selection(layout: Layout, result: StudyResult) -> None:
 
 def _comparison(layout: Layout, result: StudyResult) -> None:
     compared = [(each.heading, each.simulations.columns()) for each in approaches(result)]
+    scaled, ranked = (
+        shortened(str(each), 18) for each in (result.scaled_from, result.rank_tied.rank_by)
+    )
     note = (
-        f"Scaled: {result.settings.scaling} scaling of {shortened(result.scaled_from, 28)}. "
-        f"Rank Tying: to the ranks of {shortened(str(result.rank_tied.rank_by), 28)}."
+        f"Scaled is {scaled}, moved to the selected estimate. "
+        f"Rank Tying follows the ranks of {ranked}."
     )
     for caption, key, unit, notes in (
         ("Mean by approach", "reserve", AMOUNT, [note]),
@@ -151,13 +158,3 @@ def _warnings(layout: Layout, result: StudyResult) -> None:
         layout.section("Warnings")
         numbered = (f"{number}. {text}" for number, text in enumerate(result.warnings, 1))
         wrapped(layout, numbered, Style(colour=styles.WARNING.colour))
-
-
-def _banner(row: int, columns: int, warnings: tuple[str, ...]) -> Block:
-    if not warnings:
-        return Block(row, 0, [["No warnings."]], styles.NOTE)
-    count = "1 warning" if len(warnings) == 1 else f"{len(warnings)} warnings"
-    text = textwrap.shorten(
-        f"{count}, in full at the foot of this sheet. {warnings[0]}", LONG_LINE, placeholder=" …"
-    )
-    return Block(row, 0, [[text, *[None] * (columns - 1)]], styles.WARNING)

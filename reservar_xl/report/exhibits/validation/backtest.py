@@ -78,7 +78,7 @@ def _chart_sheets(result: Backtest) -> tuple[Sheet, Sheet]:
             if curves:
                 area = layout.frame(22, 6, beside=area)
                 layout.charts.append(pp_chart(data, f"{caption}: {what}", curves, area))
-    return layout.sheet(), data.unprinted(4)
+    return layout.sheet(), data.sheet().unprinted()
 
 
 def _books(result: Backtest) -> Sheet:

@@ -40,7 +40,7 @@ def calibration_report(result: Calibration) -> Report:
     layout.section("Settings")
     for name, value in (result.written_settings() | {"software": software()}).items():
         layout.paragraphs([f"{name}: {value}"], styles.PLAIN)
-    sheets = [layout.sheet(), data.unprinted(CHART_COLUMNS)]
+    sheets = [layout.sheet(), data.sheet().unprinted()]
     if result.refusals:
         refused = Layout("RV Refusals", "Refused data sets", "They are in none of the shares.")
         for number, reason in result.refusals.items():

@@ -18,6 +18,7 @@ COLUMNS = 10
 WIDTH = 12
 # The characters of a finding that fit on a row, to the right of its verdict and p-value.
 FINDING = 90
+REVIEW = 150
 
 _CENTRE = Style(align="center")
 _VERDICTS = {
@@ -54,6 +55,8 @@ def _sheets(
     if triangles:
         layout.section("The link ratios at a glance", "These bear on every chain ladder model.")
         _overview(layout, triangles)
+    everything = {f"{name} triangle": checks for name, checks in triangles.items()}
+    _to_review(layout, everything | {name: each.of_model for name, each in found.items()})
     for name, checks in triangles.items():
         _findings(layout, f"{name} triangle", checks)
 
@@ -64,16 +67,32 @@ def _sheets(
             colourings += heat_map(layout, name, each.residuals)
             colour = styles.model_colour(at)
             residual_charts(layout, points, name, each.residuals, colour, COLUMNS)
-    return layout.report(colourings=colourings), points.report() if layout.charts else Report(())
+    return layout.report(colourings=colourings), Report(
+        (points.sheet().unprinted(),) * bool(layout.charts)
+    )
 
 
 def _overview(layout: Layout, checks: Mapping[str, Sequence[Check]]) -> None:
     rows = list(zip(*checks.values(), strict=True))
-    layout.head("Check", [row[0].name for row in rows], ["Criterion", *checks], "center")
+    layout.head("Check", [row[0].name for row in rows], list(checks), "center")
     for row in rows:
-        values: list[Value] = [row[0].name, int(row[0].criteria), *(each.verdict for each in row)]
-        looks = {1: _CENTRE} | {at: _VERDICTS[each.verdict] for at, each in enumerate(row, 2)}
+        values: list[Value] = [row[0].name, *(each.verdict for each in row)]
+        looks = {at: _VERDICTS[each.verdict] for at, each in enumerate(row, 1)}
         layout.place(Block(layout.row, 0, [values], Style(bottom=styles.RULE), looks))
+
+
+def _to_review(layout: Layout, checks: Mapping[str, Sequence[Check]]) -> None:
+    """The findings that need a look, with which the printed part ends."""
+    layout.section("What to review", "Every finding follows below, with its figures and charts.")
+    lines = [
+        [line]
+        for name, own in checks.items()
+        for check in own
+        if check.verdict == "review"
+        for line in textwrap.wrap(f"{name}. {check.finding}", REVIEW, subsequent_indent="    ")
+    ]
+    layout.place(Block(layout.row, 0, lines or [["No check calls for a review."]]))
+    layout.end_printing()
 
 
 def _findings(layout: Layout, caption: str, checks: Sequence[Check]) -> None:

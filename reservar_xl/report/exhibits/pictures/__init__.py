@@ -1,0 +1,1 @@
+"""The charts that explain a result, each with the points that it plots."""
