@@ -11,7 +11,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Literal, TypeVar, cast, get_args, get_origin, get_type_hints, is_typeddict
 
 import numpy as np
@@ -261,7 +261,12 @@ def shown(value: object) -> str:
 
 
 def _key(value: object) -> str:
-    return re.sub(r"(?<=\w)[\s_-]+", "", shown(value).strip().lower().removesuffix(".0"))
+    return _squeezed(shown(value))
+
+
+@lru_cache(maxsize=1024)
+def _squeezed(text: str) -> str:
+    return re.sub(r"(?<=\w)[\s_-]+", "", text.strip().lower().removesuffix(".0"))
 
 
 def _bounds(least: float, most: float) -> str:

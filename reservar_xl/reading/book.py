@@ -4,6 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from reservar_xl.core.errors import InputError, suggestion
 from reservar_xl.reading.region import Region, Value
@@ -75,6 +76,9 @@ class Book(ABC):
         self.sheets = tuple(sheets)
         self.names = dict(names)
         self._read: dict[str, Region] = {}
+        self._titles: dict[str, list[str]] = {}
+        for each in self.sheets:
+            self._titles.setdefault(each.strip().lower(), []).append(each)
 
     @abstractmethod
     def _read_sheet(self, name: str) -> Region:
@@ -82,7 +86,7 @@ class Book(ABC):
 
     def sheet(self, name: str) -> Region:
         """A whole sheet, from A1 to its last value."""
-        found = [each for each in self.sheets if each.strip().lower() == name.strip().lower()]
+        found = self._titles.get(name.strip().lower())
         if not found:
             raise InputError(f"{self.title} has no sheet '{name}'. {suggestion(name, self.sheets)}")
         name = name if name in found else found[0]
@@ -110,7 +114,9 @@ class Book(ABC):
         """The cells of an address, a defined name or a sheet; ``sheet`` is for a bare address."""
         reference = reference.strip().removeprefix("=")
         target = self._defined(reference, sheet)
-        if target is None and reference.lower() in map(str.lower, self.sheets):
+        if target is None and reference.lower() in map(
+            str.lower, self._titles.get(reference.lower(), ())
+        ):
             return self.sheet(reference)
         if part := self._table_part(target or reference):
             return self._table_columns(*part)
@@ -130,12 +136,13 @@ class Book(ABC):
         if name is None and len(self.sheets) > 1:
             raise InputError(f"Say which sheet {reference} is on. {suggestion('', self.sheets)}")
         whole = self.sheet(self.sheets[0] if name is None else name)
-        return whole.part(
+        place = (
             address.top,
             address.left,
             whole.height if address.height == LAST_ROW else address.height,
             whole.width if address.width == LAST_COLUMN else address.width,
         )
+        return whole.once(place, lambda: whole.part(*place))  # with what is known of it
 
     def _table_part(self, text: str) -> tuple[str, list[str]] | None:
         """The table and the headings in ``Table[Column]`` or ``Table[[First]:[Last]]``."""
@@ -161,15 +168,25 @@ class Book(ABC):
                     f"The table {name} has no column '{each}'. {suggestion(each, headings)}"
                 )
             columns.append(keys.index(each.strip().lower()))
-        return table.part(1, min(columns), width=max(columns) - min(columns) + 1)
+        left, width = min(columns), max(columns) - min(columns) + 1
+        return table.once((left, width), lambda: table.part(1, left, width=width))
 
     def _defined(self, name: str, sheet: str | None) -> str | None:
         """What a name refers to. One that belongs to a sheet is listed as ``Sheet!name``."""
-        by_key = {key.replace("'", "").lower(): target for key, target in self.names.items()}
-        key = name.replace("'", "").lower()
-        local = [target for each, target in by_key.items() if each.endswith(f"!{key}")]
+        (by_key, by_name), key = self._names_by_key, name.replace("'", "").lower()
+        local = by_name.get(key, [])
         own = by_key.get(f"{sheet}!{key}".replace("'", "").lower())
         return own or by_key.get(key) or (local[0] if len(local) == 1 else None)
+
+    @cached_property
+    def _names_by_key(self) -> tuple[dict[str, str], dict[str, list[str]]]:
+        """The targets by each name in full, and those of sheets' own names by the name alone."""
+        by_key = {key.replace("'", "").lower(): target for key, target in self.names.items()}
+        by_name: dict[str, list[str]] = {}
+        for key, target in by_key.items():
+            if "!" in key:
+                by_name.setdefault(key.rpartition("!")[2], []).append(target)
+        return by_key, by_name
 
     def _unknown(self, reference: str, target: str | None) -> str:
         if target is not None:

@@ -119,7 +119,9 @@ def _labels_in_sheet(line: Region, origins: Sequence[Label]) -> list[tuple[Label
 
 def _labelled(region: Region, segment: str | None) -> tuple[Region, list[tuple[Label, Place]]]:
     """Each origin with the place of its figure, without the heading and the total."""
-    cells = region if min(region.height, region.width) == 2 else region.trimmed()
+    cells = (
+        region if min(region.height, region.width) == 2 else region.once("trimmed", region.trimmed)
+    )
     if min(cells.height, cells.width) > 2:
         return _premiums(cells, segment)
     places = [((at, 0), (at, 1)) for at in range(max(cells.height, cells.width))]
@@ -140,7 +142,7 @@ def _is_heading(cells: Region, places: Sequence[tuple[Place, Place]]) -> bool:
 
 
 def _premiums(cells: Region, segment: str | None) -> tuple[Region, list[tuple[Label, Place]]]:
-    long = long_table(cells)
+    long = cells.once(long_table, lambda: long_table(cells))
     if long and any(map(long.premiums, long.groups)):
         return long.cells, _long_premiums(long, segment)
     beside = [each for each in find_triangles(cells) if each.premium]

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cached_property
 from numbers import Real
+from typing import Any, TypeVar
 
 from reservar_xl.core.cell import Cell
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,17 @@ class Region:
             if values:
                 grid[top + height - 1] = [*[None] * left, *values]
         return cls(sheet, grid, top, left, height, width)
+
+    def once(self, key: Hashable, work: Callable[[], T]) -> T:
+        """What is worked out from these cells, kept so that each of many segments can ask."""
+        if key not in self._kept:
+            self._kept[key] = work()
+        found: T = self._kept[key]
+        return found
+
+    @cached_property
+    def _kept(self) -> dict[Hashable, Any]:
+        return {}
 
     def __getitem__(self, at: tuple[int, int]) -> Value:
         row, column = at

@@ -24,6 +24,7 @@ from reservar_xl.reading.listings.detect.shapes import Keys, latest_rows
 from reservar_xl.reading.listings.detect.tables import tables_in
 from reservar_xl.reading.listings.rows import folded, says_total
 from reservar_xl.reading.region import CellError, Region, Value
+from reservar_xl.reading.vocabulary import plain
 
 Entry = tuple[int, Value]
 _LETTERS = {6: "H", 3: "Q", 1: "M"}
@@ -147,6 +148,14 @@ class LongTable:
         for row, (segment, _, origin, _) in self._rows.items():
             groups.setdefault(segment, []).append((row, origin))
         return groups
+
+    @cached_property
+    def by_words(self) -> dict[str, list[str]]:
+        """The segments by their plain words."""
+        names: dict[str, list[str]] = {}
+        for name in self.groups:
+            names.setdefault(plain(name), []).append(name)
+        return names
 
     def measures(self, segment: str) -> list[str]:
         """What a segment's rows say that they hold; one blank if no column says."""
@@ -277,7 +286,9 @@ def is_schedule_p(roles: Roles) -> bool:
 
 
 def segments_named(long: LongTable, wanted: str | None) -> list[str]:
-    return list(long.groups) if wanted is None else named(long.groups, wanted, "segment")
+    if wanted is None:
+        return list(long.groups)
+    return named(long.by_words.get(plain(wanted), long.groups), wanted, "segment")
 
 
 def long_table(region: Region) -> LongTable | None:

@@ -22,6 +22,7 @@ from reservar_xl.reading.detect.wide import Headings, framed_table, frames
 from reservar_xl.reading.listings.detect.by_row import tables_by_row
 from reservar_xl.reading.listings.detect.split import without_parts
 from reservar_xl.reading.region import Region
+from reservar_xl.reading.vocabulary import plain
 
 _CAPTION_ROWS = 5
 _FOOTNOTE_ROWS = 3
@@ -44,6 +45,26 @@ def find_triangles(region: Region, *names: str) -> list[Found]:
             apart = [_bare(table, number, len(tables)) for number, table in enumerate(tables, 1)]
     found += apart
     return [replace(each, captions=(*each.captions, *names, region.sheet)) for each in found]
+
+
+def find_for_segment(region: Region, segment: str) -> list[Found]:
+    """The region's tables, without a long table's other segments if one has just this name.
+
+    The region is searched once, however many segments are read from it.
+    """
+
+    def search() -> tuple[list[Found], dict[str | None, list[int]]]:
+        found, places = find_triangles(region), dict[str | None, list[int]]()
+        for at, each in enumerate(found):
+            places.setdefault(plain(each.keys.get("segment")) if each.keys else None, []).append(at)
+        return found, places
+
+    if not plain(segment):
+        return find_triangles(region)
+    found, places = region.once(find_for_segment, search)
+    if plain(segment) not in places:
+        return found
+    return [found[at] for at in sorted(places[plain(segment)] + places.get(None, []))]
 
 
 def _is_rest_of(found: Found, cells: Region) -> bool:

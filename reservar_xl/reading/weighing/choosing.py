@@ -13,6 +13,7 @@ from reservar_xl.reading.weighing.lines import (
     total_among,
     without_parts,
 )
+from reservar_xl.reading.weighing.neighbours import by_name
 from reservar_xl.reading.weighing.questions import MOST_ANSWERS, check_reading, nothing_found, which
 from reservar_xl.reading.weighing.survey import EVERY_LINE, Survey, listed, picked
 
@@ -86,8 +87,9 @@ def _all_lines(survey: Survey) -> list[Line]:
             paid += [each] * (each not in paid)
     if "paid" in survey.request.declined or "paid" in {*survey.request.pointed} - {*pointed}:
         paid = []
-    lines = [Line(each, {"paid": each}) for each in survey.candidates if each in paid]
-    incurred = [each for each in inputs if each.kind == "incurred" and each not in paid]
+    are_paid = set(paid)
+    lines = [Line(each, {"paid": each}) for each in survey.candidates if each in are_paid]
+    incurred = [each for each in inputs if each.kind == "incurred" and each not in are_paid]
     if "incurred" in survey.request.declined:
         incurred = []
     if "incurred" in pointed:
@@ -102,13 +104,13 @@ def _all_lines(survey: Survey) -> list[Line]:
         if all(each.name.is_another_line(line.anchor.name) for line in lines)
     ]
     for line in lines:
-        rivals = [each for each in left if each is not line.anchor]
-        if rivals and "incurred" not in line.tables:
+        rivals = [] if "incurred" in line.tables else [e for e in left if e is not line.anchor]
+        if rivals:
             line.warnings.append(
                 "No incurred triangle is used, as it is not clear that one of these goes with the "
                 f"paid one: {listing(rivals, MOST_ANSWERS)}. Point at it if one does."
             )
-    single = [line for line in lines if len(line.tables) == 1]
+    single = {line for line in lines if len(line.tables) == 1}
     if "incurred" not in survey.request.declined:
         attach(lines, [each for each in inputs if each.kind == "case"], "case")
     for line in lines:
@@ -141,7 +143,8 @@ def _inputs(candidates: Sequence[Candidate], keep: Sequence[Candidate] = ()) -> 
         )
         return other.may_be_claims and same_job and not apart and is_better
 
-    return [each for each in pool if each in keep or not any(yields(each, e) for e in pool)]
+    near = by_name(pool)
+    return [e for e in pool if e in keep or not any(yields(e, other) for other in near.of(e))]
 
 
 def _wanted(survey: Survey, lines: Sequence[Line]) -> list[Line]:
@@ -197,7 +200,8 @@ def _added_up(survey: Survey, lines: Sequence[Line]) -> list[Line]:
 
 
 def _counting(used: list[Line], lines: Sequence[Line]) -> list[Line]:
+    counted = set(lines) - set(used)
     for line in lines:
         for table in line.tables.values():
-            table.is_counted = line not in used
+            table.is_counted = line in counted
     return used

@@ -68,11 +68,18 @@ def _columns(
     sheet: Region, wanted: Callable[[str], bool], taken: Sequence[Region]
 ) -> list[FigureLine]:
     lists = [cells for cells in taken if cells.height > _LONG_LIST]
+
+    def headings() -> list[tuple[int, int, str]]:
+        return [
+            (row, column, _heading(sheet, row, column))
+            for row, column, value in sheet.filled()
+            if isinstance(value, str)
+            if not any(cells.holds(sheet.cell(row - 1, column)) for cells in lists)
+        ]
+
     columns: dict[str, FigureLine] = {}
-    for row, column, value in sheet.filled():
-        if not isinstance(value, str) or any(c.holds(sheet.cell(row - 1, column)) for c in lists):
-            continue
-        if wanted(heading := _heading(sheet, row, column)):
+    for row, column, heading in sheet.once(("headings", *map(str, lists)), headings):
+        if wanted(heading):
             for cells in (*_beneath(sheet, row, column), *_along(sheet, row, column)):
                 columns[str(cells)] = FigureLine(heading, cells)
     return list(columns.values())

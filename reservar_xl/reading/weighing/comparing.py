@@ -1,7 +1,6 @@
 """Holding one table's figures against another's."""
 
 from collections.abc import Iterator, Sequence
-from itertools import permutations
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from reservar_xl.reading.weighing.candidate import (
     Candidate,
     ultimates,
 )
+from reservar_xl.reading.weighing.neighbours import by_rows
 
 _FEWEST_CELLS = 5
 
@@ -53,10 +53,7 @@ def converges(lower: Triangle, upper: Triangle) -> bool:
     return bool(0.6 <= ends <= 1.02 and (first < ends - 0.1).mean() >= 0.75 and 0.6 < sizes < 1.5)
 
 
-def may_relate(one: Candidate, other: Candidate) -> bool:
-    ours, theirs = one.name.segment, other.name.segment
-    return one is not other and (ours == theirs or not (one.found.keys and other.found.keys))
-
-
 def pairs(candidates: Sequence[Candidate]) -> Iterator[tuple[Candidate, Candidate]]:
-    return (pair for pair in permutations(candidates, 2) if may_relate(*pair))
+    """Each two that may be related, both ways round."""
+    near = by_rows(candidates)
+    return ((one, other) for one in candidates for other in near.of(one) if other is not one)

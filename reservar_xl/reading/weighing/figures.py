@@ -113,6 +113,8 @@ def _is_paid(figures: Floats, incurred: Triangle) -> bool:
 
 def _own(survey: Survey, line: Line, columns: Sequence[FigureLine]) -> list[FigureLine]:
     """Where there are other lines, only the figures that are named for this one, or near it."""
+    if not columns:
+        return []
     ours = line.anchor.name
     sheets = {table.found.region.sheet for table in line.tables.values()}
     rivals = [

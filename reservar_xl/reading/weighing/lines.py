@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations, permutations
@@ -17,6 +18,7 @@ from reservar_xl.reading.weighing.candidate import Candidate
 from reservar_xl.reading.weighing.clues import rounding
 from reservar_xl.reading.weighing.comparing import agree, aligned, converges
 from reservar_xl.reading.weighing.names import as_written, distinguishing, own_words
+from reservar_xl.reading.weighing.neighbours import by_name
 
 # More segments than this are taken for a market's data, and not for one company's lines.
 MOST_LINES = 50
@@ -51,23 +53,23 @@ class Line:
 
 def attach(lines: Sequence[Line], tables: Sequence[Candidate], kind: str) -> list[Candidate]:
     """Give each line the table of this kind that suits it best, and return those left over."""
-    scores = {
-        (line, table): score
-        for line in lines
-        for table in tables
-        if (score := _affinity(line.anchor, table, kind, len(lines) == 1)) is not None
-    }
-    left, unclear = list(tables), set[Line]()
+    near, scores = by_name(tables), dict[tuple[Line, Candidate], float]()
+    for line in lines:
+        for table in near.of(line.anchor):
+            if (score := _affinity(line.anchor, table, kind, len(lines) == 1)) is not None:
+                scores[line, table] = score
+    left, unclear = dict.fromkeys(tables), set[Line]()
     for (line, table), score in sorted(scores.items(), key=lambda pair: -pair[1]):
         if kind in line.tables or line in unclear or table not in left:
             continue
-        rivals = [e for e in left if e is not table and scores.get((line, e), -99) > score - _TIE]
-        if rivals and len(lines) < len(tables):
+        others = (each for each in near.of(line.anchor) if each in left and each is not table)
+        has_rival = any(scores.get((line, each), -99) > score - _TIE for each in others)
+        if has_rival and len(lines) < len(tables):
             unclear.add(line)
             continue
         line.tables[kind] = table
-        left.remove(table)
-    return left
+        del left[table]
+    return list(left)
 
 
 def _affinity(anchor: Candidate, table: Candidate, kind: str, alone: bool) -> float | None:
@@ -111,14 +113,16 @@ def total_among(lines: Sequence[Line]) -> Line | None:
 
 def without_parts(lines: Sequence[Line]) -> list[Line]:
     """Where a line is the sum of a few of the others, it stands for them."""
-    left = list(lines)
+    left, sizes = list(lines), {line: _size(line) for line in lines}
     for whole in sorted(lines, key=_size) if len(lines) <= _MOST_WITH_SUBTOTALS else ():
         alike = [
             e for e in left if e is not whole and e.anchor.name.basis == whole.anchor.name.basis
         ]
         for count in range(2, min(len(left) - 1, _MOST_PARTS + 1)):
             for parts in combinations(alike, count):
-                is_near = np.isclose(sum(map(_size, parts)), _size(whole), rtol=0.01)
+                is_near = (
+                    abs(sum(map(sizes.__getitem__, parts)) - sizes[whole]) <= sizes[whole] / 100
+                )
                 if is_near and all(part in left for part in parts) and _is_sum(whole, parts):
                     left = [line for line in left if line not in parts]
                     for table in (each for part in parts for each in part.tables.values()):
@@ -170,6 +174,11 @@ def may_add_up(lines: Sequence[Line]) -> bool:
         and not one.name.is_another_line(other.name)
         for one, other in combinations(anchors, 2)
     )
+
+
+def are_too_many(lines: Sequence[Line]) -> bool:
+    """Whether nothing but their number stands against offering to add these up."""
+    return len(lines) > MOST_LINES and not _are_companies(lines)
 
 
 def _are_named_as_lines(lines: Sequence[Line]) -> bool:
@@ -258,7 +267,7 @@ def name_lines(lines: Sequence[Line]) -> None:
         else:
             known = [w for w in own if any(w in each.split() for each in anchor.name.line)]
             line.name = as_written((known or own)[:4], anchor.found.captions)
-    names = [line.name.lower() for line in lines]
+    names = Counter(line.name.lower() for line in lines)
     for number, line in enumerate(lines if len(lines) > 1 else (), 1):
-        if line.name.lower() in ("", "total") or names.count(line.name.lower()) > 1:
+        if line.name.lower() in ("", "total") or names[line.name.lower()] > 1:
             line.name = f"{line.name or 'Line'} {number}"

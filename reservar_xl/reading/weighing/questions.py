@@ -17,6 +17,7 @@ from reservar_xl.reading.weighing.candidate import KIND_WORDS, Candidate
 from reservar_xl.reading.weighing.lines import (
     Line,
     add_up,
+    are_too_many,
     may_add_up,
     total_among,
 )
@@ -84,6 +85,8 @@ def which(lines: Sequence[Line], kind: str | None, *, may_add: bool) -> Question
         names = [line.name for line in each_once]
         answers.append(Answer(f"Add up {listing(names)}", {"segment": " + ".join(names)}))
     one_view = len({(line.anchor.name.basis, line.anchor.name.view) for line in lines}) == 1
+    every = f" If they are all one company's, add them up with segment={EVERY_LINE}."
+    every *= may_add and one_view and by_segment and are_too_many(lines)
     may_add = may_add and one_view and may_add_up(lines)
     for line in ranked[: MOST_ANSWERS - may_add - len(answers)]:
         table = line.tables.get(kind or "", line.anchor)
@@ -106,7 +109,7 @@ def which(lines: Sequence[Line], kind: str | None, *, may_add: bool) -> Question
                 f"The table holds {len(choices)} triangles. Choose one with {option}=, from: "
                 f"{listing([f'{each!r}' for each in choices], MOST_ANSWERS)}."
             )
-            return Question(message, corner, answers, briefly)
+            return Question(message + every, corner, answers, briefly + every)
     message = (
         f"There are {len(lines)} triangles to choose from: "
         f"{listing([line.anchor for line in ranked], MOST_ANSWERS)}. Which one is wanted? Give its "

@@ -18,7 +18,8 @@ from reservar_xl.reading.weighing.candidate import (
     Candidate,
 )
 from reservar_xl.reading.weighing.clues import is_whole, may_be_counts, rounding
-from reservar_xl.reading.weighing.comparing import agree, aligned, converges, may_relate, pairs
+from reservar_xl.reading.weighing.comparing import agree, aligned, converges, pairs
+from reservar_xl.reading.weighing.neighbours import Neighbours, by_rows
 from reservar_xl.reading.weighing.workings import mark_copies, mark_workings
 
 # Amounts are at least this many times the numbers of claims, even in thousands.
@@ -29,10 +30,11 @@ def relate(candidates: Sequence[Candidate]) -> None:
     """Add the clues that the tables give of one another."""
     mark_copies(candidates)
     inputs = [each for each in candidates if each.shown is not None and each.source is None]
-    _mark_counts(inputs)
-    _mark_averages(inputs)
+    near = by_rows(inputs)
+    _mark_counts(inputs, near)
+    _mark_averages(inputs, near)
     for whole in inputs:
-        _mark_sum(whole, [each for each in inputs if may_relate(each, whole)])
+        _mark_sum(whole, [each for each in near.of(whole) if each is not whole])
     meeting = [
         (lower, upper)
         for lower, upper in pairs([each for each in inputs if each.may_be_claims])
@@ -47,7 +49,7 @@ def relate(candidates: Sequence[Candidate]) -> None:
     mark_workings(candidates)
 
 
-def _mark_counts(inputs: Sequence[Candidate]) -> None:
+def _mark_counts(inputs: Sequence[Candidate], near: Neighbours) -> None:
     """Small whole numbers beside far larger amounts are counts, unless they are said not to be."""
     for each in inputs:
         assert each.amounts
@@ -59,15 +61,11 @@ def _mark_counts(inputs: Sequence[Candidate]) -> None:
         )
         if not (is_open and may_be_counts(each.amounts.values)):
             continue
-        for other in inputs:
+        for other in near.of(each):
             assert other.amounts
             # A small line of business may stand beside a large one.
             named_apart = each.name.line and each.name.line != other.name.line
-            if (
-                named_apart
-                or other.standing < 2
-                or not (may_relate(each, other) and other.may_be_claims)
-            ):
+            if named_apart or other.standing < 2 or other is each or not other.may_be_claims:
                 continue
             mine, theirs = (np.abs(table.latest).mean() for table in (each.amounts, other.amounts))
             in_cents = not is_whole(other.amounts.values) and mine < theirs / 2
@@ -78,18 +76,20 @@ def _mark_counts(inputs: Sequence[Candidate]) -> None:
                 each.add("count", CAPTION + CLEAR, why)
 
 
-def _mark_averages(inputs: Sequence[Candidate]) -> None:
+def _mark_averages(inputs: Sequence[Candidate], near: Neighbours) -> None:
     """Find amounts over counts, and small fractions beside large amounts."""
     sizes = {each: np.nanmax(np.abs(each.shown.values)) for each in inputs if each.shown}
-    for each, other in product(inputs, inputs):
+    large = next((each for each in inputs if each.kind in KINDS and sizes[each] > 1000), None)
+    for each in inputs:
         is_fraction = each.kind is None and sizes[each] < 2 and not each.flag("loss_ratios")
-        if is_fraction and other.kind in KINDS and sizes[other] > 1000 and not each.is_nil:
+        if is_fraction and large and not each.is_nil:
             each.add(
-                "ratio", SHAPE, f"its figures are fractions, beside the amounts of {other.place}"
+                "ratio", SHAPE, f"its figures are fractions, beside the amounts of {large.place}"
             )
-    unsaid = [each for each in inputs if each.kind is None]
+    unsaid = {each for each in inputs if each.kind is None}
     for counts in [each for each in inputs if each.kind == "count"] if unsaid else ():
-        for each, amounts in product(unsaid, inputs):
+        others = near.of(counts)
+        for each, amounts in product([each for each in others if each in unsaid], others):
             tables = [t.shown for t in (each, counts, amounts) if t.shown]
             if amounts in (each, counts) or len({table.shape for table in tables}) > 1:
                 continue

@@ -16,9 +16,9 @@ from reservar_xl.reading.detect.captions import named, says_cumulative
 from reservar_xl.reading.detect.located import Found
 from reservar_xl.reading.detect.search import (
     data_sheets,
+    find_for_segment,
     find_in_book,
     find_in_sheet,
-    find_triangles,
 )
 from reservar_xl.reading.region import Region
 from reservar_xl.reading.vocabulary import plain
@@ -130,7 +130,9 @@ def _scope(book: Book | None, request: Request) -> tuple[list[Region], list[Foun
     if request.areas or book is None:
         names = dict.fromkeys(cells.sheet for cells in request.areas)
         sheets = [book.sheet(name) for name in names] if book else list(request.areas)
-        found = [each for cells in request.areas for each in find_triangles(cells)]
+        wanted = request.options.get("segment", "")
+        one = wanted if len(request.areas) == 1 and plain(wanted) != EVERY_LINE else ""
+        found = [each for cells in request.areas for each in find_for_segment(cells, one)]
         return sheets, [replace(each, names=(request.label,)) for each in found]
     if request.sheet:
         return [book.sheet(request.sheet)], find_in_sheet(book, request.sheet)

@@ -15,7 +15,8 @@ from reservar_xl.reading.weighing.candidate import (
     Candidate,
 )
 from reservar_xl.reading.weighing.clues import may_be_counts, rounding
-from reservar_xl.reading.weighing.comparing import agree, aligned, may_relate, pairs
+from reservar_xl.reading.weighing.comparing import agree, aligned, pairs
+from reservar_xl.reading.weighing.neighbours import by_name, by_rows
 
 # The units to which data are rounded, and calculations are not.
 _ROUND = (1, 0.1, 0.01)
@@ -28,9 +29,10 @@ def mark_copies(candidates: Sequence[Candidate]) -> None:
         if not one.found.build and _are_increments(one, other):
             one.settle_as_increments()
     readable.sort(key=_plainness)
-    for at, each in enumerate(readable):
-        sources = (other for other in readable[:at] if may_relate(each, other))
-        for other in sources:
+    near = by_rows(readable)
+    for each in readable:
+        plainer = near.of(each)
+        for other in plainer[: plainer.index(each)]:
             if other.source is None and _mark_copy(each, other):
                 break
 
@@ -163,16 +165,18 @@ def mark_workings(candidates: Sequence[Candidate]) -> None:
         on_worksheet = each.found.region.sheet in residuals or says(
             each.found.region.sheet, "working"
         )
-        is_fitted_to = any(
-            e.source is each and e.kind == "working" and not e.repeats for e in candidates
+        if not on_worksheet or each.kind is not None:
+            return 0
+        return int(
+            not any(e.source is each and e.kind == "working" and not e.repeats for e in candidates)
         )
-        return int(on_worksheet and each.kind is None and not is_fitted_to)
 
     claims = [each for each in candidates if each.may_be_claims and each.source is None]
+    near = by_name(claims)
     for each in claims:
         if any(clue.weight == TOLD for clue in each.clues):
             continue
-        for other in claims:
+        for other in near.of(each):
             yields = sign(other) < sign(each) or (not sign(other) and _is_unrounded(each, other))
             if not yields or each.name.rules_out(other.name) or other.source:
                 continue

@@ -1,6 +1,6 @@
 """From the sheet RV Portfolio and its segments' study sheets to a checked Portfolio."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +14,7 @@ from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import option_name, options_of, shown
 from reservar_xl.reading.book import Book
 from reservar_xl.reading.inputs import checked_value, number_grid
-from reservar_xl.reading.region import Region
+from reservar_xl.reading.region import Region, Value
 from reservar_xl.study.portfolio.definition import (
     SHARED,
     TABLE,
@@ -61,12 +61,14 @@ def load_portfolio(
     settings = CompanySettings(**values)
     passed = {name: each for name, each in overrides.items() if name not in known} | shared
     segments: list[Segment] = []
+    listed: set[str] = set()
     for name, row in named_rows(tables["Segments"].rows, "segments").items():
         own = {"sims": settings.sims, "seed": segment_seed(settings.seed, name)}
         with located(row.cell("Sheet"), f"Segment '{name}'"):
             segment = _segment(book, name, row, passed | own)
-            if any(segment.sheet == each.sheet for each in segments):
+            if segment.sheet in listed:
                 raise InputError("Its sheet is listed twice, and would count twice. Keep one.")
+        listed.add(segment.sheet)
         places = {**segment.study.cells, **{key: cells[key] for key in shared if key in cells}}
         segments.append(replace(segment, study=replace(segment.study, cells=places)))
     if not segments:
@@ -79,7 +81,6 @@ def load_portfolio(
     elif settings.method in BY_MATRIX and isinstance(settings.correlation, float):
         with located(cells.get("correlation")):
             matrix = correlation_matrix(settings.correlation, names)
-    listed = {each.sheet for each in segments}
     warnings = tuple(
         f"The study on '{each.sheet}' is not in the Segments table, so the total leaves it out."
         for each in study_sheets(book)
@@ -105,15 +106,11 @@ def _matrix(table: CaptionedTable, names: Sequence[str]) -> Floats:
     grid = table.cells
     if len(names) == 1:
         return np.ones((1, 1))
-    down = {row: checked_value(grid, row, 0) for row in range(1, grid.height)}
-    across = {column: checked_value(grid, 0, column) for column in range(1, grid.width)}
+    down = _places(checked_value(grid, row, 0) for row in range(1, grid.height))
+    across = _places(checked_value(grid, 0, column) for column in range(1, grid.width))
 
-    def place(name: str, labels: Mapping[int, Any], line: str) -> int:
-        found = [
-            at
-            for at, label in labels.items()
-            if shown(label).lower() == name.lower() and not is_comment(label)
-        ]
+    def place(name: str, places: Mapping[str, list[int]], line: str) -> int:
+        found = places.get(name.lower(), [])
         if len(found) != 1:
             raise InputError(
                 f"The Correlations table needs one {line} headed '{name}', and has {len(found)}.",
@@ -123,9 +120,24 @@ def _matrix(table: CaptionedTable, names: Sequence[str]) -> Floats:
 
     rows = [place(name, down, "row") for name in names]
     columns = [place(name, across, "column") for name in names]
-    values = [[number_grid(grid.part(r, c, 1, 1)).item() for c in columns] for r in rows]
+    values = np.array([[_figure(grid, row, column) for column in columns] for row in rows])
 
     def cell(row: int, column: int) -> Cell:
         return grid.cell(rows[row], columns[column])
 
     return correlation_matrix(values, names, cell)
+
+
+def _places(labels: Iterable[Value]) -> dict[str, list[int]]:
+    places: dict[str, list[int]] = {}
+    for at, label in enumerate(labels, 1):
+        if not is_comment(label):
+            places.setdefault(shown(label).lower(), []).append(at)
+    return places
+
+
+def _figure(grid: Region, row: int, column: int) -> float:
+    value = grid[row, column]
+    if value is None:
+        return np.nan
+    return value if type(value) is float else number_grid(grid.part(row, column, 1, 1)).item()

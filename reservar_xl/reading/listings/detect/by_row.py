@@ -35,6 +35,7 @@ def _long(table: RowTable) -> Iterator[Found]:
     assert table.keys is not None
     long = LongTable.of(table.roles, table.keys)
     several = len(long.amounts) > 1 or long.measure is not None
+    last_year = max((as_number(rows[-1][1]) or 0 for rows in long.groups.values()), default=0)
     for segment in long.groups:
         found = []
         for measure in long.measures(segment):
@@ -56,7 +57,7 @@ def _long(table: RowTable) -> Iterator[Found]:
                         is_sum=len(long.groups) > 2 and _is_sum(segment),
                     )
                 )
-        yield from _as_schedule_p(long, found) if is_schedule_p(table.roles) else found
+        yield from _as_schedule_p(found, last_year) if is_schedule_p(table.roles) else found
 
 
 def _stated(heading: str) -> str | None:
@@ -71,12 +72,11 @@ def _is_sum(segment: str) -> bool:
     return any(says_total(each) or folded(each) in ("all", "alllines") for each in names)
 
 
-def _as_schedule_p(long: LongTable, found: list[Found]) -> Iterator[Found]:
+def _as_schedule_p(found: list[Found], last_year: float) -> Iterator[Found]:
     """The CAS files go on for nine years after the valuation, and their incurred includes IBNR."""
     headings = {folded(each.keys["amount"]): each for each in found}
     bulk = next((each for name, each in headings.items() if name.startswith("bulkloss")), None)
-    years = [as_number(origin) or 0 for rows in long.groups.values() for _, origin in rows[-1:]]
-    cut = {"valuation": f"{max(years):.0f}", "cumulative": "yes"} if max(years) > 1900 else {}
+    cut = {"valuation": f"{last_year:.0f}", "cumulative": "yes"} if last_year > 1900 else {}
     for name, each in headings.items():
         each = replace(each, options={**each.options, **cut})
         if not (name.startswith("incur") and bulk):
