@@ -12,6 +12,7 @@ from reservar_xl.core.progress.stages import Progress, reported_to
 from reservar_xl.estimation.development.options import Exclude
 from reservar_xl.estimation.evolving.reserves import Horizon
 from reservar_xl.reading.keywords import ReadingKeywords
+from reservar_xl.study.portfolio.runners import runner_for
 from reservar_xl.study.settings import SettingKeywords
 
 
@@ -36,6 +37,9 @@ def run(
     incurred: str | None = None,
     premium: str | None = None,
     progress: Progress | None = None,
+    workers: int | None = 1,
+    scheduler: str | None = None,
+    checkpoint: str | Path | None = None,
     **settings: Unpack[RunKeywords],
 ) -> Results:
     """Run a workbook's study or portfolio, or the default study on its triangles.
@@ -54,6 +58,10 @@ def run(
         incurred: With no study, the range or sheet of the incurred triangle, or "none".
         premium: With no study, the range or sheet of the premiums, or "none".
         progress: Called with the name of each step and the share of the run that is done.
+        workers: For a portfolio, the number of processes: None is one a core. It changes no figure.
+        scheduler: For a portfolio, the address of a Dask cluster to run on.
+        checkpoint: For a portfolio, a file to resume from and keep, or a folder to keep one in
+            during the run.
         settings: Any setting of the study or portfolio, such as sims, seed, tie or discount, in
             place of the sheet's. With no study, also the options of ``read_triangle``, and the
             tail, horizon and exclude of ``recommended``.
@@ -73,5 +81,6 @@ def run(
     if "range" in given:  # as an answer points at a table
         pointed[str(given.pop("kind", "paid"))] = str(given.pop("range"))
     job = load_job(Path(book), sheet, pointed, given, study)
-    with reported_to(progress):
-        return job.run()
+    workers = None if scheduler is not None and workers == 1 else workers
+    with reported_to(progress), runner_for(job.plan, workers, scheduler, checkpoint) as runner:
+        return job.run(runner=runner)

@@ -8,6 +8,7 @@ from pathlib import Path
 from reservar_xl.analyses.results import Results
 from reservar_xl.core.errors import Answer, InputError, Question, ReservarError, suggestion
 from reservar_xl.core.options import options_of, shown, sorted_options
+from reservar_xl.core.parallel.runner import Runner
 from reservar_xl.core.progress.stages import stage
 from reservar_xl.estimation.reuse import KeptFits, reusing
 from reservar_xl.reading.book import Book, ExtendedBook
@@ -33,6 +34,7 @@ from reservar_xl.study.sheet.layout import find_portfolio, find_study, study_she
 from reservar_xl.study.sheet.load import load_study, pick_name
 
 _ONE_SEGMENT = "This workbook is a portfolio. Name one segment's sheet, and give no ranges."
+_FIRST_LINES = 40
 _READER = {name: each for name, each in READING_OPTIONS.items() if name != "kind"}
 
 
@@ -63,8 +65,11 @@ class Job:
         writing = 0.3 + cells / 400_000
         return writing / (writing + study_seconds(self.plan))
 
-    def run(self, output: Path | None = None) -> Results:
-        """Run it. ``output`` is where the results will go, if that is known already."""
+    def run(self, output: Path | None = None, runner: Runner | None = None) -> Results:
+        """Run it. ``output`` is where the results will go, if that is known already.
+
+        ``runner`` takes a portfolio's segments. With none, they are run in this process.
+        """
         plan = self.plan
         wanted = plan.settings.previous
         outcome: StudyResult | PortfolioResult
@@ -77,7 +82,7 @@ class Job:
                     outcome = run_study(plan)
                     new = old and record_of({outcome.title: outcome})
                 else:
-                    outcome = run_portfolio(plan)
+                    outcome = run_portfolio(plan, runner)
                     new = old and record_of(outcome.segments, outcome.company, outcome.forecasts)
         change = compare_records(old, new) if old and new else None
         earlier = self.folder / wanted.replace("\\", "/") if self.folder and wanted else None
@@ -160,6 +165,13 @@ def study_of(
     raise InputError(f"{_ONE_SEGMENT} {suggestion('', names)}", job.plan.segments[0].cell)
 
 
+def abridged(lines: Sequence[str], rest: str) -> list[str]:
+    """The first of hundreds of segments' lines, for the terminal. ``rest`` says where all are."""
+    if len(lines) <= 2 * _FIRST_LINES:
+        return list(lines)
+    return [*lines[:_FIRST_LINES], f"... and {len(lines) - _FIRST_LINES:,} more, {rest}."]
+
+
 def _written(options: Mapping[str, object]) -> dict[str, str]:
     """Settings as they would stand in a sheet, where figures have no labels."""
     for name in (name for name, each in options.items() if hasattr(each, "items")):
@@ -177,7 +189,7 @@ def _default(
     made, warnings = default_sheets(adoption, lambda _, row: str(row.cells), settings, book.sheets)
     found = [f"{book.title} has no study, so the default one is run on what was found."]
     found += adoption.notes
-    say("\n  ".join(printable(line, 1000) for line in found))
+    say("\n  ".join(printable(line, 1000) for line in abridged(found, "in the `notes` of rx.run")))
     first, *others = map(as_cells, made)
     plan: Study | Portfolio
     with _unseen(made):

@@ -9,6 +9,7 @@ import typer
 
 from reservar_xl.cli import views
 from reservar_xl.cli.flags import AsJson, Seed, Sims, given_options
+from reservar_xl.cli.long_runs import PortfolioCheckpoint, Scheduler, Workers, resumable
 from reservar_xl.cli.progress import READING_SHARE, shown
 from reservar_xl.cli.terminal import console, print_json, print_lines
 from reservar_xl.core.progress.stages import stage
@@ -48,13 +49,18 @@ def run(
     ] = None,
     sims: Sims = None,
     seed: Seed = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    checkpoint: PortfolioCheckpoint = None,
     as_json: AsJson = False,
 ) -> None:
     """Run a workbook's study or portfolio, or the default study on its triangles."""
-    from reservar_xl.analyses.jobs import load_job
+    from reservar_xl.analyses.jobs import abridged, load_job
     from reservar_xl.analyses.outputs import check_output
     from reservar_xl.analyses.results import results_path
     from reservar_xl.report.headline import headline
+    from reservar_xl.study.definition import Study
+    from reservar_xl.study.portfolio.runners import runner_for
 
     pointed = {"paid": paid, "incurred": incurred, "premium": premium}
     given = given_options(options, sims=sims, seed=seed)
@@ -68,16 +74,20 @@ def run(
         output = output or results_path(book)
         check_output(output, book)
         writing = (1 - READING_SHARE) * job.writing_share
-        with stage(weight=1 - READING_SHARE - writing):
-            results = job.run(output)
-        with stage("Writing the results", weight=writing):
-            results.save(output)
+        with (
+            nullcontext() if isinstance(job.plan, Study) else resumable(),
+            runner_for(job.plan, workers, scheduler, checkpoint, output.parent) as runner,
+        ):
+            with stage(weight=1 - READING_SHARE - writing):
+                results = job.run(output, runner)
+            with stage("Writing the results", weight=writing):
+                results.save(output)
     if as_json:
         print_json(_figures(results))
     else:
         console().print("", *headline(results.outcome), "", sep="\n")
-        print_lines("Data", _readings(job))
-        print_lines("Warning", results.warnings, "yellow")
+        print_lines("Data", abridged(_readings(job), "on RV Log"))
+        print_lines("Warning", abridged(results.warnings, "on RV Log"), "yellow")
     print(f"Results: {output}", file=sys.stderr if as_json else None)
     if job.made and not as_json:
         which = f"sheet '{job.made[0].name}'" + " and the lines' study sheets" * (len(job.made) > 1)

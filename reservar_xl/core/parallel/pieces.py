@@ -31,7 +31,7 @@ class Pieces(Generic[Inputs, Result]):
     """``function`` turns ``inputs(number)`` into a result, and is told nothing else.
 
     ``names`` and ``things`` are for the progress, and ``job`` names a checkpoint in a folder.
-    ``seconds`` is a low guess at all the work, which decides whether to share it from the start.
+    ``seconds`` is a guess at all the work, which decides whether to share it from the start.
     """
 
     function: Callable[[Inputs], Result]

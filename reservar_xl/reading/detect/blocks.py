@@ -64,11 +64,12 @@ def triangular_blocks(region: Region, taken: Sequence[Region]) -> list[Region]:
 
 def _runs(region: Region, row: int, taken: Sequence[Region]) -> list[tuple[int, int]]:
     """The first column and the length of each unbroken run of figures in a row."""
-    figures = [is_number(value) for value in region.row(row)]
+    values = region.row(row)
     for cells in taken:
         if cells.top <= region.top + row < cells.top + cells.height:
             left = max(cells.left - region.left, 0)
-            figures[left : left + cells.width] = [False] * len(figures[left : left + cells.width])
+            values[left : left + cells.width] = [None] * len(values[left : left + cells.width])
+    figures = [is_number(value) for value in values]
     runs, column = [], 0
     for is_figure, run in groupby(figures):
         length = len(list(run))

@@ -14,7 +14,7 @@ from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import shown
 from reservar_xl.core.parallel.pieces import run_pieces
 from reservar_xl.core.parallel.runner import Runner
-from reservar_xl.core.progress.stages import Progress, reported_to, stage
+from reservar_xl.core.progress.stages import stage
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.measures.one_year.view import OneYear
 from reservar_xl.measures.ulae import Ulae
@@ -94,9 +94,7 @@ class PortfolioResult:
         return replace(self, warnings=(*self.warnings, *warnings))
 
 
-def run_portfolio(
-    portfolio: Portfolio, progress: Progress | None = None, *, runner: Runner | None = None
-) -> PortfolioResult:
+def run_portfolio(portfolio: Portfolio, runner: Runner | None = None) -> PortfolioResult:
     """Run every segment and add them up. A segment that fails stops the run, by name.
 
     With no ``runner``, all is done in this process. No runner changes a figure.
@@ -105,7 +103,7 @@ def run_portfolio(
     count = len(portfolio.segments)
     with located(portfolio.cells.get("sims")):
         check_enough(portfolio.settings.method, portfolio.settings.sims, count)
-    with reported_to(progress), stage(total=20):
+    with stage(total=20):
         with stage(weight=19):
             done, resumed = run_pieces(segment_pieces(portfolio), runner or Runner(workers=1))
         outcomes = {each.name: at for each, at in zip(portfolio.segments, done, strict=True)}

@@ -13,6 +13,7 @@ from reservar_xl.measures.ulae import Ulae
 from reservar_xl.measures.valuation.result import Valuation
 from reservar_xl.models.registry import ModelRun
 from reservar_xl.study.change.forecast import Forecast, forecast_of
+from reservar_xl.study.definition import Study
 from reservar_xl.study.model_totals import ModelTotal, model_totals
 from reservar_xl.study.portfolio.definition import Segment
 from reservar_xl.study.result import LogEntry, StudyResult
@@ -53,12 +54,17 @@ class SegmentTask:
     needs_residuals: bool
 
 
+def as_run(segment: Segment) -> Study:
+    """A segment's study without the parts that the company's results have no place for."""
+    settings = replace(segment.study.settings, diagnostics=False, previous=None)
+    return replace(segment.study, settings=settings)
+
+
 def run_segment(task: SegmentTask) -> SegmentOutcome:
     """Any fault is raised under the segment's name."""
     segment = task.segment
-    settings = replace(segment.study.settings, diagnostics=False, previous=None)
     with located(segment.cell, f"Segment '{segment.name}'"):
-        result = run_study(replace(segment.study, settings=settings))
+        result = run_study(as_run(segment))
         source, residuals = _residuals(segment, result, task.needs_residuals)
     unused = ["Its 'previous' is not used. Set that on the portfolio's sheet."]
     unused *= segment.study.settings.previous is not None
@@ -77,7 +83,7 @@ def run_segment(task: SegmentTask) -> SegmentOutcome:
         present = Simulations(valuation.discounted.total)
         valuation = replace(valuation, undiscounted=final, discounted=present)
     return SegmentOutcome(
-        settings,
+        result.settings,
         final,
         valuation,
         Simulations(year.cdr.total, settings=year.cdr.settings) if year else None,

@@ -1,18 +1,15 @@
 """A portfolio's segments as pieces of work, each with all that another process needs to run it."""
 
 from dataclasses import dataclass, replace
-from math import prod
 
 from reservar_xl.core.claim_histories import ClaimHistories
 from reservar_xl.core.parallel.pieces import Pieces
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.models.registry import MODELS
 from reservar_xl.study.definition import DataEntry, Study
-from reservar_xl.study.portfolio.definition import RESIDUALS, Portfolio, Segment
-from reservar_xl.study.portfolio.segments import SegmentOutcome, SegmentTask, run_segment
-
-# The seconds that the quickest models take to simulate a cell once.
-_SECONDS_A_CELL = 1e-8
+from reservar_xl.study.portfolio.definition import RESIDUALS, Portfolio
+from reservar_xl.study.portfolio.segments import SegmentOutcome, SegmentTask, as_run, run_segment
+from reservar_xl.study.run import study_seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +30,8 @@ def segment_pieces(portfolio: Portfolio) -> Pieces[SegmentTask, SegmentOutcome]:
         return SegmentTask(segment, settings.method, settings.correlation == RESIDUALS)
 
     names = [each.name for each in segments]
-    seconds = _SECONDS_A_CELL * settings.sims * sum(map(_cells, segments))
+    seconds = sum(study_seconds(as_run(each)) for each in segments)
     return Pieces(run_segment, task, names, "segments", portfolio.source, seconds)
-
-
-def _cells(segment: Segment) -> int:
-    return sum(prod(each.data.content.shape) for each in segment.study.models if each.data)
 
 
 def _self_contained(study: Study) -> Study:
