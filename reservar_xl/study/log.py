@@ -6,13 +6,13 @@ from datetime import datetime
 import numpy as np
 
 from reservar_xl.blending.result import Blend
-from reservar_xl.core.options import shown
 from reservar_xl.core.remarks import ReadAs, of_kind
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.core.version import __version__
 from reservar_xl.study.definition import DataEntry, Study
 from reservar_xl.study.result import LogEntry, ModelOutcome
+from reservar_xl.study.sheet.digits import brief
 from reservar_xl.study.sheet.layout import FORMAT_VERSION
 
 
@@ -26,9 +26,9 @@ def log_entries(
         LogEntry("Run", "Study format", FORMAT_VERSION),
     ]
     for name, value in vars(study.settings).items():
-        if shown(value):
+        if brief(value):
             entries.append(
-                LogEntry("Settings", name, value if type(value) is int else shown(value))
+                LogEntry("Settings", name, value if type(value) is int else brief(value))
             )
     entries += [LogEntry("Data", item, detail) for item, detail in study.notes]
     for entry in study.data:
@@ -37,7 +37,7 @@ def log_entries(
     for name, outcome in outcomes.items():
         simulations = outcome.simulations
         used = [
-            f"{key}={shown(value)}" for key, value in simulations.settings.items() if shown(value)
+            f"{key}={brief(value)}" for key, value in simulations.settings.items() if brief(value)
         ]
         lines = [
             outcome.title + f" on {outcome.data}" * bool(outcome.data) + ": " + "; ".join(used)

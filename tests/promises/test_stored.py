@@ -1,6 +1,7 @@
 """A study, portfolio or record stored by a release opens whole, and keeps its random draws."""
 
 import math
+import re
 from fnmatch import fnmatchcase
 
 import openpyxl
@@ -32,7 +33,7 @@ def test_a_run_gives_the_released_figures(version, promised, files, stored):
     was = promised["runs"][stored]
     now = surface.results(f"{was['line']} {RESTORED.get((version, stored), '')}", "now.xlsx")
     assert [each for each in now["sheets"] if each in was["sheets"]] == was["sheets"]
-    assert was["inputs"].items() <= now["inputs"].items()
+    assert _as_logged(was["inputs"]).items() <= _as_logged(now["inputs"]).items()
     assert was["figures"].keys() <= now["figures"].keys()
     corrected = CORRECTED.get((version, stored), ())
     moved = [
@@ -42,6 +43,14 @@ def test_a_run_gives_the_released_figures(version, promised, files, stored):
         and not any(fnmatchcase(name, each) for each in corrected)
     ]
     assert not moved
+
+
+def _as_logged(inputs):
+    """RV Log gives a figure to seven digits, where the first release gave twelve."""
+    return {
+        name: re.sub(r"\d+\.\d+", lambda figure: f"{float(figure[0]):.7g}", str(detail))
+        for name, detail in inputs.items()
+    }
 
 
 def _same(old, new):

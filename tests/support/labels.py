@@ -29,6 +29,9 @@ def formula_like_labels(folder):
 def assert_labels_are_text(path):
     book = openpyxl.load_workbook(path)
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
-    assert [cell for cell in cells if cell.data_type == "f"] == []
+    formulas = [cell for cell in cells if cell.data_type == "f"]
+    sums = {(cell.parent, cell.column) for cell in cells if cell.value == "Total weight"}
+    assert [cell for cell in formulas if (cell.parent, cell.column) not in sums] == []
+    assert all("SUM(OFFSET(" in cell.value for cell in formulas)
     results = {cell.value for cell in cells if cell.parent.title not in ("RV Study", "=8+8")}
     assert results >= {TITLE, DATA, *MODELS, *ORIGINS, "=9+9.xlsx"}

@@ -9,7 +9,12 @@ from reservar_xl.core.errors import InputError
 from reservar_xl.core.triangle import KINDS
 from reservar_xl.excel.bridge import xw
 from reservar_xl.excel.live.book import LiveBook, bring_up_to_date
-from reservar_xl.excel.live.cells import write_block, write_drop_down, write_styles
+from reservar_xl.excel.live.cells import (
+    write_block,
+    write_colourings,
+    write_drop_down,
+    write_styles,
+)
 from reservar_xl.excel.live.dialect import Dialect
 from reservar_xl.excel.live.ownership import check_unprotected
 from reservar_xl.excel.live.system import cells_at
@@ -19,12 +24,14 @@ from reservar_xl.reading.region import Region
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.sheets import Area, Block, DropDown, Formula, Reference
 from reservar_xl.report.document.styles import Style
-from reservar_xl.report.input_sheets.study import WEIGHT, model_options
+from reservar_xl.report.input_sheets.study import model_options
+from reservar_xl.report.input_sheets.weights import WEIGHT, sum_column, wrong_sums
 from reservar_xl.study.definition import Study
 from reservar_xl.study.portfolio.definition import Portfolio
 from reservar_xl.study.sheet.layout import (
     HEADINGS,
     PORTFOLIO_HEADINGS,
+    SUM_HEADING,
     CaptionedTable,
     find_portfolio,
     study_tables,
@@ -101,7 +108,7 @@ def setting_writer(
     """Check now that a setting can be written, and give the function that writes it."""
     sheet, _, tables = _study(click.book, click.cells, of_portfolio=isinstance(job, Portfolio))
     cell = job.cells.get(setting)
-    if cell and str(cells_at(sheet, Area(cell.row, cell.column)).formula).startswith("="):
+    if cell and _has_formula(sheet, cell):
         raise InputError(
             f"'{setting}' is set by a formula, which this button would overwrite. Make the "
             f"formula give '{value}', and choose Run.",
@@ -152,13 +159,40 @@ def _free_row(sheet: xw.Sheet, tables: Mapping[str, CaptionedTable], caption: st
 def _add_weights(
     sheet: xw.Sheet, table: CaptionedTable, name: Cell, dialect: Dialect, undo: ExitStack
 ) -> None:
-    """A new column of weights, whose heading follows the model's name."""
+    """A new column of weights, whose heading follows the model's name. The sums stay last."""
     grid = table.cells
-    cell = grid.cell(0, 1 + max(column for _, column, _ in grid.filled()))
+    last, rows = max(column for _, column, _ in grid.filled()), max(1, grid.filled_rows()[-1])
+    cell = grid.cell(0, last + 1)
+    widened = cells_at(sheet, Area(cell.row, cell.column))
+    if grid[0, last] == SUM_HEADING:
+        cell = grid.cell(0, last)
+        while rows + 1 < grid.height and _has_formula(sheet, grid.cell(rows + 1, last)):
+            rows += 1  # a spare row, whose sum shows nothing
+        _move_sums(sheet, grid, last, rows, dialect, undo)
     heading = Block(cell.row, cell.column, [[Formula(f"={name.address}")]], styles.HEADING)
-    weights = Area(cell.row + 1, cell.column, max(1, grid.filled_rows()[-1]))
     _fill_blank(sheet, heading, dialect, undo)
-    write_styles(sheet, [(weights, WEIGHT)], dialect)
-    column = cells_at(sheet, heading.area)
-    if (column.column_width or 0) < NARROWEST_WEIGHTS:
-        column.column_width = NARROWEST_WEIGHTS
+    write_styles(sheet, [(Area(cell.row + 1, cell.column, rows), WEIGHT)], dialect)
+    for column in (cells_at(sheet, heading.area), widened):
+        if (column.column_width or 0) < NARROWEST_WEIGHTS:
+            column.column_width = NARROWEST_WEIGHTS
+
+
+def _has_formula(sheet: xw.Sheet, cell: Cell) -> bool:
+    return str(cells_at(sheet, Area(cell.row, cell.column)).formula).startswith("=")
+
+
+def _move_sums(
+    sheet: xw.Sheet, grid: Region, column: int, rows: int, dialect: Dialect, undo: ExitStack
+) -> None:
+    """Write the sums one column to the right. A row that was inserted by hand gains its own."""
+
+    def write(at: int, undoing: ExitStack) -> None:
+        heading, sums = sum_column(grid.top, grid.left, grid.left + at, [""] * rows)
+        for block in (heading, sums):
+            _fill_blank(sheet, block, dialect, undoing)
+        write_colourings(sheet, wrong_sums(sums.area), dialect)
+
+    old = _unmerged(sheet, Area(grid.top, grid.left + column, rows + 1))
+    write(column + 1, undo)
+    undo.callback(write, column, ExitStack())
+    old.clear()

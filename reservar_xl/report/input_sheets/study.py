@@ -1,13 +1,23 @@
 """The sheet on which an actuary edits a study, and the list of models that goes with it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from reservar_xl.core.options import REQUIRED, Option, options_of, shown
 from reservar_xl.models.registry import MODELS, find_model
 from reservar_xl.reading.region import Region
 from reservar_xl.report.document import styles
-from reservar_xl.report.document.sheets import Area, Block, DropDown, Page, Reference, Sheet, Value
+from reservar_xl.report.document.sheets import (
+    Area,
+    Block,
+    DropDown,
+    Formula,
+    Page,
+    Reference,
+    Sheet,
+)
 from reservar_xl.report.document.styles import Style
+from reservar_xl.report.input_sheets.settings import LEFT, settings_table
+from reservar_xl.report.input_sheets.weights import weights_table
 from reservar_xl.study.definition import DATA_KINDS
 from reservar_xl.study.settings import REPLICATE, Replica, Settings
 from reservar_xl.study.sheet.layout import (
@@ -20,87 +30,87 @@ from reservar_xl.study.sheet.layout import (
 from reservar_xl.study.sheet.plan import StudyPlan
 
 OPTIONS_SHEET = "RV Options"
-SPARE_ROWS = 2
+SPARE_ROWS = 1
+GAP = 8.0
 _CHOICES_COLUMN = 26
+_HELP_WIDTH = 76
 
-_HEADING = styles.HEADING | Style(align="left")
-_INPUT = styles.INPUT | Style(align="left")
-WEIGHT = styles.INPUT | styles.PERCENT
+_HEADING = styles.HEADING | LEFT
 _HINTS = {
-    "Settings": "Edit the shaded cells. A blank takes the default.",
-    "Data": "A defined name follows its cells when rows are inserted; a typed address does not.",
-    "Models": f"Options are written as tail=1.05; alpha=2. '{OPTIONS_SHEET}' lists them.",
-    "Weights": "Each row adds up to 100%. A row 'All' serves every origin that is not listed.",
+    "Data": "Give a defined name if you can: unlike a typed address, it follows its cells.",
+    "Models": f"Write options as tail=1.05; alpha=2. The sheet '{OPTIONS_SHEET}' lists them all.",
+    "Weights": "Each row must add up to 100%. A row 'All' is used for origins that are not listed.",
+    "Settings": "A setting that is left blank takes its default.",
 }
-_OWN_WEIGHTS = "The setting 'weights' points at them."
+_OWN_WEIGHTS = "This study uses your own weights, which the setting 'weights' points at."
+_HOW = "Edit the shaded cells, and insert rows as you need them. The settings follow the tables."
 
 
 def study_sheet(plan: StudyPlan, sheet: str = STUDY_SHEET) -> Sheet:
-    """The Settings, Data, Models and Weights tables, with room for more rows."""
-    known = options_of(Settings)
-    names = [model[0] for model in plan.models if plan.weights]
-    spare: list[list[Value]] = [[None] * 4] * SPARE_ROWS
-    bodies: dict[str, Sequence[Sequence[Value]]] = {
-        "Settings": [[name, plan.settings.get(name, default_value(known[name]))] for name in known],
-        "Data": [*plan.data, *spare],
-        "Models": [*plan.models, *spare],
-        "Weights": [[origin, *weights] for origin, weights in plan.weights.items()],
-    }
-    blocks = [
-        Block(0, 0, [[BANNER]], styles.TITLE),
-        Block(1, 0, [[VERSION_LABEL, FORMAT_VERSION]], styles.NOTE | styles.LABEL),
-    ]
-    row, first = 3, {}
-    for caption, body in bodies.items():
-        weights = caption == "Weights"
-        headings = [*HEADINGS[caption], *(names if weights else ())]
-        first[caption] = row + 2
+    """The Data, Models and Weights tables, with room for more rows, and then the Settings."""
+    blocks, row = banner(BANNER), 3
+    gaps, bodies = [row - 1], {}
+    for caption, rows in (("Data", plan.data), ("Models", plan.models)):
         blocks += [
-            Block(row, 0, [[caption]], styles.CAPTION),
-            Block(row, 2, [[_HINTS[caption] if body else _OWN_WEIGHTS]], styles.NOTE),
-            Block(row + 1, 0, [headings], styles.HEADING if weights else _HEADING, {0: _HEADING}),
+            *captioned(row, caption, _HINTS[caption]),
+            Block(row + 1, 0, [HEADINGS[caption]], _HEADING),
+            Block(row + 2, 0, [*rows, *[[None] * 4] * SPARE_ROWS], styles.INPUT | LEFT),
         ]
-        if body:
-            look = WEIGHT if weights else _INPUT
-            blocks.append(Block(row + 2, 0, body, look, {0: _first_column(caption)}))
-        row += len(body) + 3
-    blocks.append(
-        Block(first["Settings"], 2, [[each.help] for each in known.values()], styles.NOTE)
-    )
-    lists = [
-        DropDown(Area(first["Settings"] + at, 1), tuple(map(str, option.choices)))
-        for at, option in enumerate(known.values())
-        if option.choices
-    ]
-    lists.append(DropDown(Area(first["Data"], 1, len(bodies["Data"])), DATA_KINDS))
+        bodies[caption] = blocks[-1].area
+        row += len(rows) + SPARE_ROWS + 3
+        gaps.append(row - 1)
+    names = [model[0] for model in plan.models if plan.weights]
+    weights, colourings = weights_table(row + 1, names, plan.weights, SPARE_ROWS)
+    blocks += [*captioned(row, "Weights", _HINTS["Weights"] if names else _OWN_WEIGHTS), *weights]
+    row = max(block.row + block.area.rows for block in weights) + 1
+    gaps.append(row - 1)
+    longest = max(len(str(each[3])) for each in (*plan.data, *plan.models))
+    widths = column_widths(plan.settings, longest, len(names) + 2)
+    settings = settings_table(row + 1, options_of(Settings), plan.settings, len(widths))
     # Excel cannot hold so long a list typed, so it stands out of sight beside the banner.
     choices = Block(0, _CHOICES_COLUMN, [[*MODELS, REPLICATE]], styles.NOTE)
-    blocks.append(choices)
-    models = Area(first["Models"], 1, len(bodies["Models"]))
-    lists.append(DropDown(models, Reference(sheet, choices.area)))
-    widest = max((len(str(value)) for value in plan.settings.values()), default=0)
-    longest = max(len(str(row[3])) for row in (*plan.data, *plan.models))
     return Sheet(
         sheet,
-        tuple(blocks),
-        widths=(
-            24,
-            min(max(widest, 32), 60),
-            26,
-            min(max(longest, 26), 80),
-            *[20] * max(2, len(names) - 3),
+        (*blocks, *captioned(row, "Settings", _HINTS["Settings"]), *settings.blocks, choices),
+        widths,
+        {0: 24.0, **dict.fromkeys(gaps, GAP)},
+        colourings=tuple(colourings),
+        drop_downs=(
+            DropDown(bodies["Data"].column_at(1), DATA_KINDS),
+            DropDown(bodies["Models"].column_at(1), Reference(sheet, choices.area)),
+            *settings.drop_downs,
         ),
-        heights={0: 24.0},
-        drop_downs=tuple(lists),
-        page=Page(landscape=False, area=Area(0, 0, row, max(6, len(names) + 1))),
+        page=Page(landscape=False, area=Area(0, 0, settings.end, len(widths))),
         tab_colour=styles.NAVY,
     )
+
+
+def banner(title: str) -> list[Block]:
+    """The two rows by which a sheet is known for a study or a portfolio."""
+    return [
+        Block(0, 0, [[title]], styles.TITLE),
+        Block(1, 0, [[VERSION_LABEL, FORMAT_VERSION, _HOW]], styles.NOTE | styles.LABEL),
+    ]
+
+
+def captioned(row: int, caption: str, hint: str) -> list[Block]:
+    """The cell beside a caption stays blank: that is how it is told from a row of a table."""
+    return [Block(row, 0, [[caption]], styles.CAPTION), Block(row, 2, [[hint]], styles.NOTE)]
+
+
+def column_widths(settings: Mapping[str, object], options: int, columns: int) -> tuple[float, ...]:
+    """So many ``columns`` or more, wide enough for the settings, their help and the ``options``."""
+    widest = max((len(each) for each in settings.values() if isinstance(each, str)), default=0)
+    widths = [22, min(max(widest, 30), 50), 24, min(max(options, 18), 44)]
+    while len(widths) < columns or sum(widths[3:]) < _HELP_WIDTH:
+        widths.append(15)
+    return tuple(widths)
 
 
 def as_cells(sheet: Sheet) -> Region:
     """A study sheet as it would be read once written, so that what is run is what is shown."""
     values = {
-        (row, column): value
+        (row, column): value.value if isinstance(value, Formula) else value
         for block in sheet.blocks
         for row, line in enumerate(block.cells(), block.row)
         for column, value in enumerate(line, block.column)
@@ -145,13 +155,3 @@ def options_sheet() -> Sheet:
         ]
         row += len(options) + 3
     return Sheet(OPTIONS_SHEET, tuple(blocks), widths=(18, 14, 50, 90), heights={0: 24.0})
-
-
-def default_value(option: Option) -> Value:
-    return option.default if type(option.default) is int else shown(option.default)
-
-
-def _first_column(caption: str) -> Style:
-    if caption == "Settings":
-        return Style(colour="#000000", fill=styles.WHITE)
-    return styles.LABEL

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from reservar_xl.core.errors import ReservarError
-from reservar_xl.core.options import Option, shown
+from reservar_xl.core.options import Option
 from reservar_xl.reading.book import Book
 from reservar_xl.reading.inputs import option_value
 from reservar_xl.reading.region import Region
+from reservar_xl.study.sheet.digits import brief
 
 # Amounts that were true at the last valuation alone.
 _STALE = (
@@ -55,7 +56,7 @@ class Carrier:
             return written
         if option.form in ("value", "list"):
             self.changes.append(f"{subject} is typed in, with the values that {written} held.")
-            return shown(option_value(was, option, None))
+            return brief(option_value(was, option, None))
         self.changes.append(f"{subject} points at {written}. Copy those cells into this workbook.")
         return written
 

@@ -17,6 +17,7 @@ from reservar_xl.reading.convert.origin_labels import respelled
 from reservar_xl.study.change.carrying import Carrier
 from reservar_xl.study.definition import ModelEntry
 from reservar_xl.study.settings import Replica
+from reservar_xl.study.sheet.digits import brief
 
 _ASSUMPTIONS = ("loss_ratio", "cv")
 _AMOUNTS = ("mean", "values", "around", "ultimate_counts", "sizes")
@@ -108,14 +109,14 @@ class Roll:
                 cells = (o if age is None else f"{o}:{age:g}" for o, age in self.left_out(value))
                 written[name] = ", ".join(cells)
             elif name in ("factors", "sigma") and not isinstance(value, Mapping):
-                written[name] = _listed(self._by_step(np.ravel(value), entry.name))
+                written[name] = brief(self._by_step(np.ravel(value), entry.name))
                 self.changes.append(
                     f"{entry.name}: '{name}' is kept by age; new ages are estimated."
                 )
             elif name in ("tail", "incurred_tail") and isinstance(value, float):
-                written[name] = f"{self.tail(value, entry.name):.12g}"
+                written[name] = brief(self.tail(value, entry.name))
             elif name in _ASSUMPTIONS and np.ndim(value):
-                written[name] = _listed(self.by_origin(value))
+                written[name] = brief(self.by_origin(value))
                 self.changes.append(f"{entry.name}: new origins take the youngest one's '{name}'.")
             elif name in _AMOUNTS and not isinstance(value, str):
                 self.changes.append(
@@ -133,7 +134,3 @@ class Roll:
         carried[:steps] = values[:steps][: len(carried)]
         has_tail = len(values) > steps and not np.isnan(values[-1])
         return np.append(carried, [self.tail(float(values[-1]), subject)] if has_tail else [])
-
-
-def _listed(values: Floats) -> str:
-    return ", ".join("" if np.isnan(each) else f"{each:.15g}" for each in values)

@@ -23,6 +23,7 @@ HEADINGS: Mapping[str, Sequence[str]] = {
     "Models": ("Name", "Model", "Data", "Options"),
     "Weights": ("Origin",),
 }
+SUM_HEADING = "Total weight"
 SELECTED_SHEET = "RV Selected Study"
 ROLLED_SHEET = "RV Rolled Study"
 PORTFOLIO_SHEET = "RV Portfolio"

@@ -39,7 +39,7 @@ from reservar_xl.study.sheet.layout import (
     supersedes,
 )
 from reservar_xl.study.sheet.own_weights import own_weights
-from reservar_xl.study.sheet.weights import grid_origins, read_weights
+from reservar_xl.study.sheet.weights import grid_origins, has_figures, read_weights
 
 
 def load_study(
@@ -86,7 +86,7 @@ def load_study(
         with located(cells.get("weights")):
             own = book.region(settings.weights, sheet.sheet)
             weights, notes = own_weights(own, headings, origins)
-        if any(isinstance(value, float) for _, _, value in grid.part(1, 1).filled()):
+        if has_figures(grid):
             warnings.append(
                 f"The weights are those at {own}, so the figures in the study's Weights table "
                 "are not used. Clear them."

@@ -13,9 +13,10 @@ from reservar_xl.reading.convert.amounts import amount, as_label, as_number
 from reservar_xl.reading.detect.captions import is_total
 from reservar_xl.reading.inputs import checked_value, number_grid
 from reservar_xl.reading.region import Region
-from reservar_xl.study.sheet.layout import is_comment
+from reservar_xl.study.sheet.layout import SUM_HEADING, is_comment
 
 EVERY_OTHER = "all"
+_SUMS = (SUM_HEADING, f"# {SUM_HEADING}")
 _CORNER = re.compile(r"^$|origin|year|period|^[aup]y$", re.IGNORECASE)
 
 
@@ -60,6 +61,8 @@ def weights_from(
     ``models`` and ``origins`` are what the grid must match; a number of origins gives no labels.
     """
     cells = region.trimmed()
+    if cells.width > 1 and cells[0, cells.width - 1] == SUM_HEADING:
+        cells = cells.part(width=cells.width - 1).trimmed()
     headed = any(isinstance(value, str) and as_number(value) is None for value in cells.row(0)[1:])
     first = as_number(cells[0, 0])
     if headed:
@@ -99,9 +102,25 @@ def weights_from(
         return names, tuple(known), weight_grid(grid, names, known)
 
 
+def has_figures(grid: Region) -> bool:
+    """Whether a grid holds any weight, its sums apart."""
+    sums = _sum_columns(grid)
+    return any(
+        isinstance(value, float) and row and column and column not in sums
+        for row, column, value in grid.filled()
+    )
+
+
+def _sum_columns(grid: Region) -> list[int]:
+    return [column for column, heading in enumerate(grid.row(0)) if heading in _SUMS]
+
+
 def _rows(grid: Region) -> dict[int, Label]:
     rows: dict[int, Label] = {}
+    sums = _sum_columns(grid)
     for row in grid.filled_rows()[1:]:
+        if all(value is None or at in sums for at, value in enumerate(grid.row(row))):
+            continue  # a spare row, whose sum has not been calculated
         value = checked_value(grid, row, 0)
         if is_comment(value) or is_total(value):
             continue

@@ -92,7 +92,7 @@ def study(tmp_path_factory):
         for entry in loaded.models
     ]  # fmt: skip
     top = edited.cell("Weights", "Origin", 1).row - 1
-    return run_study(loaded), models, book.sheet("RV Study").part(top), book
+    return run_study(loaded), models, book.sheet("RV Study").part(top, height=11), book
 
 
 @pytest.mark.slow
