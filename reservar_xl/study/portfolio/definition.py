@@ -15,6 +15,8 @@ from reservar_xl.study.definition import Study
 from reservar_xl.study.settings import STAGES, Percentiles, Seed, Settings, Sims
 
 TABLE, RESIDUALS = "table", "residuals"
+# Each segment has a column of RV Company Simulations, and a sheet has 16,384.
+MOST_SEGMENTS = 16_000
 # Settings of a study that the portfolio may give to every segment at once.
 SHARED = ("tie", *(name for stage in STAGES for name in stage.SHARED))
 
@@ -91,6 +93,14 @@ class Portfolio:
                 return each
         names = [each.name for each in self.segments]
         raise InputError(f"There is no segment '{name}'. {suggestion(name, names)}")
+
+
+def check_count(segments: int) -> None:
+    if segments > MOST_SEGMENTS:
+        raise InputError(
+            f"There are {segments:,} segments, and the result sheets hold {MOST_SEGMENTS:,}. "
+            "Merge the smallest, or run the business in parts."
+        )
 
 
 def segment_seed(seed: int, name: str) -> int:

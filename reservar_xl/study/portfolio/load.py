@@ -12,6 +12,7 @@ from reservar_xl.core.arrays import TOTAL, Floats
 from reservar_xl.core.cell import Cell
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import option_name, options_of, shown
+from reservar_xl.core.progress.stages import stage
 from reservar_xl.reading.book import Book
 from reservar_xl.reading.inputs import checked_value, number_grid
 from reservar_xl.reading.region import Region, Value
@@ -21,6 +22,7 @@ from reservar_xl.study.portfolio.definition import (
     CompanySettings,
     Portfolio,
     Segment,
+    check_count,
     portfolio_options,
     segment_seed,
 )
@@ -62,15 +64,20 @@ def load_portfolio(
     passed = {name: each for name, each in overrides.items() if name not in known} | shared
     segments: list[Segment] = []
     listed: set[str] = set()
-    for name, row in named_rows(tables["Segments"].rows, "segments").items():
-        own = {"sims": settings.sims, "seed": segment_seed(settings.seed, name)}
-        with located(row.cell("Sheet"), f"Segment '{name}'"):
-            segment = _segment(book, name, row, passed | own)
-            if segment.sheet in listed:
-                raise InputError("Its sheet is listed twice, and would count twice. Keep one.")
-        listed.add(segment.sheet)
-        places = {**segment.study.cells, **{key: cells[key] for key in shared if key in cells}}
-        segments.append(replace(segment, study=replace(segment.study, cells=places)))
+    rows = named_rows(tables["Segments"].rows, "segments")
+    with located(tables["Segments"].cells.cell()):
+        check_count(len(rows))
+    with stage(total=len(rows), things="study sheets") as reading:
+        for name, row in rows.items():
+            own = {"sims": settings.sims, "seed": segment_seed(settings.seed, name)}
+            with located(row.cell("Sheet"), f"Segment '{name}'"):
+                segment = _segment(book, name, row, passed | own)
+                if segment.sheet in listed:
+                    raise InputError("Its sheet is listed twice, and would count twice. Keep one.")
+            listed.add(segment.sheet)
+            places = {**segment.study.cells, **{key: cells[key] for key in shared if key in cells}}
+            segments.append(replace(segment, study=replace(segment.study, cells=places)))
+            reading.advance()
     if not segments:
         raise InputError("The Segments table is empty. Add one.", tables["Segments"].cells.cell(1))
     if settings.method == "synchronous":
