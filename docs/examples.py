@@ -29,6 +29,8 @@ _BLOCK = re.compile(
 )
 _COMMAND = re.compile(r"^\$ (?P<command>(?:.*\\\n)*.*)\n(?P<prints>(?:(?!\$ ).*\n)*)", re.M)
 _WORD = re.compile(r"(?P<number>\d[\d,]*(?:\.(?P<decimals>\d+))?)|[^\W\d]+|[^\s\u2500-\u257f]")
+# How many lines of progress there are depends on the clock.
+_PROGRESS = re.compile(r"^\[ *\d+%\] .*\n", re.M)
 _SCREEN = {"COLUMNS": "100", "NO_COLOR": "1", "MPLBACKEND": "Agg"}
 
 
@@ -52,11 +54,15 @@ def examples(page: str) -> Iterator[Example]:
 
 @contextmanager
 def demo_folder() -> Iterator[None]:
-    with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        with mock.patch.dict(os.environ, _SCREEN), mock.patch("sys.stdin", io.StringIO()):
-            with redirect_stdout(io.StringIO()):
-                run_command("reservar example demo")
-            yield
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        chdir(folder),
+        mock.patch.dict(os.environ, _SCREEN),
+        mock.patch("sys.stdin", io.StringIO()),
+    ):
+        with redirect_stdout(io.StringIO()):
+            run_command("reservar example demo")
+        yield
 
 
 def run_command(line: str) -> int:
@@ -81,7 +87,7 @@ def outputs(page: str) -> list[tuple[Example, str, int]]:
                     status = run_command(example.source)
                 else:
                     exec(example.source, names)
-            lines = [line.rstrip() for line in printed.getvalue().splitlines()]
+            lines = [line.rstrip() for line in _PROGRESS.sub("", printed.getvalue()).splitlines()]
             text = "\n".join(lines).strip("\n").replace(f"{Path.cwd()}{os.sep}", "")
             found.append((example, text and f"{text}\n", status))
     return found
@@ -116,7 +122,7 @@ def _same(shown: re.Match[str], printed: re.Match[str]) -> bool:
 def differences(page: str) -> list[str]:
     found = []
     for example, printed, status in outputs(page):
-        shown = "" if example.prints is None else page[example.prints]
+        shown = "" if example.prints is None else _PROGRESS.sub("", page[example.prints])
         failed_unseen = status and not re.search(r"(?m)^(Error|Question)", shown)
         if failed_unseen or (example.prints is not None and not agrees(shown, printed)):
             found.append(f"{example.source}\nThe page shows:\n{shown}It printed:\n{printed}")

@@ -3,23 +3,26 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from reservar_xl.analyses.outputs import check_output
 from reservar_xl.blending.aggregation.aggregate import Aggregate
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import Floats, Label
-from reservar_xl.core.errors import FileError
+from reservar_xl.core.errors import FileError, InputError
 from reservar_xl.core.remarks import AddedOver, of_kind
 from reservar_xl.core.simulations import Simulations, warning_lines
-from reservar_xl.core.table import AMOUNT, SHARE, Table, Tabulated, across, by_key, keyed
+from reservar_xl.core.table import AMOUNT, SHARE, Plot, Table, Tabulated, across, by_key, keyed
 from reservar_xl.measures.one_year.view import OneYear
 from reservar_xl.measures.percentiles import percentile_columns
 from reservar_xl.measures.ulae import Ulae, ulae_table
+from reservar_xl.measures.valuation.fan import payment_fan
 from reservar_xl.measures.valuation.margins import Margins
 from reservar_xl.measures.valuation.result import Valuation
 from reservar_xl.report.contents import with_contents
 from reservar_xl.report.document.sheets import Report, Sheet
 from reservar_xl.report.exhibits.change import change_report
+from reservar_xl.report.export import simulation_columns, write_csv
 from reservar_xl.report.portfolio.workbook import portfolio_report
 from reservar_xl.report.results import results_report
 from reservar_xl.study.change.compare import Change
@@ -27,6 +30,9 @@ from reservar_xl.study.model_totals import model_totals
 from reservar_xl.study.portfolio.run import PortfolioResult
 from reservar_xl.study.result import StudyResult
 from reservar_xl.validation.diagnostics.diagnosis import Diagnosis
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -170,6 +176,32 @@ class Results(Tabulated):
         check_output(Path(path), self.book, self.previous, given_to="save")
         write_xlsx(self.report(), Path(path))
         return Path(path)
+
+    def to_csv(self, path: str | Path, *, matrices: bool = False) -> Path:
+        """Write every simulation to a CSV file, whole or not at all, and give its path.
+
+        Parameters:
+            path: A .csv file, which is replaced unless the run read it.
+            matrices: Whether to add a study's Model Matrix and Rank Matrix as further columns.
+        """
+        check_output(Path(path), self.book, self.previous, given_to="to_csv", suffix=".csv")
+        write_csv(simulation_columns(self.outcome, matrices), Path(path))
+        return Path(path)
+
+    def _plots(self) -> dict[str, Plot]:
+        from reservar_xl.core.display import plots
+
+        def payments(ax: "Axes | None") -> "Axes":
+            if not isinstance(self.final, Blend):
+                raise InputError("The fan of payments is for one study. Run one segment alone.")
+            fan = payment_fan(self.final, self.valuation)
+            lines = (fan.past, fan.paid), (fan.future, fan.mean)
+            return plots.fan(ax, *lines, plots.central_bands(fan.percentiles), fan.time_title)
+
+        return self.final._plots() | {"payments": payments}
+
+    def _caption(self) -> str:
+        return f"{self.outcome.title}. {self.final._caption()}"
 
     def __repr__(self) -> str:
         figures, kind = self.final.columns(), "segments" if self.segments else "origins"

@@ -1,4 +1,4 @@
-"""A table of results, stated once and rendered by each door.
+"""A table of results, stated once and rendered wherever it is shown.
 
 ``to_frame`` and ``to_json`` are here. The others are ``report.writers.terminal.to_terminal``,
 ``excel.formulas.spill.to_spill`` and, for a sheet, ``Layout.add``.
@@ -13,7 +13,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
@@ -22,9 +22,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from reservar_xl.core.arrays import TOTAL, Label
+from reservar_xl.core.options import chosen
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 # A unit is one of these, or any other of Excel's number formats.
 AMOUNT = "amount"  # The amounts of a table share their decimals.
@@ -34,6 +36,7 @@ COUNT = "#,##0"
 SHARE = "0.0%"
 FINE_SHARE = "0.00%"
 
+Plot = Callable[["Axes | None"], "Axes"]
 Values = Sequence[Any] | NDArray[Any]
 # The heading and unit of a column, by its key.
 Described = Mapping[str, tuple[str, str]]
@@ -62,6 +65,13 @@ class Column:
 
     def cells(self) -> list[Any]:
         """The values as plain Python, with None for a blank."""
+        values = self.values
+        if (
+            isinstance(values, np.ndarray)
+            and values.dtype.kind in "iuf"
+            and np.isfinite(values).all()
+        ):
+            return list(values.tolist())
         return [self._cell(e.item() if isinstance(e, np.generic) else e) for e in self.values]
 
     def _cell(self, value: object) -> object:
@@ -128,13 +138,18 @@ class Table:
         """``rows`` as they are shown."""
         return self._by_label(self.body())
 
+    def _repr_html_(self) -> str:
+        from reservar_xl.core.display.html import to_html
+
+        return to_html(self, self.title)
+
     def _by_label(self, rows: Iterable[Sequence[Any]]) -> dict[Any, dict[str, Any]]:
         pairs = zip(self.labels, rows, strict=True)
         return {label: dict(zip(self.keys, row, strict=True)) for label, row in pairs}
 
 
 class Tabulated:
-    """A result that states its main ``table``, from which every door shows it."""
+    """A result that states its main ``table``, from which it is shown everywhere."""
 
     def table(self) -> Table:
         raise NotImplementedError
@@ -146,6 +161,34 @@ class Tabulated:
     def summary(self) -> pd.DataFrame:
         """The main table as a DataFrame. One by origin ends in the row "Total"."""
         return to_frame(self.table())
+
+    def plot(self, kind: str | None = None, *, ax: Axes | None = None) -> Axes:
+        """A picture of the result, on new axes or on ``ax``. This needs matplotlib.
+
+        Simulations show their "total", and can show their "origins". A fit shows its "origins",
+        and a study's results can also show their "payments". The name of any of ``tables()``
+        gives a bar chart of that table.
+        """
+        from reservar_xl.core.display.plots import bars
+
+        own = self._plots()
+        if own and (kind is None or kind in own):
+            return own[kind or next(iter(own))](ax)
+        tables = self.tables()
+        name = chosen(kind or next(iter(tables)), [*own, *tables], "kind of plot", exactly=True)
+        return bars(ax, tables[name])
+
+    def _plots(self) -> dict[str, Plot]:
+        """The pictures that are the result's own, the usual one first."""
+        return {}
+
+    def _caption(self) -> str:
+        return self.table().title or type(self).__name__
+
+    def _repr_html_(self) -> str:
+        from reservar_xl.core.display.html import to_html
+
+        return to_html(self.table(), self._caption(), getattr(self, "warnings", ()))
 
 
 def keyed(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Unpack
 
@@ -29,12 +29,19 @@ from reservar_xl.core.calendar.settling import settle
 from reservar_xl.core.cell import Cell
 from reservar_xl.core.claim_histories import LazyHistories
 from reservar_xl.core.errors import InputError, ModelError
-from reservar_xl.core.frames import age_mark, are_years, wide
+from reservar_xl.core.frames import are_years, wide
+from reservar_xl.core.increments import SHARP_FALL as SHARP_FALL
+from reservar_xl.core.increments import look_incremental
+from reservar_xl.core.increments import positive_steps as positive_steps
 from reservar_xl.core.options import chosen, words
+from reservar_xl.core.reshaping import ages as ages_of
+from reservar_xl.core.reshaping import chainladder
 from reservar_xl.core.source import Source as Source
+from reservar_xl.core.table import Table, across
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 Kind = Literal["paid", "incurred"]
 KINDS = words(Kind)
@@ -43,7 +50,6 @@ COUNT_KINDS: tuple[CountKind, ...] = words(CountKind)
 DataKind: TypeAlias = Kind | CountKind
 MAX_PERIODS = 600
 MAX_AMOUNT = 1e30
-SHARP_FALL = 0.85
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -99,8 +105,13 @@ class Triangle:
         interim: ArrayLike | None = None,
         **dating: Unpack[DatingKeywords],
     ) -> None:
+        if chainladder.is_peers(values):
+            raise InputError(
+                "This is a triangle of chainladder's. Convert it, and say what it holds: "
+                "rx.Triangle.from_chainladder(triangle, kind='paid')."
+            )
         values = wide(values)
-        headings = _frame_ages(values) if ages is None else None
+        headings = ages_of.frame_ages(values) if ages is None else None
         array = floats(values, "A triangle")
         if array.ndim != 2 or array.size == 0:
             raise InputError("A triangle needs one row per origin and one column per age.")
@@ -120,7 +131,7 @@ class Triangle:
         vars(self).update(
             values=array,
             origins=origin_labels(origins, array.shape[0]),
-            ages=_checked_ages(frame_labels(headings) if headings else ages, array.shape[1]),
+            ages=ages_of.checked_ages(frame_labels(headings) if headings else ages, array.shape[1]),
             _headed=bool(headings),
             kind=kind,
             source=source,
@@ -248,28 +259,13 @@ class Triangle:
     def from_valuation(self) -> Triangle:
         """After an interim close, the latest diagonal alone, at ages that run on from it in whole
         periods: 6, 18, 30 for 12, 24. Projections and cash flows are laid out on these ages."""
-        if self.interim is None:
-            return self
-        was = self.calendar
-        ages = np.append(was.ages[0] - was.period_months, was.ages) + was.stub_months
-        ages = ages[ages > 0]
-        rows = np.arange(self.shape[0])
-        at = rows, np.abs(was.latest_ages[:, None] - ages).argmin(axis=1)
-        values = np.full((len(rows), len(ages)), np.nan)
-        values[at] = self.interim
-        return self.but(
-            values=values,
-            ages=_checked_ages(ages, len(ages)),
-            interim=None,
-            source=self.source and self.source.of_interim(values.shape, at),
-            calendar=replace(was, ages=ages, stub_months=0.0),
-        )
+        return self if self.interim is None else ages_of.from_valuation(self)
 
     def numbered(self) -> Triangle:
         """With the ages 1, 2, 3 in place of a DataFrame's headings. The calendar stays."""
         if not vars(self).get("_headed") or self.interim is not None:
             return self
-        return self.but(ages=_checked_ages(None, self.shape[1]), _headed=False)
+        return self.but(ages=ages_of.checked_ages(None, self.shape[1]), _headed=False)
 
     def refuse_interim(self, subject: str) -> None:
         """Raise if the latest diagonal follows a short period, which ``subject`` cannot use."""
@@ -301,19 +297,7 @@ class Triangle:
         >>> Triangle([[90, 50, 20], [80, 60, None], [70, None, None]]).looks_incremental
         True
         """
-        before, after = positive_steps(self.values)
-        falls = np.count_nonzero(after < before)
-        if len(before) and not falls:
-            return False
-        sharp_falls = np.count_nonzero(after < SHARP_FALL * before)
-        settled = np.count_nonzero(after <= 1.1 * before) - sharp_falls
-        if sharp_falls >= max(2 * settled + 3, 0.3 * len(before)):
-            return True
-        # Increments may instead fall gently, and end far below their peak.
-        faded = self.full_periods.latest < 0.5 * np.fmax.reduce(self.values, axis=1)
-        many = faded.sum() >= max(5, len(faded) / 3)
-        level = np.count_nonzero(after == before)
-        return bool(many and falls >= 0.4 * len(before) and level <= 0.05 * len(before))
+        return look_incremental(self.values, self.full_periods.latest)
 
     def but(self, **changes: Any) -> Triangle:
         """A copy with another ``kind``, ``notes``, spelling of the ``origins``, or ``values`` in
@@ -330,40 +314,11 @@ class Triangle:
 
         The newest origins and the last ages go if nothing is left of them.
         """
-        known = self.observed & cells
-        if not known.any():
-            raise ModelError("Nothing is left of the triangle at so early a valuation.")
-        valuation = float(self.calendar.times[known].max())
-        starts = self.calendar.starts
-        rows = np.flatnonzero(starts <= starts[known.any(axis=1)].max())
-        columns = np.arange(np.flatnonzero(known.any(axis=0))[-1] + 1)
-        at = np.ix_(rows, columns)
-        return Triangle(
-            np.where(known, self.values, np.nan)[at],
-            [self.origins[row] for row in rows],
-            self.ages[: len(columns)],
-            kind=self.kind,
-            source=self.source and self.source.taken(at),
-            calendar=replace(
-                self.calendar.at(valuation), starts=starts[rows], ages=self.calendar.ages[columns]
-            ),
-        )
+        return ages_of.keeping(self, cells)
 
     def extended(self, steps: int) -> Triangle:
         """With as many of the ``later_ages`` as it takes to have so many steps from age to age."""
-        more = self.later_ages[: max(steps + 1 - self.shape[1], 0)]
-        if not more or self.interim is not None:
-            return self
-        ages, wider = (*self.ages, *more), ((0, 0), (0, len(more)))
-        unit = self.age_unit if self.ages[1:] else self.calendar.period_months / (more[0] - ages[0])
-        months = self.calendar.ages[-1] + (np.array(more) - self.ages[-1]) * unit
-        return self.but(
-            values=np.pad(self.values, wider, constant_values=np.nan),
-            ages=ages,
-            later_ages=self.later_ages[len(more) :],
-            source=self.source and self.source.widened(len(more)),
-            calendar=replace(self.calendar, ages=np.append(self.calendar.ages, months)),
-        )
+        return ages_of.extended(self, steps)
 
     def latest_cell(self, row: int) -> Cell | None:
         """The spreadsheet cell of an origin's latest amount, if it was read from one."""
@@ -381,23 +336,58 @@ class Triangle:
         words = f"origin {self.origins[row]} at age {self.ages[column]:g}"
         return f"{words} ({place})" if place else words
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self, long: bool = False) -> pd.DataFrame:
+        """Origins by ages or, if ``long``, a row of origin, age and amount for each known cell.
+
+        ``Triangle(frame, kind=...)`` takes either back. Options of the calendar are not in it.
+
+        >>> Triangle([[1, 2], [3, None]], [2024, 2025], [12, 24]).to_frame(long=True)
+           origin  age  amount
+        0    2024   12     1.0
+        1    2024   24     2.0
+        2    2025   12     3.0
+        """
         import pandas as pd
 
         values, ages = self.by_age()
-        return pd.DataFrame(values, index=list(self.origins), columns=list(ages))
+        if not long:
+            return pd.DataFrame(values, index=list(self.origins), columns=list(ages))
+        # An origin with no amounts keeps one blank row, so that it is not lost.
+        listed = ~np.isnan(values) | (self.empty[:, None] & (np.arange(len(ages)) == 0))
+        cells = [(self.origins[i], ages[j], values[i, j]) for i, j in np.argwhere(listed)]
+        return pd.DataFrame(cells, columns=["origin", "age", "amount"])
+
+    @classmethod
+    def from_chainladder(
+        cls, triangle: Any, kind: DataKind = "paid", *, zeros: bool = False
+    ) -> Triangle:
+        """One triangle of chainladder-python, cumulative or not, with its dates.
+
+        That library stores a zero as a blank. With ``zeros``, every past blank becomes 0.
+        """
+        return cls(**chainladder.arguments_from(triangle, zeros), kind=kind)
+
+    def to_chainladder(self) -> Any:
+        """A cumulative triangle of chainladder-python, which must be installed."""
+        return chainladder.to_peer(self)
+
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        """Each origin's development, on new axes or on ``ax``. This needs matplotlib."""
+        from reservar_xl.core.display.plots import development
+
+        values, ages = self.by_age()
+        return development(ax, values, self.origins, ages, self.kind)
+
+    def _repr_html_(self) -> str:
+        from reservar_xl.core.display.html import to_html
+
+        values, ages = self.by_age()
+        table = Table("Origin", self.origins, across(ages, values.T))
+        return to_html(table, f"Cumulative {self.kind}. {self.calendar}", self.warnings)
 
     def by_age(self) -> tuple[Floats, tuple[float, ...]]:
         """Every amount under its age. Interim amounts get columns of their own, all in months."""
-        if self.interim is None:
-            return self.values, self.ages
-        calendar = self.calendar
-        rows = np.flatnonzero(~np.isnan(self.interim))
-        ages = np.union1d(calendar.ages, calendar.latest_ages[rows])
-        values = np.full((self.shape[0], len(ages)), np.nan)
-        values[:, np.searchsorted(ages, calendar.ages)] = self.values
-        values[rows, np.searchsorted(ages, calendar.latest_ages[rows])] = self.interim[rows]
-        return values, _checked_ages(ages, len(ages))
+        return ages_of.by_age(self)
 
     def __repr__(self) -> str:
         return (
@@ -416,30 +406,3 @@ def as_triangle(data: TriangleLike) -> Triangle:
 
 def optional_triangle(data: TriangleLike | None) -> Triangle | None:
     return None if data is None else as_triangle(data)
-
-
-def positive_steps(values: Floats) -> tuple[Floats, Floats]:
-    """The amounts before and after each step along a row that starts above zero."""
-    before, after = values[:, :-1], values[:, 1:]
-    steps = (before > 0) & ~np.isnan(after)
-    return before[steps], after[steps]
-
-
-def _frame_ages(values: object) -> tuple[float, ...] | None:
-    """The ages that head a DataFrame, which tell its calendar, unless they are mere names."""
-    found = [age_mark(each) for each in getattr(values, "columns", ())]
-    ages = [mark.at for mark in found if mark]
-    if not ages or len(ages) < len(found) or (np.diff(ages) <= 0).any():
-        return None
-    return _checked_ages(ages, len(ages))
-
-
-def _checked_ages(ages: Iterable[Any] | None, count: int) -> tuple[float, ...]:
-    if ages is None:
-        return tuple(range(1, count + 1))
-    array = floats(list(ages), "The ages")
-    if array.shape != (count,):
-        raise InputError(f"There are {array.size} ages for {count} columns. Give one each.")
-    if not np.isfinite(array).all() or (np.diff(array) <= 0).any():
-        raise InputError("The ages must rise from left to right. Put the earliest age first.")
-    return tuple(int(age) if age.is_integer() else age for age in array.tolist())

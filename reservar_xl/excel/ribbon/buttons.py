@@ -141,6 +141,14 @@ BUTTONS = (
         Action("weights:suggest_weights"),
     ),
     Button(
+        "export",
+        "Export",
+        "Review",
+        "TableInsertExcel",
+        "Run the study, and save every simulation to a CSV file, for a capital model.",
+        Action("export:export"),
+    ),
+    Button(
         "fit_claims",
         "Fit claims",
         "Size of loss",

@@ -4,7 +4,8 @@ import numpy as np
 
 from reservar_xl.core.arrays import Bools, Floats
 from reservar_xl.core.errors import Answer, InputError
-from reservar_xl.core.triangle import Triangle, positive_steps
+from reservar_xl.core.increments import positive_steps
+from reservar_xl.core.triangle import Triangle
 from reservar_xl.reading.convert.text_numbers import is_dash
 from reservar_xl.reading.detect.table import HeadedCells
 

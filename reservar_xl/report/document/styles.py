@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
 from numpy.typing import ArrayLike
 
+from reservar_xl.core.display.formats import amount_format, column_texts, formatted, sized_format
+from reservar_xl.core.display.formats import numbers as numbers
 from reservar_xl.core.table import AMOUNT, SHARE, SIZED, TEXT, Column, Table, amount_unit
 
 
@@ -92,44 +93,21 @@ def amount_style(values: ArrayLike, digits: int = 5) -> Style:
 
 def table_amounts(table: Table) -> Style:
     """The one format of a table's amounts."""
-    if table.scale is not None:
-        return amount_style(table.scale)
-    amounts = (column for column in table.fields if column.unit == AMOUNT)
-    return amount_style([each for column in amounts for each in numbers(column)])
-
-
-def numbers(column: Column) -> list[float]:
-    """A column without its blanks and words."""
-    return [each for each in column.cells() if isinstance(each, int | float)]
+    return Style(amount_format(table))
 
 
 def unit_style(unit: str, amount: Style, value: object = None) -> Style:
     """The format of a column's figures or, where each is sized on its own, of this ``value``."""
     if unit == SIZED:
-        size = value if isinstance(value, int | float) else 0 if value is None else math.inf
-        return amount_style([size]) if abs(size) < 1e11 else Style("0.000E+00")
+        return Style(sized_format(value))
     return amount if unit == AMOUNT else PLAIN if unit == TEXT else Style(unit)
 
 
 def texts(column: Column, amount: Style) -> list[str]:
     """A column as it is shown."""
-    return [
-        shown(each, unit_style(column.unit, amount, each))
-        if isinstance(each, int | float) and column.unit != TEXT
-        else str("" if each is None else each)
-        for each in column.cells()
-    ]
+    return column_texts(column, amount.number_format or "0")
 
 
 def shown(value: float, style: Style) -> str:
-    """A number as it appears in one of this module's formats.
-
-    >>> shown(1234.56, amount_style([1234.56])), shown(0.1234, PERCENT), shown(math.nan, COUNT)
-    ('1,234.6', '12.3%', '')
-    """
-    if not math.isfinite(value):
-        return ""
-    pattern = style.number_format or "0"
-    decimals = pattern.partition(".")[2].partition("E")[0].count("0")
-    kind = "%" if pattern.endswith("%") else "E" if "E+" in pattern else "f"
-    return f"{value:,.{decimals}{kind}}"
+    """A number as it appears in one of this module's formats."""
+    return formatted(value, style.number_format or "0")

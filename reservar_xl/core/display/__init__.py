@@ -1,0 +1,1 @@
+"""Figures as text, and triangles and results as a notebook shows them."""
