@@ -57,7 +57,7 @@ def triangle_in(
 
 
 def triangle_from(region: Region, **options: Any) -> Triangle:
-    """The triangle in some cells, in any of the layouts of docs/guide/layouts.md."""
+    """The triangle in some cells, in any of the layouts of docs/reference/reading-rules.md."""
     return _read(None, Request(areas=[region], options=_written(options)))
 
 
