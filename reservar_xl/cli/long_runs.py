@@ -8,7 +8,8 @@ from typing import Annotated
 
 import typer
 
-from reservar_xl.cli.terminal import progress_bar
+from reservar_xl.cli.progress import shown
+from reservar_xl.core.progress.stages import stage
 
 Workers = Annotated[int | None, typer.Option(help="How many processes [default: one a core]")]
 Scheduler = Annotated[
@@ -36,16 +37,8 @@ INTERRUPTED = 130
 @contextmanager
 def long_run(things: str) -> Iterator[Callable[[int, int], None]]:
     """A runner's progress callback. It writes to standard error, apart from the results."""
-    shown = -1
-
-    def progress(done: int, total: int) -> None:
-        nonlocal shown
-        if sys.stderr.isatty() or 20 * done // total > shown:  # a log gets a line every 5%
-            shown = 20 * done // total
-            bar(f"{done:,} of {total:,} {things}", done / total)
-
-    with resumable(), redirect_stdout(sys.stderr), progress_bar() as bar:
-        yield progress
+    with resumable(), redirect_stdout(sys.stderr), shown(at_once=True), stage(things=things) as at:
+        yield at.reach
 
 
 @contextmanager

@@ -1,12 +1,10 @@
-"""What the commands print: progress, tables, JSON, notes and warnings."""
+"""What the commands print: tables, JSON, notes and warnings."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from reservar_xl.core.table import TEXT, Table
 
@@ -14,19 +12,6 @@ from reservar_xl.core.table import TEXT, Table
 def console(*, stderr: bool = False) -> Console:
     """A console that prints users' text as it is."""
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
-
-
-@contextmanager
-def progress_bar() -> Iterator[Callable[[str, float], None]]:
-    """A callback that takes a step's name and the share done: a bar, or lines if not a terminal."""
-    screen = console(stderr=not console().is_terminal and console(stderr=True).is_terminal)
-    if not screen.is_terminal:
-        yield lambda step, share: print(f"[{share:4.0%}] {step}", flush=True)
-        return
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=screen, transient=True) as bar:
-        task = bar.add_task("", total=1.0)
-        yield lambda step, share: bar.update(task, description=step, completed=share, refresh=True)
 
 
 def print_lines(prefix: str, lines: Iterable[str], style: str | None = None) -> None:

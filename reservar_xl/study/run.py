@@ -12,7 +12,6 @@ from reservar_xl.blending.scaling import replicate, scale
 from reservar_xl.blending.smoothing import smooth
 from reservar_xl.core.errors import InputError, located
 from reservar_xl.core.options import checked_options
-from reservar_xl.core.progress.stages import Progress as Progress
 from reservar_xl.core.progress.stages import stage
 from reservar_xl.core.remarks import FailedCheck, of_kind
 from reservar_xl.core.simulations import Simulations
@@ -43,7 +42,7 @@ _TIE_TITLES = {
 }
 
 
-def run_study(study: Study, progress: Progress | None = None) -> StudyResult:
+def run_study(study: Study) -> StudyResult:
     """Run every model and blend them. A model that fails stops the run, by name."""
     check_settings(study)
     work = _work(study)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reservar_xl.core.arrays import Bools, Floats
+from reservar_xl.core.arrays import Bools, Floats, ratio
 from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import ModelError
 from reservar_xl.core.simulations import Simulations
@@ -30,24 +30,31 @@ def carry_over(triangle: Triangle, cells: CellModel) -> Floats:
     slopes = np.zeros(triangle.shape[1])
     if not cells.conditional:
         return slopes
-    for age in range(1, len(slopes)):
-        before, mean = triangle.values[:, age - 1], cells.mean[:, age]
-        known = np.isfinite(before + mean) & (before != 0)
-        before, mean = before[known], mean[known]
-        if len(before) and np.ptp(before) > 1e-6 * np.abs(before).max():
-            before = before - before.mean()
-        if len(before):
-            slopes[age] = before @ mean / (before @ before)
+    before, mean = triangle.values[:, :-1], cells.mean[:, 1:]
+    known = np.isfinite(before + mean) & (before != 0)
+    before, mean = np.where(known, before, 0.0), np.where(known, mean, 0.0)
+    highest = before.max(axis=0, where=known, initial=-np.inf)
+    lowest = before.min(axis=0, where=known, initial=np.inf)
+    varies = highest - lowest > 1e-6 * np.abs(before).max(axis=0)
+    before = (before - varies * ratio(before.sum(axis=0), known.sum(axis=0), 0.0)) * known
+    slopes[1:] = ratio((before * mean).sum(axis=0), (before**2).sum(axis=0), 0.0)
     return slopes
 
 
-def prediction_variance(triangle: Triangle, cells: CellModel, chosen: Bools) -> float:
-    """The process and parameter variance of the sum of some future increments."""
+def prediction_variance(
+    triangle: Triangle, cells: CellModel, chosen: Bools, slopes: Floats | None = None
+) -> float:
+    """The process and parameter variance of the sum of some future increments.
+
+    ``slopes`` are the model's ``carry_over``, if that is at hand.
+    """
     if cells.parameter_variance is None:
         raise ModelError("The model does not give the parameter error of its forecast by cell.")
     # A surprise in one cell counts itself, and what it carries into the chosen cells after it.
-    slopes, carried, process = carry_over(triangle, cells), np.zeros(len(chosen)), 0.0
-    for age in reversed(range(triangle.shape[1])):
+    slopes = carry_over(triangle, cells) if slopes is None else slopes
+    carried, process = np.zeros(len(chosen)), 0.0
+    first = int(triangle.future[chosen.any(axis=1)].any(axis=0).argmax())
+    for age in range(np.flatnonzero(chosen.any(axis=0)).max(initial=-1), first - 1, -1):
         effect = chosen[:, age] + carried
         counts = triangle.future[:, age] & (effect != 0)
         process += float(effect[counts] ** 2 @ cells.variance[counts, age])

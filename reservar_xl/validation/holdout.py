@@ -5,6 +5,7 @@ CAS Working Party on Quantifying Variability in Reserve Estimates (2005), criter
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from reservar_xl.estimation.awkward.exclusions import is_diagonal, on_diagonal
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.interim.premium import whole_premium
 from reservar_xl.models.registry import ModelRun, find_model
-from reservar_xl.validation.forecasts import cells_of, fitted_cells, prediction_variance
+from reservar_xl.validation.forecasts import carry_over, cells_of, fitted_cells, prediction_variance
 
 # The options that hold one figure for each step from age to age.
 _BY_STEP = (
@@ -54,6 +55,14 @@ class Holdout:
     held: Bools
     ahead: Ints
 
+    @cached_property
+    def slopes(self) -> Floats:
+        return carry_over(self.triangle, self.cells)
+
+    @cached_property
+    def _fitted_by_age(self) -> Ints:
+        return np.asarray(fitted_cells(self.triangle, self.cells).sum(axis=0))
+
     def score(self, chosen: Bools | None = None) -> Score:
         """The sum of the held-out cells, or of those of them that are ``chosen``.
 
@@ -64,7 +73,7 @@ class Holdout:
 
         chosen = self.held if chosen is None else self.held & chosen
         actual, expected = float(self.actual[chosen].sum()), float(self.cells.mean[chosen].sum())
-        se = float(np.sqrt(prediction_variance(self.triangle, self.cells, chosen)))
+        se = float(np.sqrt(prediction_variance(self.triangle, self.cells, chosen, self.slopes)))
         if se > 0:
             percentile = 100 * float(stdtr(self._freedom(chosen), (actual - expected) / se))
         else:
@@ -73,7 +82,7 @@ class Holdout:
 
     def _freedom(self, chosen: Bools) -> float:
         """A conditional model has a variance for each age, so theirs are pooled (Satterthwaite)."""
-        counts = fitted_cells(self.triangle, self.cells).sum(axis=0)
+        counts = self._fitted_by_age
         by_age = np.sum(self.cells.variance, axis=0, where=chosen)
         if self.cells.conditional and by_age.any():
             return float(1 / np.sum((by_age / by_age.sum()) ** 2 / np.maximum(counts - 1, 1)))

@@ -16,7 +16,8 @@ from reservar_xl.excel.live.memo import Memo
 from reservar_xl.excel.live.ownership import NO_FIGURE, Ownership
 from reservar_xl.excel.live.system import cells_at, is_visible, system_of
 from reservar_xl.excel.live.withdrawing import LEFT_OUT, UNFINISHED, Eraser
-from reservar_xl.report.document.sheets import Area, Report, Sheet
+from reservar_xl.report.document.sheets import Area, Report
+from reservar_xl.report.writers.xlsx_rows import cell_count
 
 # For the progress: so many values are taken to cost as much as a sheet's formats, or a chart.
 _CELLS_LIKE_A_SHEET = 20_000
@@ -157,7 +158,7 @@ def _give_up(book: xw.Book, owned: Ownership, report: Report) -> str:
 
 def _fill(canvases: Sequence[Canvas]) -> list[str]:
     """Every sheet's cells, then the finishing touches. Gives what Excel could not finish."""
-    writing = [1 + _cells(each.plan) / _CELLS_LIKE_A_SHEET for each in canvases]
+    writing = [1 + cell_count(each.plan) / _CELLS_LIKE_A_SHEET for each in canvases]
     finishing = [1 + len(each.plan.charts) for each in canvases]
     lacking: dict[str, str] = {}
     with stage(total=sum(writing) + sum(finishing)):
@@ -173,7 +174,3 @@ def _fill(canvases: Sequence[Canvas]) -> list[str]:
                     except Exception as error:  # with no printer, for one, there is no print set-up
                         lacking.setdefault(what, f"Excel could not finish {what} ({error}).")
     return list(lacking.values())
-
-
-def _cells(plan: Sheet) -> int:
-    return sum(block.area.rows * block.area.columns for block in plan.blocks)

@@ -13,6 +13,7 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
+from reservar_xl.core.progress.stages import stage
 from reservar_xl.report.document.sheets import (
     Block,
     DropDown,
@@ -27,11 +28,15 @@ from reservar_xl.report.document.styles import Style
 from reservar_xl.report.writers.files import check_writable, replacing
 from reservar_xl.report.writers.xlsx_addin import as_stored, with_link
 from reservar_xl.report.writers.xlsx_charts import add_chart
+from reservar_xl.report.writers.xlsx_rows import LargeSheet, cell_count, with_rows
 
 __all__ = ["check_writable", "write_xlsx"]
 
 # Above this many cells, rows go to disk as they are written instead of being held in memory.
 STREAMING_CELLS = 500_000
+LARGE_CELLS = 5_000
+# For the progress: what XlsxWriter's cells and charts cost, in cells of a large sheet.
+_SLOWER, _CELLS_LIKE_A_CHART = 10, 2_000
 LONGEST_TYPED_LIST = 255
 # Excel recalculates a file that an older engine saved. This is the number of Microsoft 365's.
 CURRENT_CALCULATION_ENGINE = 191029
@@ -42,21 +47,38 @@ Stretch = tuple[int, int, list[Value], Any]
 
 def write_xlsx(report: Report, path: str | Path) -> None:
     """Write ``report`` to ``path``. After a failure, an earlier file there is as it was."""
-    areas = [block.area for sheet in report.sheets for block in sheet.blocks]
-    streaming = sum(area.rows * area.columns for area in areas) > STREAMING_CELLS
+    streaming = sum(map(cell_count, report.sheets)) > STREAMING_CELLS
+    large = _large_sheets(report, streaming)
     spills = [block.spilled_by or "" for sheet in report.sheets for block in sheet.blocks]
+    quick = sum(cell_count(each.sheet) for each in large.values())
+    slow = 1 + _SLOWER * (sum(map(cell_count, report.sheets)) - quick)
+    slow += _CELLS_LIKE_A_CHART * sum(len(sheet.charts) for sheet in report.sheets)
     package = io.BytesIO()
-    with replacing(path) as draft:
+    with replacing(path) as draft, stage(total=slow + quick):
         options = {"constant_memory": streaming, "tmpdir": draft.parent, "use_zip64": streaming}
         book = xlsxwriter.Workbook(package, options)
-        with _letting_go(book):
+        with _letting_go(book), stage(weight=slow):
             formats = cache(lambda style: book.add_format(_properties(style)))
-            for sheet in report.sheets:
-                _add_sheet(book, sheet, formats)
+            for number, sheet in enumerate(report.sheets, 1):
+                _add_sheet(book, sheet, formats, large.get(number))
             for name, reference in report.names.items():
                 book.define_name(name, f"={reference}")
             book.close()
+        with stage(weight=quick):
+            package = with_rows(package, large)
         draft.write_bytes(with_link(package, spills).getbuffer())
+
+
+def _large_sheets(report: Report, streaming: bool) -> dict[int, LargeSheet]:
+    """Those to write by rows. Unless it streams, XlsxWriter copies plotted cells into a chart."""
+    series = (each for sheet in report.sheets for chart in sheet.charts for each in chart.series)
+    plotted = {at.sheet for each in series for at in (each.name, each.x, each.y) if not streaming}
+    return {
+        number: LargeSheet(sheet)
+        for number, sheet in enumerate(report.sheets, 1)
+        if cell_count(sheet) >= LARGE_CELLS and sheet.name not in plotted
+        if not any(block.spilled_by for block in sheet.blocks)
+    }
 
 
 @contextmanager
@@ -74,13 +96,20 @@ def _letting_go(book: Any) -> Iterator[None]:
                     file.close()
 
 
-def _add_sheet(book: Any, sheet: Sheet, formats: Formats) -> None:
+def _add_sheet(book: Any, sheet: Sheet, formats: Formats, large: LargeSheet | None) -> None:
     worksheet = book.add_worksheet(sheet.name)
     for column, width in enumerate(sheet.widths):
         worksheet.set_column(column, column, width)
     for row, height in sheet.heights.items():
         worksheet.set_row(row, height)
-    _write_cells(worksheet, sheet, formats)
+    if large:
+        samples = (
+            (row, 0, [value], style and formats(style))
+            for row, (value, style) in enumerate(large.samples)
+        )
+        _write_stretches(worksheet, samples)
+    else:
+        _write_cells(worksheet, sheet, formats)
     for block in sheet.blocks:
         if block.spilled_by:
             _write_spill(book, worksheet, block, formats)

@@ -70,7 +70,7 @@ def stability(subject: Subject) -> Check:
         then, (origins, ages) = holdout.cells, holdout.triangle.shape
         since = now[:origins, :ages]
         chosen = holdout.triangle.future & np.isfinite(since + then.mean + then.variance)
-        se = np.sqrt(prediction_variance(holdout.triangle, then, chosen))
+        se = np.sqrt(prediction_variance(holdout.triangle, then, chosen, holdout.slopes))
         if se > 0:
             before, after = then.mean[chosen].sum(), since[chosen].sum()
             rows[count] = before, after, se, (after - before) / se

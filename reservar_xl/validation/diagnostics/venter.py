@@ -16,6 +16,7 @@ from reservar_xl.core.table import Table
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.development.factors import step_label
 from reservar_xl.estimation.least_squares import least_squares
+from reservar_xl.estimation.reuse import once
 from reservar_xl.validation.diagnostics.check import LEVEL, Check, evidence_table, judged, tested
 from reservar_xl.validation.diagnostics.statistics import combined
 
@@ -44,7 +45,7 @@ def regressions(triangle: Triangle) -> Table:
 
 
 def slope_check(triangle: Triangle) -> Check:
-    table = regressions(triangle)
+    table = once(regressions, triangle)
     p_value, where = _across_ages(table, "slope")
     check = judged(
         p_value < LEVEL,
@@ -58,7 +59,7 @@ def slope_check(triangle: Triangle) -> Check:
 
 
 def intercept_check(triangle: Triangle) -> Check:
-    p_value, where = _across_ages(regressions(triangle), "intercept")
+    p_value, where = _across_ages(once(regressions, triangle), "intercept")
     return tested(
         p_value,
         "The increments need no constant beside the link ratio.",
@@ -69,7 +70,7 @@ def intercept_check(triangle: Triangle) -> Check:
 
 
 def trend_check(triangle: Triangle) -> Check:
-    p_value, where = _across_ages(regressions(triangle), "trend")
+    p_value, where = _across_ages(once(regressions, triangle), "trend")
     return tested(
         p_value,
         "Development shows no trend from origin to origin.",
