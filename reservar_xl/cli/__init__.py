@@ -1,5 +1,6 @@
 """The ``reservar`` command. Each command imports what it needs when it runs."""
 
+import gc
 import sys
 from typing import Annotated
 
@@ -11,6 +12,9 @@ from reservar_xl.cli.driver import command_of
 from reservar_xl.cli.questions import ask
 from reservar_xl.core.errors import Question, ReservarError
 from reservar_xl.core.version import __version__
+
+# At the usual 700, Python looks for garbage 300 times in a small run, and finds next to none.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(
     help="Unpaid claim distributions that include model error.",
@@ -44,6 +48,8 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a legacy code page must not end a finished run
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         app(arguments, prog_name="reservar")
     except Question as question:
@@ -57,3 +63,5 @@ def main(arguments: list[str] | None = None) -> None:
     except MemoryError:
         print("Error: There is not enough memory. Ask for fewer simulations.", file=sys.stderr)
         sys.exit(2)
+    finally:
+        gc.set_threshold(*usual)

@@ -28,10 +28,14 @@ _NO_PART_IN_A_FIT = ("notes", "warnings", "histories")
 
 @dataclass(eq=False)
 class KeptFits:
-    """The fits of one run, or of one part of it, by their digests."""
+    """The fits of one run, or of one part of it, by their digests.
+
+    The fits of a block inside this one's go when that block ends, unless this ``gathers`` them.
+    """
 
     fits: dict[bytes, Any] = field(default_factory=dict)
     cells: int = 0
+    gathers: bool = False
 
 
 _OPEN: ContextVar[tuple[KeptFits, ...]] = ContextVar("kept", default=())
@@ -40,8 +44,10 @@ _OPEN: ContextVar[tuple[KeptFits, ...]] = ContextVar("kept", default=())
 @contextmanager
 def reusing(kept: KeptFits | None = None) -> Iterator[KeptFits]:
     """Fits made in the block go into ``kept``. Those of the enclosing blocks are found too."""
-    kept = KeptFits() if kept is None else kept
-    token = _OPEN.set((*_OPEN.get(), kept))
+    outer = _OPEN.get()
+    if kept is None:
+        kept = outer[-1] if outer and outer[-1].gathers else KeptFits()
+    token = _OPEN.set((*outer, kept))
     try:
         yield kept
     finally:

@@ -67,12 +67,17 @@ def _density(ordered: Floats, x: Floats) -> Floats:
     The width is Silverman's rule, but on the scale of the sample's densest quarter: its
     standard deviation would span both peaks of a lumpy sample and blur them into one.
     """
-    from scipy.ndimage import gaussian_filter1d
-
     step = x[1] - x[0]
     edges = np.append(x - step / 2, x[-1] + step / 2)
     heights = np.diff(_cumulative(ordered, edges)) / step
     quarter = len(ordered) // 4
     scale = (ordered[quarter:] - ordered[: len(ordered) - quarter]).min() / _NORMAL_QUARTER
     width = 0.9 * scale * len(ordered) ** -0.2 / step
-    return sealed(gaussian_filter1d(heights, max(width, 0.5)))
+    return sealed(_smoothed(heights, max(width, 0.5)))
+
+
+def _smoothed(heights: Floats, width: float) -> Floats:
+    """As SciPy's ``gaussian_filter1d``, whose import would cost more than all the charts."""
+    reach = int(4 * width + 0.5)
+    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
+    return np.convolve(np.pad(heights, reach, "symmetric"), kernel / kernel.sum(), "valid")

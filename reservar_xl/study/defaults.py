@@ -1,9 +1,8 @@
 """The default study: the one set of models and weights behind ``recommended`` and New study.
 
 Three views that err in different ways: of the payments, of the incurred amounts, and of both
-together. Mack's chain ladders stand beside them as benchmarks.
-docs/methods/default-study.md gives the
-evidence.
+together. Mack's chain ladders stand beside them as benchmarks. The evidence is in
+docs/evidence/default-study.md.
 """
 
 from collections.abc import Mapping, Sequence

@@ -9,6 +9,7 @@ from functools import partial
 
 from reservar_xl.core.errors import InputError, ReservarError
 from reservar_xl.core.progress.stages import stage
+from reservar_xl.estimation.reuse import reusing
 from reservar_xl.excel.bridge import xw
 from reservar_xl.excel.live import dialogs, escape
 from reservar_xl.excel.live.book import LiveBook
@@ -115,7 +116,8 @@ class Click:
 
     def carry_out(self, action: Callable[["Click"], None]) -> None:
         """Run an action, with its progress in the status bar."""
-        with showing(partial(setattr, self.app, "status_bar")), stage(total=1), self._step:
+        write = partial(setattr, self.app, "status_bar")
+        with showing(write), stage(total=1), reusing(), self._step:
             action(self)
 
 

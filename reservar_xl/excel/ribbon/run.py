@@ -6,6 +6,7 @@ from reservar_xl.analyses.jobs import Job
 from reservar_xl.analyses.results import Results
 from reservar_xl.core.errors import located
 from reservar_xl.core.options import shown
+from reservar_xl.estimation.reuse import KeptFits
 from reservar_xl.excel.live.book import folder_of
 from reservar_xl.excel.live.ownership import Ownership
 from reservar_xl.excel.ribbon.click import Click
@@ -84,19 +85,22 @@ def _run(click: Click, job: Study | Portfolio, front: str | None = None) -> None
     """Once a study has the comparison, every run keeps it up to date."""
     if isinstance(job, Study):
         kept = Ownership(click.book, FAMILY, click.cells.defined).sheet(COMPARE_SHEET) is not None
-        results, report = _reported(click, job, kept or front == COMPARE_SHEET)
+        results, report = _reported(click, job, kept or front == COMPARE_SHEET, KeptFits())
     else:
-        detail = _segment_report(click, job, front) if front else Report(())
-        results, report = _reported(click, job, compared=False)
+        fits = KeptFits(gathers=True)
+        detail = _segment_report(click, job, front, fits) if front else Report(())
+        results, report = _reported(click, job, False, replace(fits, gathers=False))
         report = report.join(detail)
     click.paint(report, FAMILY, front)
     click.messages.extend(results.change.warnings if results.change else ())
 
 
-def _reported(click: Click, job: Study | Portfolio, compared: bool) -> tuple[Results, Report]:
+def _reported(
+    click: Click, job: Study | Portfolio, compared: bool, fits: KeptFits
+) -> tuple[Results, Report]:
     folder = folder_of(click.book) if job.settings.previous else None
     click.begin()
-    results = Job(job, click.cells, folder).run()
+    results = Job(job, click.cells, folder, fits=fits).run()
     click.begin("Preparing the sheets", 0.05)
     report = results.report()
     if compared and isinstance(results.outcome, StudyResult):
@@ -104,7 +108,7 @@ def _reported(click: Click, job: Study | Portfolio, compared: bool) -> tuple[Res
     return results, report
 
 
-def _segment_report(click: Click, portfolio: Portfolio, front: str) -> Report:
+def _segment_report(click: Click, portfolio: Portfolio, front: str, fits: KeptFits) -> Report:
     """The sheets of the segment in view, without the views that are the company's to show."""
     segment = click.segment(portfolio)
     plain = replace(
@@ -116,4 +120,5 @@ def _segment_report(click: Click, portfolio: Portfolio, front: str) -> Report:
         previous=None,
     )
     with located(segment.cell, f"Segment '{segment.name}'"):
-        return _reported(click, replace(segment.study, settings=plain), front == COMPARE_SHEET)[1]
+        study = replace(segment.study, settings=plain)
+        return _reported(click, study, front == COMPARE_SHEET, fits)[1]

@@ -5,6 +5,7 @@ Each figure is keyed by its heading in the record, such as "Paid in 12 months: e
 
 from collections.abc import Mapping
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -32,6 +33,10 @@ _MOST_SCALING = 4
 
 Forecast = Mapping[Label, Mapping[str, float]]
 
+# The comparison with earlier results and RV Record both ask. A result is frozen, and its entry
+# goes when it does.
+_MADE: WeakKeyDictionary[StudyResult, Forecast] = WeakKeyDictionary()
+
 
 class _Ahead(NamedTuple):
     """One model's forecast by origin, and the variance of its total."""
@@ -54,6 +59,12 @@ def is_forecast(text: object) -> bool:
 
 def forecast_of(result: StudyResult) -> Forecast:
     """The figures of each origin and of the total. A part-earned origin has no forecast."""
+    if result not in _MADE:
+        _MADE[result] = _forecast(result)
+    return _MADE[result]
+
+
+def _forecast(result: StudyResult) -> Forecast:
     columns: dict[str, Floats] = {}
     models = [each.simulations for each in result.models.values()]
     for kind in WORDS if result.basis == "unpaid" else ():
