@@ -6,7 +6,7 @@ can never find an old figure. Nothing is kept outside ``reusing``, or after the 
 """
 
 import hashlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, fields, is_dataclass
@@ -18,7 +18,7 @@ from reservar_xl.core.triangle import Triangle
 
 Result = TypeVar("Result")
 
-# A fit holds some 100 bytes for each cell of its triangle, beside a fixed part. Once this many
+# A fit holds up to 130 bytes for each cell of its triangle, beside a fixed part. Once this many
 # cells are held, as by thousands of segments, the rest are fitted again when they are wanted.
 MOST_CELLS = 2_000_000
 _FIXED_CELLS = 300
@@ -36,6 +36,7 @@ class KeptFits:
     fits: dict[bytes, Any] = field(default_factory=dict)
     cells: int = 0
     gathers: bool = False
+    by_amounts: dict[bytes, list[bytes]] = field(default_factory=dict)
 
 
 _OPEN: ContextVar[tuple[KeptFits, ...]] = ContextVar("kept", default=())
@@ -75,10 +76,31 @@ def once(function: Callable[..., Result], /, *args: Any, **kwargs: Any) -> Resul
             found: Result = kept.fits[key]
             return found
     result, kept = function(*args, **kwargs), stores[-1]
-    sizes = (each.values.size for each in (*args, *given.values()) if isinstance(each, Triangle))
-    if (cells := kept.cells + _FIXED_CELLS + max(sizes, default=0)) <= MOST_CELLS:
+    triangles = [each for each in (*args, *given.values()) if isinstance(each, Triangle)]
+    cells = kept.cells + _FIXED_CELLS + max((each.values.size for each in triangles), default=0)
+    if cells <= MOST_CELLS:
         kept.fits[key], kept.cells = result, cells
+        for each in triangles[:1]:
+            kept.by_amounts.setdefault(_amounts(each), []).append(key)
     return result
+
+
+def kept_for(triangles: Iterable[Triangle]) -> KeptFits:
+    """This run's fits to any of these triangles, for another process to be ``reusing``."""
+    wanted = dict.fromkeys(map(_amounts, triangles))
+    return KeptFits(
+        {
+            key: kept.fits[key]
+            for kept in _OPEN.get()
+            for each in wanted
+            for key in kept.by_amounts.get(each, ())
+        }
+    )
+
+
+def _amounts(triangle: Triangle) -> bytes:
+    """Without their sign, which is changed before a negative book is fitted."""
+    return np.abs(triangle.latest).tobytes()
 
 
 class _Opaque(Exception):
