@@ -71,7 +71,7 @@ def test_model_error_sheet(book, result):
     assert within == pytest.approx(sum(len(group) * group.var() for group in groups) / 399)
     assert within + between == pytest.approx(variance) == values.var(ddof=1)
     assert share == pytest.approx(between / variance)
-    assert table(sheet, "Perfect and broken strings")[1]["Perfect"][1] == 400
+    assert table(sheet, "How often a simulation keeps to one model")[1]["One model"][1] == 400
 
 
 def test_matrices_describe_the_listed_simulations(book, result):
@@ -86,11 +86,11 @@ def test_matrices_describe_the_listed_simulations(book, result):
 
 
 def test_charts_plot_what_they_name(book, result):
-    charts = results_report(result).sheets[3].charts
+    charts = results_report(result).sheets[3].charts[1:]
     assert [chart.title for chart in charts[::2]] == [
         f"{subject}: density" for subject in ("Total", "Origin 2024", "Origin 2023", "Origin 2022")
     ]
-    assert len(book["RV Charts"]._charts) == 8
+    assert len(book["RV Charts"]._charts) == 9
     for chart, name, sample in [
         (charts[1], "Rank Tying", result.rank_tied.total),
         (charts[5], "Weighted sampling", result.final.values[:, -2]),
@@ -105,7 +105,7 @@ def test_charts_plot_what_they_name(book, result):
 
 def test_warnings_are_visible(book):
     summary = [row[0] for row in book["RV Summary"].values]
-    assert summary[2].startswith("2 warnings")
+    assert summary[3] == "Needs attention (2 warnings, in full at the foot): First warning."
     assert summary[-2:] == ["1. First warning.", "2. Second warning."]
     assert list(book["RV Log"].values)[-1] == ("Warnings", 2, "Second warning.")
 

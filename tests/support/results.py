@@ -94,4 +94,6 @@ def table(sheet, caption):
         if row[0] is None:
             break
         body[row[0]] = list(row[1:width])
+        if row[0] == "Total":
+            break
     return list(rows[start][1:width]), body
