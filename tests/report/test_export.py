@@ -80,6 +80,6 @@ def test_headings_stay_text(tmp_path):
 def test_the_button_saves_the_figures_of_a_run(excel, tmp_path):
     path = Edited(tmp_path).settings(sims=1100, diagnostics="no").save()
     excel.open(path)
-    excel.replies = ["all.csv"]
+    excel.reply("all.csv")
     assert "Saved 1,100 simulations" in excel.press("export")
     assert read(tmp_path / "all.csv")[YEARS].to_numpy() == pytest.approx(rx.run(path).values)

@@ -3,8 +3,9 @@
 import math
 import re
 import textwrap
+from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import pairwise, zip_longest
+from itertools import accumulate, pairwise, zip_longest
 from typing import Any, Literal
 
 import numpy as np
@@ -221,11 +222,12 @@ class Layout:
     def _page(
         self, widths: Sequence[float], heights: dict[int, float], frozen: tuple[int, int]
     ) -> Page:
+        tall = sorted(heights)
+        extra = [0.0, *accumulate(heights[row] - DEFAULT_HEIGHT for row in tall)]
+
         def height(start: int, end: int) -> float:
-            extra = sum(
-                tall - DEFAULT_HEIGHT for row, tall in heights.items() if start <= row < end
-            )
-            return (end - start) * DEFAULT_HEIGHT + extra
+            more = extra[bisect_left(tall, end)] - extra[bisect_left(tall, start)]
+            return (end - start) * DEFAULT_HEIGHT + more
 
         width = sum(map(points, widths))
         landscape = width * SMALLEST_SCALE > PORTRAIT[0]

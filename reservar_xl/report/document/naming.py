@@ -15,7 +15,7 @@ def free_title(wish: str, taken: Iterable[str]) -> str:
     """
     base = " ".join(re.sub(r"[\[\]:*?/\\']", " ", wish).split())
     used = {title.lower() for title in taken}
-    numbered = (f"{base[: _LONGEST_TITLE - 3].rstrip()} {number}" for number in count(2))
+    numbered = (f"{base[: _LONGEST_TITLE - max(len(f' {n}'), 3)].rstrip()} {n}" for n in count(2))
     titles = chain([base[:_LONGEST_TITLE].rstrip()], numbered)
     return next(title for title in titles if title.lower() not in used)
 

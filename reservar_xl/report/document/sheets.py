@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -240,9 +240,12 @@ class Sheet:
                     f"The sheet '{self.name}' needs more than Excel's {MOST_ROWS:,} rows or "
                     f"{MOST_COLUMNS:,} columns. Show fewer rows, origins or models."
                 )
-        for one, other in combinations(areas, 2):
-            if one.overlaps(other):
-                raise ValueError(f"{Reference(self.name, one)} overlaps {Reference('', other)}.")
+        above: list[Area] = []
+        for area in sorted(areas, key=lambda each: each.row):
+            above = [each for each in above if each.row + each.rows > area.row]
+            for one in filter(area.overlaps, above):
+                raise ValueError(f"{Reference(self.name, one)} overlaps {Reference('', area)}.")
+            above.append(area)
 
     def styled_areas(self) -> Iterator[tuple[Area, Style]]:
         """Every rectangle that needs formatting, with its whole style. None overlap."""
