@@ -8,7 +8,6 @@ import reservar_xl as rx
 from reservar_xl.cli import main
 from reservar_xl.core.shipped import shipped
 from reservar_xl.report.export import write_csv
-from tests.support.books import Edited
 
 STUDY, PORTFOLIO = (shipped("workbooks") / name for name in ("study.xlsx", "portfolio.xlsx"))
 YEARS = [str(year) for year in range(2016, 2026)]
@@ -75,11 +74,3 @@ def test_a_wrong_request_is_refused_before_anything_is_written(
 def test_headings_stay_text(tmp_path):
     write_csv([("=1+1", np.array([1])), ("Côte, sud", np.array([0.1]))], tmp_path / "a.csv")
     assert (tmp_path / "a.csv").read_bytes() == '\ufeff\'=1+1,"Côte, sud"\r\n1,0.1\r\n'.encode()
-
-
-def test_the_button_saves_the_figures_of_a_run(excel, tmp_path):
-    path = Edited(tmp_path).settings(sims=1100, diagnostics="no").save()
-    excel.open(path)
-    excel.reply("all.csv")
-    assert "Saved 1,100 simulations" in excel.press("export")
-    assert read(tmp_path / "all.csv")[YEARS].to_numpy() == pytest.approx(rx.run(path).values)

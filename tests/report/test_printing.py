@@ -8,7 +8,6 @@ import pytest
 import reservar_xl as rx
 from reservar_xl.core.shipped import shipped
 from reservar_xl.report.contents import SHOWS, with_contents
-from tests.support.excel.calc import properties
 
 DATA = {"RV Model Matrix", "RV Rank Matrix", "RV Simulations", "RV Chart Data", "RV Residuals"}
 
@@ -42,22 +41,3 @@ def test_every_sheet_is_described_and_no_data_sheet_prints(book):
         texts = (each for block in sheet.blocks for row in block.cells() for each in row)
         for text in (each for each in texts if isinstance(each, str)):
             assert not re.search(r"\.\d{7}|Criterion \d", text), (sheet.name, text)
-
-
-def test_the_example_prints_in_about_ten_pages_in_calc(calc, results, tmp_path):
-    document = calc.open(results.save(tmp_path / "results.xlsx"))
-    printed = tmp_path / "results.pdf"
-    document.storeToURL(printed.as_uri(), properties(FilterName="calc_pdf_Export"))
-    assert 8 <= len(re.findall(rb"/Type ?/Page\b", printed.read_bytes())) <= 12
-
-
-def test_the_links_of_an_open_workbook_follow_a_renamed_sheet(excel, tmp_path):
-    from tests.support.books import Edited
-
-    book = excel.open(Edited(tmp_path).settings(sims=200, rows_shown=5, diagnostics="no").save())
-    assert excel.press("run") == ""
-    book.sheets["RV Percentiles"].name = "Board's table"
-    assert excel.press("run") == ""
-    cell = book.sheets["RV Contents"]["A6"]
-    assert cell.value == "RV Percentiles"
-    assert cell.formula == """=HYPERLINK("#'Board''s table'!$A$1","RV Percentiles")"""

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from reservar_xl.core.options import shown
 from reservar_xl.core.table import COUNT, FINE_SHARE, Column, Table, across, amount_unit
 from reservar_xl.estimation.lasso.result import EXTERNAL, ErrorAnalysis, LassoSimulations
 from reservar_xl.report.document import styles
@@ -12,6 +11,7 @@ from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import ChartAxis, Report
 from reservar_xl.report.document.styles import Style
 from reservar_xl.study.result import StudyResult
+from reservar_xl.study.sheet.digits import brief
 
 _VISIBLE = 1e-4
 
@@ -49,7 +49,7 @@ def lasso_report(results: Mapping[str, LassoSimulations]) -> Report:
         _posterior(layout, data, name, analysis)
         layout.section("How these figures were made")
         settings = {**result.settings, "seed": result.seed}
-        used = "; ".join(f"{key}={shown(value)}" for key, value in settings.items() if shown(value))
+        used = "; ".join(f"{key}={brief(value)}" for key, value in settings.items() if brief(value))
         layout.paragraphs([*(note for note in result.notes if note != EXTERNAL), used])
     return Report((layout.sheet(), data.sheet().unprinted()), layout.names)
 

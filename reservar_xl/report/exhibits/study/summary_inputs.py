@@ -3,7 +3,6 @@
 import textwrap
 from collections.abc import Iterable
 
-from reservar_xl.core.options import shown
 from reservar_xl.core.table import Column, Table
 from reservar_xl.report.approaches import amounts
 from reservar_xl.report.document import styles
@@ -11,6 +10,7 @@ from reservar_xl.report.document.layout import Layout, shortened
 from reservar_xl.report.document.sheets import Block
 from reservar_xl.report.document.styles import Style
 from reservar_xl.study.result import StudyResult
+from reservar_xl.study.sheet.digits import brief
 
 LONG_LINE = 140
 
@@ -38,7 +38,7 @@ def point_estimates(layout: Layout, result: StudyResult) -> None:
 def tails_given(result: StudyResult) -> list[str]:
     """The lines that name each model's tail, which no triangle shows."""
     tails = {name: each.simulations.settings.get("tail") for name, each in result.models.items()}
-    named = [f"{name} {shown(tail)}" for name, tail in tails.items() if tail not in (None, 1)]
+    named = [f"{name} {brief(tail)}" for name, tail in tails.items() if tail not in (None, 1)]
     text = f"Tail factors after the last age: {'; '.join(named)}."
     return textwrap.wrap(text, LONG_LINE) if named else []
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reservar_xl.core.options import shown
 from reservar_xl.core.parallel.checkpoint import software
 from reservar_xl.core.table import SHARE, Column, Table
 from reservar_xl.report.document import styles
@@ -13,6 +12,7 @@ from reservar_xl.report.document.sheets import Report, Sheet
 from reservar_xl.report.exhibits.validation.pp_chart import pp_chart
 from reservar_xl.study.backtest.result import Backtest
 from reservar_xl.study.backtest.studies import BLENDS
+from reservar_xl.study.sheet.digits import brief
 
 ORIGIN_UNITS = (
     "Age 1 is the newest origin. An origin's figures are shares of the book's average origin. "
@@ -47,7 +47,7 @@ def backtest_report(result: Backtest) -> Report:
         layout.add(result.table(line))
     layout.section("Settings")
     settings = {**result.settings, "software": software()}
-    layout.paragraphs((f"{name}: {shown(value)}" for name, value in settings.items()))
+    layout.paragraphs((f"{name}: {brief(value)}" for name, value in settings.items()))
     charts, points = _chart_sheets(result)
     sheets = layout.sheet(), _origins(result), charts, _books(result), *_listed(result), points
     return Report(sheets)
