@@ -37,7 +37,8 @@ class RunSettings:
     sims: Sims = DEFAULT_SIMS
     seed: Seed = DEFAULT_SEED
     name: Annotated[
-        str | None, text("The model's name in a study, which picks its random stream.")
+        str | None,
+        text("The model's name in a study. The same name and seed give the same random numbers."),
     ] = None
 
 

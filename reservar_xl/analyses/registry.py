@@ -31,7 +31,7 @@ class Analysis:
     options: str = ""
     sheet: str = ""
     report: str = ""
-    sets: str = "Options of the model or the reader."
+    sets: str = "Options of the model, or for reading the triangle."
     simulates: bool = True
     counts: str = ""
     alias: str = ""
@@ -54,10 +54,10 @@ ANALYSES: Mapping[str, Analysis] = {
     for each in (
         Analysis(
             "inspect",
-            "List a file's triangles: what each is taken for, why, and whether a run would use it.",
+            "List a file's triangles, with what each seems to hold and whether a run would use it.",
             sources.whole_file,
             "study.discovery.inspection:inspect",
-            sets="Options of the reader.",
+            sets="Options for reading the triangles.",
             simulates=False,
         ),
         Analysis(
@@ -67,7 +67,8 @@ ANALYSES: Mapping[str, Analysis] = {
             "analyses.listings:listing_triangles",
             sheet="the triangles",
             report="report.exhibits.listing:listing_report",
-            sets="Such as period, year_start, origin_basis, valuation, cap, segment or columns.",
+            sets="Options such as period, year_start, origin_basis, valuation, cap, segment or "
+            "columns.",
             simulates=False,
         ),
         Analysis(
@@ -105,7 +106,7 @@ ANALYSES: Mapping[str, Analysis] = {
             options="validation.handling:HandlingOptions",
             sheet="RV Handling",
             report="report.exhibits.validation.handling:handling_report",
-            sets="The trend, or options of the reader.",
+            sets="The trend in claim sizes, or options for reading the triangles.",
             simulates=False,
         ),
         Analysis(
@@ -115,7 +116,8 @@ ANALYSES: Mapping[str, Analysis] = {
             "validation.tails:tails_of_run",
             sheet="RV Tails",
             report="report.exhibits.validation.tails:tails_report",
-            sets="Such as tail_ages, tail_horizon, exclude or factors, or options of the reader.",
+            sets="Options such as tail_ages, tail_horizon, exclude or factors, or for reading the "
+            "triangle.",
             simulates=False,
         ),
         Analysis(
@@ -143,7 +145,7 @@ ANALYSES: Mapping[str, Analysis] = {
             "estimation.exposure.on_level:on_level",
             options="estimation.exposure.on_level:OnLevelOptions",
             sheet="RV On Level",
-            sets="Such as rate_changes, policy_months or premium_basis.",
+            sets="Options such as rate_changes, policy_months or premium_basis.",
             simulates=False,
         ),
         Analysis(
@@ -153,7 +155,7 @@ ANALYSES: Mapping[str, Analysis] = {
             "measures.ulae:ulae",
             options="measures.ulae:UlaeOptions",
             sheet="RV ULAE",
-            sets="case_reserves and ibnr, with ratio or with paid_ulae and paid.",
+            sets="Give case_reserves and ibnr, and either ratio or both paid_ulae and paid.",
             simulates=False,
         ),
         Analysis(
@@ -173,7 +175,7 @@ ANALYSES: Mapping[str, Analysis] = {
             options="severity.analysis:SeverityOptions",
             sheet="RV Severity",
             report="report.exhibits.severity:severity_report",
-            sets="Such as family, amounts or mixing.",
+            sets="Options such as family, amounts or mixing.",
         ),
         Analysis(
             "backtest",

@@ -84,10 +84,12 @@ def _other_data(study: Study, line: LineData) -> list[str]:
 
 def _with_selections(study: Study, line: LineData, roll: Roll) -> LineData:
     priors = [ratio for e in study.models if (ratio := e.options.get("loss_ratio")) is not None]
-    roll.changes.extend(["New origins take the youngest one's expected loss ratio."] * bool(priors))
+    roll.changes.extend(
+        ["New origins take the expected loss ratio of last time's youngest origin."] * bool(priors)
+    )
     roll.changes.append(
-        "The new selection sheets have last time's switches and choices. Ultimates that you typed "
-        "over are back at the weighted average."
+        "The new selection sheets keep last time's excluded link ratios and chosen averages. "
+        "Ultimates that you typed over are back at the weighted average."
     )
     kept = methods([kind for kind in KINDS if kind in line.held], "premium" in line.held)
     if lost := [entry.name for entry in study.models if entry.name not in kept]:

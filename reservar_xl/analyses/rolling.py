@@ -179,7 +179,8 @@ def _triangles(study: Study) -> dict[str, Triangle]:
     found = {each.kind: each.content for each in entries if isinstance(each.content, Triangle)}
     if not found or len(found) < len(entries):
         raise InputError(
-            "A study rolls forward if it has one paid triangle, one incurred, or both."
+            "A study can be rolled forward only if it has one paid triangle, one incurred "
+            "triangle, or one of each."
         )
     return found
 
@@ -209,9 +210,9 @@ def _as_they_were(study: Study, line: AdoptedLine, in_place: bool) -> dict[str, 
         gained = now.starts.max() - was.starts.max()
         if in_place and (gained <= 0 or now.is_interim or now.period_months != now.origin_months):
             raise InputError(
-                "A workbook rolls forward by itself if it has gained a full diagonal and an "
-                "origin, and its study's ranges still end at last time's origin. Otherwise, give "
-                "last time's workbook and this one to `reservar roll`."
+                "To roll forward within one workbook, its triangles must have gained a full "
+                "diagonal and an origin, and its study's ranges must still end at last time's "
+                "origin. Otherwise, give last time's workbook and this one to `reservar roll`."
             )
         found[kind] = (
             triangle.keeping(was.times <= now.valuation - gained) if in_place else triangle

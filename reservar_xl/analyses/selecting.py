@@ -67,7 +67,7 @@ def select(
     Parameters:
         book: The path of a workbook or CSV file. It is not changed.
         output: The copy. By default it is BOOK-selections.xlsx, beside the workbook.
-        sheet: With no study, the one sheet to search.
+        sheet: If there is no study, the only sheet to search.
         paid: With no study, the range or sheet of the paid triangle or the paid to date.
         incurred: With no study, the range or sheet of the incurred triangle, or "none".
         premium: With no study, the range or sheet of the premiums, or "none".
@@ -158,8 +158,8 @@ def review_of(book: Book, adopted: Callable[[], Adoption | None]) -> Review | No
     elif study := find_study(book):
         review.add(of_study(book, load_study(book, study), study, ""), SELECTED_SHEET)
         review.warnings.append(
-            f"A run now takes '{SELECTED_SHEET}' in place of '{study.sheet}', which is unchanged. "
-            "Delete the new study's sheet to go back."
+            f"A run now uses the study on '{SELECTED_SHEET}' in place of '{study.sheet}', which "
+            "is unchanged. Delete the new study's sheet to go back."
         )
     elif adoption := adopted():
         several = len(adoption.lines) > 1

@@ -23,11 +23,11 @@ from reservar_xl.core.shipped import shipped
 
 TriangleFile = Annotated[Path, "A workbook or CSV file with a triangle."]
 Sheet = Annotated[str | None, "The sheet with the data."]
-Range = Annotated[str | None, "Their address or defined name."]
+Range = Annotated[str | None, "The address or defined name of the data."]
 PaidCells = Annotated[
-    str | None, "With no study: the paid triangle or paid to date, as a range or sheet."
+    str | None, "If there is no study, the range or sheet of the paid triangle or paid to date."
 ]
-Counts = Annotated[str | None, "Those numbers of claims: a file or a range."]
+Counts = Annotated[str | None, "The file or range with the triangle of these claim counts."]
 Declinable = Annotated[str | None, "Likewise, or none."]
 
 
@@ -74,12 +74,16 @@ def one_model(
     given: Given,
     file: TriangleFile,
     *,
-    model: Annotated[str, "One of those that `reservar models` lists."] = "mack",
+    model: Annotated[str, "The model to fit. `reservar models` lists them."] = "mack",
     sheet: Sheet = None,
     range: Range = None,
-    paid: Annotated[str | None, "For incurred data, the paid triangle: a file or a range."] = None,
-    incurred: Annotated[str | None, "For paid data, the incurred triangle: likewise."] = None,
-    premium: Annotated[str | None, "The premiums: a file or a range."] = None,
+    paid: Annotated[
+        str | None, "The file or range with the paid triangle, if the data are incurred."
+    ] = None,
+    incurred: Annotated[
+        str | None, "The file or range with the incurred triangle, if the data are paid."
+    ] = None,
+    premium: Annotated[str | None, "The file or range with the premiums."] = None,
     reported_counts: Counts = None,
     closed_counts: Counts = None,
     open_counts: Counts = None,
@@ -132,7 +136,8 @@ def one_study(
     book: Annotated[Path, "A workbook or CSV file. It is not changed."],
     *,
     sheet: Annotated[
-        str | None, "With no study: the sheet to search. In a portfolio: one segment."
+        str | None,
+        "The sheet to search if there is no study, or the sheet of one segment of a portfolio.",
     ] = None,
     paid: PaidCells = None,
     incurred: Declinable = None,
@@ -149,7 +154,7 @@ def whole_file(
     given: Given,
     file: Annotated[Path, "A workbook or CSV file."],
     *,
-    sheet: Annotated[str | None, "The one sheet to search."] = None,
+    sheet: Annotated[str | None, "Search only this sheet."] = None,
     paid: PaidCells = None,
     incurred: Declinable = None,
     premium: Declinable = None,
@@ -162,7 +167,7 @@ def counted_triangles(
     given: Given,
     file: Annotated[Path, "A workbook or CSV file with amounts and counts."],
     *,
-    sheet: Annotated[str | None, "The one sheet to search."] = None,
+    sheet: Annotated[str | None, "Search only this sheet."] = None,
     paid: Annotated[str | None, "The paid triangle, as a range or sheet."] = None,
     incurred: Declinable = None,
     reported_counts: Counts = None,
@@ -215,7 +220,7 @@ def premiums(
     sheet: Sheet = None,
     range: Range = None,
     changes: Annotated[
-        str | None, "The dates and sizes of rate changes: a file or a range."
+        str | None, "The file or range with the dates and sizes of the rate changes."
     ] = None,
 ) -> Loaded:
     from reservar_xl.reading.changes import changes_in, labelled_premiums
@@ -244,17 +249,21 @@ def options_alone(given: Given) -> Loaded:
 def two_results(
     given: Given,
     old: Annotated[Path, "The earlier results workbook."],
-    new: Annotated[Path, "The later one. Neither is changed."],
+    new: Annotated[Path, "The later results workbook. Neither file is changed."],
 ) -> Loaded:
     return Loaded([old, new])
 
 
 def squares(
     given: Given,
-    file: Annotated[Path, "A long table of completed squares."],
+    file: Annotated[
+        Path, "A table of triangles whose run-off is known, with a row for each origin and age."
+    ],
     *,
     study: Annotated[Path | None, "Test this workbook's study.", "BOOK"] = None,
-    model: Annotated[list[str] | None, "Test this model; several weigh equally.", "NAME"] = None,
+    model: Annotated[
+        list[str] | None, "Test this model. If you name several, they get equal weights.", "NAME"
+    ] = None,
     by: Annotated[str | None, "The column with the line of business.", "HEADING"] = None,
     paid_only: Annotated[bool, "Hide incurred and premium from the models."] = False,
 ) -> Loaded:
@@ -268,7 +277,9 @@ def generated(
         Path | None, "The triangle that odp or mack is fitted to [default: Taylor-Ashe]"
     ] = None,
     *,
-    generator: Annotated[str, "odp, mack, algorithm_a or algorithm_b."] = "odp",
+    generator: Annotated[
+        str, "How the data are generated: odp, mack, algorithm_a or algorithm_b."
+    ] = "odp",
     param: Annotated[list[str] | None, "A parameter of the generator.", "NAME=VALUE"] = None,
     model: Annotated[str | None, "The model to test [default: the generator's own]"] = None,
     datasets: Annotated[int | None, "How many data sets [default: 2000]"] = None,

@@ -6,7 +6,9 @@ from typing import Annotated
 import typer
 
 
-def example(folder: Annotated[Path, typer.Argument(help="Where to put them.")]) -> None:
+def example(
+    folder: Annotated[Path, typer.Argument(help="The folder to copy the examples to.")],
+) -> None:
     """Copy the example workbooks to a folder; study.xlsx is the main one."""
     from reservar_xl.study.examples import copy_examples
 

@@ -16,11 +16,14 @@ Options = Annotated[
     typer.Option("--set", metavar="OPTION=VALUE", help='Options, such as "sims=2000; seed=2".'),
 ]
 Sims = Annotated[
-    int | None, typer.Option(help=f"How many simulations [default: a study's, or {DEFAULT_SIMS}]")
+    int | None,
+    typer.Option(help=f"The number of simulations [default: the study's, or {DEFAULT_SIMS}]"),
 ]
 Seed = Annotated[
     int | None,
-    typer.Option(help=f"The same seed, the same result [default: a study's, or {DEFAULT_SEED}]"),
+    typer.Option(
+        help=f"The same seed gives the same results [default: the study's, or {DEFAULT_SEED}]"
+    ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Output = Annotated[

@@ -16,13 +16,19 @@ def select(
         Path | None,
         typer.Option("--output", "-o", help="The new workbook [default: BOOK-selections.xlsx]"),
     ] = None,
-    sheet: Annotated[str | None, typer.Option(help="With no study: the sheet to search.")] = None,
+    sheet: Annotated[
+        str | None, typer.Option(help="The sheet to search, if there is no study.")
+    ] = None,
     paid: PaidCells = None,
     incurred: Declinable = None,
     premium: Declinable = None,
     options: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="OPTION=VALUE", help="With no study: options of the reader."),
+        typer.Option(
+            "--set",
+            metavar="OPTION=VALUE",
+            help="Options for reading the triangles, if there is no study.",
+        ),
     ] = None,
 ) -> None:
     """Copy a workbook, and add live sheets for selecting factors, with their study."""
@@ -53,7 +59,7 @@ def roll(
     premium: Declinable = None,
     options: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="OPTION=VALUE", help="Options of the reader."),
+        typer.Option("--set", metavar="OPTION=VALUE", help="Options for reading the later data."),
     ] = None,
 ) -> None:
     """Carry a study forward to triangles that have gained a diagonal."""

@@ -17,7 +17,10 @@ Result = TypeVar("Result", bound=Fit | Simulations)
 
 StatedBasis = Annotated[
     Basis | None,
-    choice("What the figures are; by default unpaid on paid data, IBNR on incurred."),
+    choice(
+        "What the figures are. By default they are unpaid claims on paid data, and IBNR on "
+        "incurred data."
+    ),
 ]
 
 

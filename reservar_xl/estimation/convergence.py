@@ -18,7 +18,10 @@ from reservar_xl.estimation.ranks import normal_scores
 
 Chains = Annotated[int, whole("The number of Markov chains.", 2, 1000)]
 Steps = Annotated[
-    int | None, whole("The draws kept from each chain; by default set from sims.", 4, 1_000_000)
+    int | None,
+    whole(
+        "The number of draws kept from each chain. By default it follows from 'sims'.", 4, 1_000_000
+    ),
 ]
 Warmup = Annotated[int, whole("The draws discarded at the start of each chain.", 0, 1_000_000)]
 

@@ -40,7 +40,7 @@ def _reply(name: str, items: Sequence[Any]) -> Spill | str:
     except MemoryError:
         return "There is not enough memory. Ask for fewer simulations."
     except Exception as error:  # a cell is the only place where it can be seen
-        return f"A fault in ReserVar, not in your data: {type(error).__name__}: {error}"
+        return f"This is a fault in ReserVar, not in your data: {type(error).__name__}: {error}"
 
 
 def _size(values: Any) -> int:

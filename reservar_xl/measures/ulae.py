@@ -13,13 +13,20 @@ from reservar_xl.core.table import FINE_SHARE, Column, Table, Tabulated
 
 UlaeMethodName = Literal["classical", "kittel"]
 UlaeMethod = Annotated[
-    UlaeMethodName, choice("ULAE over paid claims, or over the mean of paid and incurred.")
+    UlaeMethodName,
+    choice(
+        "The classical ratio divides ULAE by paid claims, and Kittel's by the mean of paid and "
+        "incurred."
+    ),
 ]
-UlaeRatio = Annotated[float | None, number("The selected ratio of ULAE to claims, as 5%.", 0, 0.99)]
+UlaeRatio = Annotated[
+    float | None, number("Your selected ratio of ULAE to claims, such as 5%.", 0, 0.99)
+]
 PaidUlae = Annotated[Any, numbers("The ULAE paid in each calendar year, ending with the latest.")]
 OnOpening = Annotated[float, number("The share of ULAE that is spent on opening a claim.", 0, 1)]
 PureIbnr = Annotated[
-    float | None, number("The IBNR on claims not yet reported. Blank: all of the IBNR.", 0)
+    float | None,
+    number("The part of the IBNR that is for claims not yet reported. If blank, all of it is.", 0),
 ]
 OUTSIDE = "ULAE is a point estimate, and is not in the mean, the error or the percentiles."
 
@@ -32,7 +39,12 @@ class UlaeOptions:
     method: UlaeMethod = "classical"
     paid_ulae: PaidUlae = None
     paid: Annotated[Any, numbers("The claims paid in those calendar years.")] = None
-    incurred: Annotated[Any, numbers("Kittel: the claims incurred in them, with IBNR.")] = None
+    incurred: Annotated[
+        Any,
+        numbers(
+            "For Kittel's method, the claims incurred in those years, including the change in IBNR."
+        ),
+    ] = None
     pure_ibnr: PureIbnr = None
     share_on_opening: OnOpening = 0.5
 

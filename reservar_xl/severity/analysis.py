@@ -21,7 +21,12 @@ from reservar_xl.severity.fitting import FamilyFit, fit_family, nested_test
 from reservar_xl.severity.mixing import Mixing, MixingKeywords, mixed
 
 FamilyName = Annotated[
-    str | None, choice("The family to use; that with the lowest BIC if left out.", *FITTED)
+    str | None,
+    choice(
+        "The family of distributions to use. If it is left out, the one with the lowest BIC is "
+        "used.",
+        *FITTED,
+    ),
 ]
 # Beyond this standard error of a parameter's log, the large-sample theory is a rough guide.
 ROUGH = 0.5

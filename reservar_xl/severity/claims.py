@@ -87,11 +87,13 @@ def claim_list(
 
     refuse(0, ~np.isfinite(given), "has no amount. Enter it, or remove the claim.")
     refuse(0, given <= 0, "is not above zero. Remove claims that closed without payment.")
-    refuse(1, (floor < 0) | np.isinf(floor), "has a deductible below zero or infinite. Mend it.")
+    refuse(1, (floor < 0) | np.isinf(floor), "has a deductible below zero or infinite. Correct it.")
     refuse(2, limit <= 0, "has a limit that is not above zero. For no limit, leave it blank.")
     losses, cap = given + floor * payments, floor + limit
     if payments:
-        refuse(0, losses > cap * (1 + ROUNDING), "paid more than its limit. Mend one or the other.")
+        refuse(
+            0, losses > cap * (1 + ROUNDING), "paid more than its limit. Correct one or the other."
+        )
     refuse(
         0,
         losses <= floor,

@@ -30,7 +30,10 @@ class Mixing:
     uncertainty: Annotated[Uncertainty, choice("The distribution of the parameters.")] = "lognormal"
     mixing: Annotated[
         MixingName | None,
-        choice("How to mix; exact if conjugate, or else quadrature."),
+        choice(
+            "How to average over the uncertain parameters. By default it is exact for conjugate "
+            "uncertainty, and otherwise by quadrature."
+        ),
     ] = None
     points: Annotated[int, whole("Quadrature points for each parameter.", 2, 20)] = 7
     sims: Annotated[int, whole("Simulated sets of parameters.", 2, 1_000_000)] = DEFAULT_SIMS
@@ -61,10 +64,20 @@ class Stated(Mixing):
         Any, numbers("Their correlations: the pairs 1-2, 1-3, 2-3 and so on, row by row.")
     ] = None
     claims: Annotated[
-        int | None, whole("In place of se: the errors expected of a fit to so many claims.", 1)
+        int | None,
+        whole(
+            "A number of claims. In place of 'se', the standard errors are those expected of a "
+            "fit to that many.",
+            1,
+        ),
     ] = None
     shape: Annotated[
-        float | None, number("In place of se, if conjugate: the mixing law's alpha or nu.", 0.01)
+        float | None,
+        number(
+            "For conjugate uncertainty, the shape (alpha or nu) of the parameter's distribution, "
+            "in place of 'se'.",
+            0.01,
+        ),
     ] = None
 
 
@@ -107,7 +120,7 @@ def checked_parameters(name: str, parameters: Any) -> tuple[Family, Floats]:
     family = FAMILIES[FAMILY.read("family", name or "none")]
     values = _listed(parameters, len(family.parameters), f"parameters of the {family.name}", family)
     if (values[family.positive] <= 0).any():
-        raise InputError("Every parameter but mu must be above zero. Mend 'parameters'.")
+        raise InputError("Every parameter but mu must be above zero. Correct 'parameters'.")
     return family, values
 
 
@@ -129,7 +142,7 @@ def stated_covariance(family: Family, values: Floats, how: Stated) -> Floats:
         upper[np.triu_indices(count, 1)] = pairs
     correlation = np.eye(count) + upper + upper.T
     if (se < 0).any():
-        raise InputError("A standard error cannot be below zero. Mend 'se'.")
+        raise InputError("A standard error cannot be below zero. Correct 'se'.")
     if np.linalg.eigvalsh(correlation)[0] < 1e-12:
         raise InputError("The correlations are not positive definite. Move them towards zero.")
     return correlation * np.outer(se, se)

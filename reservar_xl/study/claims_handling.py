@@ -22,7 +22,9 @@ def handling_of_study(study: Study) -> tuple[Handling | None, list[str]]:
     try:
         found = handling(**triangles)  # type: ignore[arg-type]
     except ReservarError as error:
-        return None, [f"The exhibits of claims handling cannot be made. {error}"]
+        return None, [
+            f"The exhibits of closure rates and average case reserves cannot be made. {error}"
+        ]
     weighted = zip(study.models, study.weights.T, strict=True)
     if any(entry.model == "berquist_sherman" and weights.any() for entry, weights in weighted):
         return found, []

@@ -45,7 +45,10 @@ def log_entries(
         lines += [f"As written: {outcome.options}"] * bool(outcome.options)
         lines += [note for note in simulations.notes if note not in logged]
         if not final.weights[:, final.names.index(name)].any():
-            lines += [f"With no weight, it warns: {text}" for text in simulations.warnings]
+            lines += [
+                (f"This model has no weight, but gives a warning: {text}")
+                for text in simulations.warnings
+            ]
         entries += [LogEntry("Models", name, line) for line in lines]
     entries += [LogEntry("Result", "Scaled model", line) for line in scaled.warnings]
     entries += [LogEntry("Result", "Note", note) for note in final.notes]
@@ -72,8 +75,9 @@ _BASES = {
     "ibnr": "IBNR: ultimate less incurred to date, so case reserves are not included.",
 }
 _CONVENTIONS = {
-    "Error": "The standard deviation of the simulations; CV is the error over the mean.",
-    "Percentiles": "Interpolated linearly between the ordered simulations.",
+    "Error": "The error is the standard deviation of the simulations. The CV is the error divided "
+    "by the mean.",
+    "Percentiles": "Percentiles are interpolated linearly between the ordered simulations.",
 }
 
 

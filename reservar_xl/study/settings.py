@@ -35,26 +35,52 @@ def _percentiles(value: object) -> tuple[float, ...]:
     return check_percentiles(to_numbers(value))
 
 
-Sims = Annotated[int, whole("The number of simulations.", 2, MAX_SIMS)]
-Seed = Annotated[int, whole("The same seed gives the same results.", 0, 2**53)]
-Tie = Annotated[TieName, choice("How origins are tied: Model Tying or Rank Tying.")]
+Sims = Annotated[
+    int, whole("More simulations give steadier percentiles, and take longer.", 2, MAX_SIMS)
+]
+Seed = Annotated[
+    int,
+    whole(
+        "The same seed gives the same results. Change it to draw other random numbers.", 0, 2**53
+    ),
+]
+Tie = Annotated[
+    TieName,
+    choice(
+        "With model, a simulation keeps to one model across origins. With rank, it follows one "
+        "model's ranks."
+    ),
+]
 Matrix = Annotated[
-    MatrixName, choice("Each model's exact share of the Model Matrix, or a random one.")
+    MatrixName,
+    choice(
+        "With exact, each model supplies just its weight's share of the simulations. With random, "
+        "it varies."
+    ),
 ]
 Join = Annotated[
-    JoinName, choice("How Model Tying joins a broken string: by rank, or the paper's same row.")
+    JoinName,
+    choice(
+        "Where a simulation changes model between origins, it goes on at the same rank or in the "
+        "same row."
+    ),
 ]
 Order = Annotated[
     OrderName,
-    choice("Draw the models by name, so that their order is of no effect, or as listed."),
+    choice("With name, the order in which you list the models cannot change the simulations."),
 ]
-Presort = Annotated[bool, flag("Under Model Tying, first pair the models' rows by their totals.")]
-Scaling = Annotated[ScalingName, choice("Scaling keeps the CV, or if additive the error.")]
+Presort = Annotated[
+    bool, flag("Whether Model Tying first sorts each model's simulations by their totals.")
+]
+Scaling = Annotated[
+    ScalingName,
+    choice("Multiplicative scaling keeps the CV. Additive scaling keeps the standard error."),
+]
 Level = Annotated[SmoothingLevel, choice("Whether to smooth each origin, or the total.")]
 Between = Annotated[
     Any,
     Option(
-        "The percentiles between which 'redistribute' works.",
+        "The two percentiles between which smoothing=redistribute spreads out the outcomes.",
         "two rising percentiles such as 10, 90",
         lambda value: check_between(to_numbers(value)),
         "list",
@@ -63,7 +89,7 @@ Between = Annotated[
 Percentiles = Annotated[
     tuple[float, ...],
     Option(
-        "The percentiles to report.",
+        "The percentiles to report, with commas between them.",
         "percentiles between 0 and 100 such as 75, 99.5",
         _percentiles,
         "list",
@@ -72,7 +98,8 @@ Percentiles = Annotated[
 Selected = Annotated[
     Any,
     Option(
-        "Reserves to scale the result to: a range, a total, or 'weighted'. Blank: no scaling.",
+        "Give a range by origin, a total or 'weighted' to scale the mean to it. If blank, nothing "
+        "is scaled.",
         "a range with a figure per origin, a total, or weighted",
         lambda value: WEIGHTED if str(value).lower() == WEIGHTED else to_numbers(value),
         "some origins",
@@ -81,7 +108,8 @@ Selected = Annotated[
 SelectedUltimates = Annotated[
     Any,
     Option(
-        "Instead of 'selected': your ultimates, as a range or a total.",
+        "Your selected ultimates, as a range by origin or a total. Give these or 'selected', not "
+        "both.",
         "a range with a figure per origin, or a total",
         to_numbers,
         "some origins",
@@ -96,7 +124,11 @@ class _BlendSettings:
     seed: Seed = DEFAULT_SEED
     tie: Tie = "model"
     rank_by: Annotated[
-        str | None, text("The model whose ranks Rank Tying follows. Blank: the largest.")
+        str | None,
+        text(
+            "The model whose ranks Rank Tying follows. If blank, it is the one that adds most to "
+            "the total."
+        ),
     ] = None
     matrix: Matrix = "exact"
     join: Join = "rank"
@@ -108,15 +140,24 @@ class _BlendSettings:
         str | None, text("The range of your own weights, to use instead of the Weights table.")
     ] = None
     weight_headings: Annotated[
-        str | None, text("Each model's heading there, if not its name: Paid Mack=Paid CL; ...")
+        str | None,
+        text(
+            "If a model's weights are not headed with its name, give their heading: Paid "
+            "Mack=Paid CL."
+        ),
     ] = None
     scaling: Scaling = "multiplicative"
     scale_from: Annotated[
-        str | None, text("The model to show scaled, for comparison. Blank: as rank_by.")
+        str | None,
+        text(
+            "The one model that is scaled to the estimate, for comparison. If blank, it is that "
+            "of 'rank_by'."
+        ),
     ] = None
-    smoothing: Annotated[Literal["none", SmoothingName], choice("The cure for a lumpy result.")] = (
-        "none"
-    )
+    smoothing: Annotated[
+        Literal["none", SmoothingName],
+        choice("How to smooth a distribution that has more than one peak."),
+    ] = "none"
     level: Level = "origin"
     between: Between = DEFAULT_BETWEEN
     percentiles: Percentiles = DEFAULT_PERCENTILES
@@ -137,7 +178,11 @@ class Settings(
     """The Settings table. Each field is a row, under the same name. The last base comes first."""
 
     previous: Annotated[
-        str | None, text("Earlier results to compare with: a relative path, or a range.")
+        str | None,
+        text(
+            "Earlier results to compare with: give their file's path from this workbook's folder, "
+            "or a range."
+        ),
     ] = None
 
 
@@ -182,7 +227,8 @@ class Replica:
     around: Annotated[
         Any,
         Option(
-            "The new means: the estimate of a model higher in the table, or unpaid claims.",
+            "The means to scale to: give the name of a model higher in the table, or your own "
+            "unpaid claims.",
             "a model's name, or a figure per origin",
             lambda value: value if isinstance(value, str) else to_numbers(value),
             "by origin",

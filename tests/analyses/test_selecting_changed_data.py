@@ -48,7 +48,7 @@ def test_flat_premiums_follow_the_cell_of_their_origin(tmp_path, edited, order):
 def test_premiums_that_are_copied_stop_a_run_once_they_change(tmp_path, edited):
     rows = [[YEARS[at], PREMIUM[at]] for at in (1, 0, 2, 3, 4, 5, 6, 7)]
     made = rx.select(with_premiums(tmp_path, rows))
-    assert any("does not follow" in each for each in made.warnings)
+    assert any("will not change when it does" in each for each in made.warnings)
     same, changed = (edited(made.path, "B14", more) for more in (0, 500))
     assert column(values(same)["Select Ultimates"], "Data", "Premium") == PREMIUM
     assert column(values(changed)["Select Ultimates"], "Data", "Premium") == [CHANGED] * 8

@@ -71,7 +71,7 @@ def test_a_study_shows_the_line_at_every_door(tmp_path, capsys):
     book = openpyxl.load_workbook(out)
     ((sheet, cell),) = book.defined_names["RV_ULAE"].destinations
     assert (sheet, book[sheet][cell].value) == ("RV Summary", pytest.approx(expected))
-    with pytest.raises(rx.InputError, match="no use alone"):
+    with pytest.raises(rx.InputError, match="used only when ULAE is estimated"):
         rx.run(STUDY, ulae_method="kittel", **QUICK)
 
 
@@ -86,7 +86,7 @@ def test_a_company_adds_its_segments(tmp_path):
     book.save(path := tmp_path / "book.xlsx")
     found = rx.run(path, sims=200)
     assert not found.ulae
-    assert "The company has no ULAE" in " ".join(found.warnings)
+    assert "ULAE is not given for the company" in " ".join(found.warnings)
 
     rows[0][0].value, rows[0][1].value = "ulae_ratio", 0.1
     book.save(path)

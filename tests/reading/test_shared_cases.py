@@ -50,7 +50,7 @@ def test_recoveries_with_a_minus_sign_are_projected():
 def test_amounts_that_may_be_increments_say_how_they_were_taken():
     path = shared_file("cases/numbers/young_liability.csv")
     triangle = rx.read_triangle(path)
-    assert "taken as cumulative; give cumulative=no if not" in " ".join(triangle.notes)
+    assert "taken as cumulative. Give cumulative=no if they are not" in " ".join(triangle.notes)
     assert "cumulative=no" in triangle.warnings[0]
     reserve = rx.mack(rx.read_triangle(path, cumulative=False)).summary().loc["Total", "reserve"]
     assert reserve == pytest.approx(243466.0464)

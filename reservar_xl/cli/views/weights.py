@@ -9,7 +9,7 @@ from reservar_xl.validation.suggestion import Suggestion
 
 def show(found: Suggestion) -> None:
     print_table(found.table().pick("present", "score", "suggested"))
-    console().print(SCORE_NOTE, "Weights are means over the origins.", "", sep="\n")
+    console().print(SCORE_NOTE, "The weights shown are averages over the origins.", "", sep="\n")
     for name, reason in zip(found.names, found.reasons, strict=True):
         print_lines(printable(name), ["".join(filter(str.isprintable, reason))])
     print_notes(found)

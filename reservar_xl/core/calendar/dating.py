@@ -13,7 +13,10 @@ LENGTHS = (1, 3, 6, 12)
 NewestPremium = Literal["earned", "whole"]
 
 PeriodMonths = Annotated[
-    int | None, choice("The months in a development period. Blank: from the headings.", *LENGTHS)
+    int | None,
+    choice(
+        "The months in a development period. If blank, the triangle's headings decide.", *LENGTHS
+    ),
 ]
 
 
@@ -22,7 +25,8 @@ class Dating:
     """What the user says of a triangle's calendar. A blank option follows the labels."""
 
     origin_months: Annotated[
-        int | None, choice("The months in an origin period. Blank: from the labels.", *LENGTHS)
+        int | None,
+        choice("The months in an origin period. If blank, the origins' labels decide.", *LENGTHS),
     ] = None
     period_months: PeriodMonths = None
     year_start: Annotated[
@@ -32,18 +36,32 @@ class Dating:
         str | None, text("The date of the latest diagonal, which may end a short period.")
     ] = None
     last_period_months: Annotated[
-        int | None, whole("The months before the latest diagonal, if that period is short.", 1, 12)
+        int | None,
+        whole(
+            "The length in months of the last development period, if it is shorter than the "
+            "others.",
+            1,
+            12,
+        ),
     ] = None
     origin_basis: Annotated[
-        OriginBasis | None, choice("What an origin period groups claims by.")
+        OriginBasis | None, choice("The date by which claims are grouped into origin periods.")
     ] = None
     earned: Annotated[
         float | None,
-        number("The earned share of the newest origin. Blank: the share of it elapsed.", 0.001, 1),
+        number(
+            "The earned share of the newest origin. If blank, it is the share of the period that "
+            "has passed.",
+            0.001,
+            1,
+        ),
     ] = None
     newest_premium: Annotated[
         NewestPremium | None,
-        choice("A part-earned origin's premium: earned to date, or the whole period's."),
+        choice(
+            "Whether a part-earned origin's premium is that earned to date, or that of the whole "
+            "period."
+        ),
     ] = None
 
     @classmethod

@@ -33,9 +33,9 @@ def with_exposure(calendar: Calendar, labels: Sequence[Label], dating: Dating) -
     if calendar.ages[0] == 1 and period > 1 and not dating.valuation_date:
         doubt = (
             f"The ages 1, {1 + period:g} and so on are taken as the months to each valuation, so "
-            f"the reserve holds only the {share:.0%} of the newest origin that is earned. If they "
-            f"name the first month of each period, head them {period:g}, {2 * period:g}. If not, "
-            "give 'valuation_date'."
+            f"the reserve covers only the {share:.0%} of the newest origin that is earned. If the "
+            f"headings name the first month of each period instead, change them to {period:g}, "
+            f"{2 * period:g}. If they are right, give 'valuation_date' to confirm it."
         )
         return replace(calendar, doubts=(*calendar.doubts, doubt))
     return calendar

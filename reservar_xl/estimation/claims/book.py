@@ -18,10 +18,20 @@ from reservar_xl.estimation.counts.claim_counts import claim_counts
 from reservar_xl.estimation.least_squares import least_squares
 
 Retention = Annotated[
-    float | None, number("The most that one claim costs; by default the data's own cap.", 0)
+    float | None,
+    number(
+        "The most that one claim can cost. By default it is the cap with which the listing was "
+        "read.",
+        0,
+    ),
 ]
 SizeTrend = Annotated[
-    float | None, number("The growth of claim sizes per origin period; by default fitted.", -0.5, 1)
+    float | None,
+    number(
+        "The growth of claim sizes from one origin period to the next. By default it is fitted.",
+        -0.5,
+        1,
+    ),
 ]
 FEWEST_MOVES = 50
 _TRIED = "This model has been tried on simulated claims only."
@@ -112,10 +122,10 @@ class ClaimData:
                 change * generator.standard_normal((len(values), 1)) - change**2 / 2
             )
             warnings = [
-                f"Case reserves are {'stronger' if change > 0 else 'weaker'} than before, and this "
-                f"model takes them at their old worth. It is likely too "
-                f"{'high' if change > 0 else 'low'}, and its range is widened. Prefer "
-                "'berquist_sherman'.",
+                f"Case reserves are {('stronger' if change > 0 else 'weaker')} than before, and "
+                "this model assumes that they will develop as they used to. Its estimate is "
+                f"likely to be too {('high' if change > 0 else 'low')}, and its range is widened. "
+                "Prefer 'berquist_sherman'.",
                 *warnings,
             ]
         net = self.by_origin(np.minimum(self.now(self.claims.paid), self.retention))

@@ -73,7 +73,7 @@ def claim_counts(
     if reported and closed and still_open:
         gap = np.abs(_cells(reported) - _cells(closed) - _cells(still_open)) - 1
         fault = "The open counts are not the reported counts less the closed counts"
-        _refuse(still_open, gap, fault, "Mend the cell, or give only two of the three.")
+        _refuse(still_open, gap, fault, "Correct the cell, or give only two of the three.")
     elif reported and closed:
         still_open = _combined(closed, reported, -1, OPEN)
     elif reported and still_open:

@@ -67,7 +67,7 @@ def closures_of(closed: Triangle, ultimate: Floats, latest_n: int | None, picks:
     if (typed > 1).any() or (np.diff(typed) < 0).any() or given[-1] < 1:
         raise InputError(
             "'disposal_rates' are the shares closed by each age, so they rise to 1 at most, and "
-            "one beyond the last age is 1. Mend the selection."
+            "one beyond the last age is 1. Correct the selection."
         )
     rates = np.where(np.isnan(given), np.append(averages, 1.0), given)
     rates = np.minimum(np.maximum.accumulate(rates), 1.0)

@@ -168,7 +168,7 @@ def restatement_of(
     unused = {"settlement": {"trend": trend, "trend_se": trend_se}}.get(restate, {})
     unused |= {"ultimate_counts": ultimate_counts} if restate == "case reserves" else {}
     for name in (name for name, value in unused.items() if value is not None):
-        raise InputError(f"'{name}' has no part in restating {restate}. Leave it out.")
+        raise InputError(f"'{name}' is not used in restating {restate}. Leave it out.")
     if restate != "case reserves":
         book.counts.needed(CLOSED, _SPEED)
         claims = ultimate_counts_of(book.counts, _SPEED, ultimate_counts)

@@ -14,10 +14,11 @@ from reservar_xl.estimation.counts.restating import at_todays_speed
 
 Trend = Annotated[
     float | None,
-    number("The yearly trend in claim sizes, such as 5%; by default estimated.", -0.5, 1),
+    number("The yearly trend in claim sizes, such as 5%. By default it is estimated.", -0.5, 1),
 ]
 TrendSe = Annotated[
-    float | None, number("The standard error of that trend; by default from the data.", 0, 0.2)
+    float | None,
+    number("The standard error of that trend. By default it is estimated from the data.", 0, 0.2),
 ]
 # The error of a trend that is given, where the data cannot say.
 USUAL_SE = 0.02
@@ -64,8 +65,8 @@ def fitted_trend(book: CountedBook) -> SizeTrend | None:
         f"year, with a standard error of {error:.1%}."
     )
     doubt = (
-        f"The estimated trend of {rate:.0%} a year is steep or unsure, and the result rests on it. "
-        "Give your own as 'trend' if you have a view."
+        f"The estimated trend of {rate:.0%} a year is steep or uncertain, and the result rests on "
+        "it. Consider giving your own as 'trend'."
     )
     return SizeTrend(rate, error, note, (doubt,) * (abs(rate) > _STEEP or error > _UNSURE))
 

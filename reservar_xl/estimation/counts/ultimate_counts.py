@@ -13,11 +13,16 @@ from reservar_xl.estimation.counts.ladder import DrawnLadder, drawn_ladder
 
 CountsFrom = Annotated[
     Literal["reported", "closed", "both"],
-    choice("The counts that are projected to ultimate; both takes the mean of the two."),
+    choice(
+        "Which counts are projected to ultimate. With 'both', the two projections are averaged."
+    ),
 ]
 CountFactors = Annotated[
     Any,
-    numbers("Selected factors for these counts; a blank keeps the average, one more is a tail."),
+    numbers(
+        "Selected age-to-age factors for these counts. A blank keeps the average, and one extra "
+        "factor at the end is the tail."
+    ),
 ]
 SelectedCounts = Annotated[
     Any,
@@ -68,7 +73,7 @@ def ultimate_counts_of(
         for row in np.flatnonzero((picks < closed) | ((picks > 0) & (projected == 0))).tolist():
             raise InputError(
                 f"'ultimate_counts' has {picks[row]:g} for origin {data.origins[row]}, which is "
-                "fewer than have closed, or it has no claims to project. Mend the selection."
+                "fewer than have closed, or it has no claims to project. Correct the selection."
             )
         estimate = np.where(np.isnan(picks), projected, picks)
     return UltimateCounts(tuple(ladders), estimate, ratio(estimate, projected, otherwise=1.0))

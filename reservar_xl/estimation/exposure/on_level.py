@@ -118,7 +118,10 @@ def levels(calendar: Calendar, options: Mapping[str, Any]) -> tuple[Floats, Floa
     rates, benefits = options.get("rate_changes"), options.get("benefit_changes")
     policy_months, premium_basis = options.get("policy_months"), options.get("premium_basis")
     if not rates and (policy_months or premium_basis):
-        raise InputError("'policy_months' and 'premium_basis' go with 'rate_changes'. Give those.")
+        raise InputError(
+            "'policy_months' and 'premium_basis' are used only with 'rate_changes'. Give the rate "
+            "changes too."
+        )
     if not (rates or benefits):
         return None
     if not calendar.dated:

@@ -91,11 +91,15 @@ BenefitChanges = Annotated[
     Any, Option("The dates and sizes of changes in benefits.", _ACCEPTS, history, "changes")
 ]
 PolicyMonths = Annotated[
-    float | None, number("The policies' term in months, for rate changes. Blank: 12.", 1, 120)
+    float | None,
+    number("The policies' term in months, for rate changes. If blank, it is 12.", 1, 120),
 ]
 PremiumBasis = Annotated[
     PremiumBasisName | None,
-    choice("The premium that rate changes restate. Blank: written for underwriting origins."),
+    choice(
+        "Whether the premium is earned or written. If blank, it is written for underwriting "
+        "periods and earned otherwise."
+    ),
 ]
 
 

@@ -16,11 +16,12 @@ from reservar_xl.core.options import choice, number
 from reservar_xl.core.triangle import Triangle
 
 CalendarTerms = Annotated[
-    Literal["none", "trend", "free"], choice("Calendar effects: none, one trend, or one a period.")
+    Literal["none", "trend", "free"],
+    choice("Whether to fit no calendar effect, one trend, or an effect for each calendar period."),
 ]
 Inflation = Annotated[
     float | None,
-    number("Future inflation per origin period; blank continues the past trend.", -0.5, 1),
+    number("Future inflation per origin period. If blank, the past trend continues.", -0.5, 1),
 ]
 PastInflation = Annotated[
     float | None, number("The average inflation per origin period within the triangle.", -0.5, 1)

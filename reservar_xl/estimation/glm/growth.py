@@ -31,7 +31,8 @@ GrowthCurve = Annotated[
 Truncation = Annotated[
     float | str | None,
     Option(
-        "The age at which development stops, or last for no tail; blank runs the curve to its end.",
+        "The age at which development stops. Give 'last' for no tail, or leave it blank to run "
+        "the curve to its end.",
         "an age in the triangle's own unit, or last",
         lambda value: "last" if str(value).strip().lower() == "last" else to_number(value),
     ),

@@ -59,8 +59,9 @@ def log_link_fit(
     kept, estimable = _independent_terms(design, fitted)
     for row, column in np.argwhere(live & triangle.future & ~estimable)[:1]:
         raise ModelError(
-            f"No increments fix the mean of {triangle.describe(row, column, cell=False)}. Fill "
-            "in the missing amounts, or use fewer parameters, as 'glm' does with age_curve=hoerl.",
+            "There are no increments from which to estimate the mean of "
+            f"{triangle.describe(row, column, cell=False)}. Fill in the missing amounts, or use "
+            "fewer parameters, as 'glm' does with age_curve=hoerl.",
             triangle.cell(row, column),
         )
     trend_kept = index.trended and design.shape[2] - 1 in kept

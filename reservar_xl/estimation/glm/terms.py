@@ -28,16 +28,27 @@ def _curve(help: str, named: dict[str, int]) -> Option:
 
 VariancePower = Annotated[
     float,
-    number("The mean's power in the variance: 0 normal, 1 ODP, 2 gamma, 3 inverse Gaussian.", 0, 3),
+    number(
+        "The power of the mean to which the variance is proportional: 0 is normal, 1 ODP, 2 gamma "
+        "and 3 inverse Gaussian.",
+        0,
+        3,
+    ),
 ]
 AgeCurve = Annotated[
     Literal["free", "hoerl", "spline"] | int,
-    _curve("A parameter for each age, a Hoerl curve, or a spline of so many.", _AGE_CURVES),
+    _curve(
+        "The development pattern: a parameter for each age, a Hoerl curve, or a spline with this "
+        "number of parameters.",
+        _AGE_CURVES,
+    ),
 ]
 OriginCurve = Annotated[
     Literal["free", "level", "trend", "spline"] | int,
     _curve(
-        "A parameter for each origin, one level, a trend, or a spline of so many.", _ORIGIN_CURVES
+        "The origins' levels: a parameter for each, one level for all, a trend, or a spline with "
+        "this number of parameters.",
+        _ORIGIN_CURVES,
     ),
 ]
 

@@ -50,7 +50,7 @@ InflationIndex = Annotated[
 PastInflation = Annotated[
     float | None,
     Option(
-        "Instead of an index: the annual rate of past inflation.",
+        "The annual rate of past inflation, if you have no index.",
         "a rate such as 5% or 0.05",
         lambda value: float(_rates(to_number(value))),
     ),

@@ -153,6 +153,6 @@ def _check(triangle: Triangle) -> None:
     for row, column in np.argwhere(due)[:1].tolist():
         raise ModelError(
             f"Inflation needs every payment's period, so each cell up to the latest diagonal "
-            f"needs an amount, and none after it. Mend origin {triangle.origins[row]}.",
+            f"needs an amount, and none after it. Correct origin {triangle.origins[row]}.",
             triangle.cell(row, column),
         )

@@ -42,7 +42,8 @@ def _interpolation(value: Any) -> str | tuple[float, ...]:
 Interpolation = Annotated[
     Any,
     Option(
-        "At an interim close, the share of each step's development that has come. Blank: curve.",
+        "At an interim close, the share of each period's development that has already taken "
+        "place. If blank, it is read from a curve.",
         "curve, linear, or shares from the first period on such as 30%, 58% (blank for the curve)",
         _interpolation,
         "list",
@@ -71,11 +72,11 @@ class Shift:
     def notes(self) -> tuple[str, ...]:
         shares = ", ".join(f"{share:.1%}" for share in self.shares[self._first : -1][:4])
         return (
-            f"The factors come from the full periods, and are moved to the ages "
-            f"{listing([f'{age:g}' for age in self.ahead.ages], 3)} by {self.curve}. The shares "
-            f"of the first steps' development that have come are {shares}; give 'interpolation' "
-            f"for others. The errors are split likewise. Any tail runs from age "
-            f"{self.triangle.calendar.ages[-1]:g}, as at the last full close.",
+            "The factors come from the full periods, and are moved to the ages "
+            f"{listing([f'{age:g}' for age in self.ahead.ages], 3)} by {self.curve}. In the first "
+            f"periods, the shares of development taken to have happened already are {shares}; "
+            "give 'interpolation' to choose your own. The errors are split in the same way. Any "
+            f"tail runs from age {self.triangle.calendar.ages[-1]:g}, as at the last full close.",
         )
 
     @property

@@ -11,8 +11,8 @@ from reservar_xl.reading.region import CellError
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.sheets import Area, Block
 
-UNFINISHED = "The last run did not finish, so its figures were withdrawn. Run again."
-LEFT_OUT = "The last run did not produce this sheet, so its figures were withdrawn."
+UNFINISHED = "The last run did not finish, so the figures on this sheet were removed. Run again."
+LEFT_OUT = "The last run did not produce this sheet, so its old figures were removed."
 
 
 class Eraser:

@@ -54,7 +54,9 @@ def make_triangles(click: Click) -> None:
 
 def _asked(click: Click) -> dict[str, Any] | None:
     """The options that the user picks or types, or None for Cancel."""
-    picked = click.choose("How long are the origins to be?", [*_PERIODS, _MORE], selectable=False)
+    picked = click.choose(
+        "How long should each origin period be?", [*_PERIODS, _MORE], selectable=False
+    )
     if not isinstance(picked, int):
         return None
     if picked < len(_PERIODS):

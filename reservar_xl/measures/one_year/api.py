@@ -74,7 +74,10 @@ def merz_wuthrich(
             "or use one_year."
         )
     if options and fit is data:
-        raise InputError("A fit has its options already. Give them to 'mack', or give a triangle.")
+        raise InputError(
+            "Options cannot be added to a model that is already fitted. Give them to 'mack', or "
+            "give a triangle here."
+        )
     return claims_development(fit, _calendar(period_months))
 
 
@@ -88,8 +91,9 @@ def one_year(
 
     Parameters:
         simulations: A model's result, a blend or an aggregate.
-        emergence: The model of the blend that one with no view of its own borrows from; by default
-            the one with most weight that has one. It may instead be a share.
+        emergence: For models that cannot measure their one-year risk, the model whose ratio of
+            one-year to ultimate error is used. By default it is the one with most weight that
+            can. It may instead be that ratio itself.
 
     >>> from reservar_xl import odp_bootstrap
     >>> view = one_year(odp_bootstrap([[100, 150, 165], [200, 320, None], [300, None, None]]))

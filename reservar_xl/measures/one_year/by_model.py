@@ -59,7 +59,8 @@ def own_year(model: Simulations, calendar: Calendar) -> ModelYear:
     subject = f"The model '{name}' has" if name and model.triangle else "These simulations have"
     raise ModelError(
         f"{subject} no one-year view: only mack, mack_bootstrap, odp_bootstrap and the trend "
-        "models have their own, which the other models of a blend can borrow."
+        "models have their own. In a blend, the other models take the ratio of one-year to "
+        "ultimate error from one of those."
     )
 
 
@@ -67,8 +68,8 @@ def borrowed(model: Simulations, emergence: Floats | float, source: str, reason:
     """Each origin's departure from its mean, times an emergence of at most 1."""
     rates = np.minimum(np.broadcast_to(emergence, model.mean.shape), 1.0)
     cdr = Simulations(sealed((model.values - model.mean) * rates), model.origins)
-    note = f"Takes the emergence of {source}, origin by origin. {reason}"
-    return ModelYear("borrowed", cdr, rates, None, (note,))
+    note = f"Its ratio of one-year to ultimate error, origin by origin, is {source}. {reason}"
+    return ModelYear("assumed", cdr, rates, None, (note,))
 
 
 def shares(part: Floats, whole: Floats) -> Floats:
@@ -97,15 +98,15 @@ def _rereserved(model: "Bootstrapped", calendar: Calendar) -> ModelYear:
     drift = seen.sum(axis=1).mean() - bootstrap.estimate.sum()
     error, ultimate = (each.sum(axis=1).std() for each in (seen, drawn))
     notes = (
-        f"Re-reserved in each simulation. {year.note} The result is measured from its mean, which "
-        f"is {drift:+,.0f} from today's estimate.",
+        f"The reserve is estimated again in each simulation. {year.note} The result is measured "
+        f"from its mean, which is {drift:+,.0f} from today's estimate.",
     )
     warnings = list(year.warnings)
     if bootstrap.tail != Tail(warnings=bootstrap.tail.warnings):
         rule = "refitted" if isinstance(model.settings["tail"], str) else "kept"
         warnings.append(
             f"The tail factor is {rule} next year, and its own error shows only in origins that "
-            "pass the last age. A new view of the tail would add to the one-year error."
+            "pass the last age. Selecting a new tail would add to the one-year error."
         )
     if bootstrap.projection.loss_ratio is not None:
         warnings.append(
@@ -137,7 +138,10 @@ def _by_formula(model: Simulations, formula: MerzWuthrich) -> ModelYear:
     standard = ratio(model.values - model.mean, model.se, otherwise=0.0)
     mixed = standard @ _root(fit.covariance, inverse=True) @ _root(formula.covariance)
     values = mixed * ratio(emergence * model.se, _spread(mixed), otherwise=0.0)
-    note = f"Drawn with the errors and correlations of Merz and Wuthrich. {formula.notes[0]}"
+    note = (
+        "Next year's results are drawn with the errors and correlations of Merz and Wuthrich's "
+        f"formula. {formula.notes[0]}"
+    )
     warnings = tuple(each for each in formula.warnings if each not in fit.warnings)
     cdr = Simulations(sealed(values), model.origins)
     return ModelYear("formula", cdr, emergence, formula, (note,), warnings)
@@ -152,7 +156,10 @@ def _by_regression(model: "Emerging", calendar: Calendar) -> ModelYear:
     standard = ratio(model.values - model.mean, model.se, otherwise=0.0)
     mixed = standard @ _root(standard.T @ standard, inverse=True) @ _root(covariance)
     values = mixed * ratio(emergence * model.se, _spread(mixed), otherwise=0.0)
-    note = f"Drawn with the error that next year's development resolves in the model. {year.note}"
+    note = (
+        "Next year's results are drawn with the part of the model's error that one more year of "
+        f"development resolves. {year.note}"
+    )
     cdr = Simulations(sealed(values), model.origins)
     return ModelYear("formula", cdr, emergence, None, (note,), year.warnings)
 

@@ -55,7 +55,8 @@ def _emergence(value: object) -> str | float:
 Emergence = Annotated[
     Any,
     Option(
-        "The model that lends its one-year emergence, or a share. Blank: the main one with any.",
+        "For models with no one-year risk of their own: the model whose emergence to use, or a "
+        "share.",
         "a model's name, or a share of the ultimate error above 0 and up to 1",
         _emergence,
     ),
@@ -70,7 +71,7 @@ class OneYear(Tabulated):
         cdr: Next year's deterioration of each row of ``ultimate``: a loss is positive.
         ultimate: The simulations to ultimate.
         run_off: The share of the total's variance that emerges in each future year, if known.
-        models: The view of each model that took part.
+        models: The one-year result of each model that took part.
     """
 
     cdr: Simulations
@@ -146,10 +147,11 @@ def of_blend(mix: Blend, emergence: str | float | None, calendar: Calendar) -> O
         name = emergence or mix.names[0]
         cure = "Name another model" if own else "Add one (its weight may be 0), or give a share"
         raise ModelError(
-            f"'{name}' has no emergence to lend. {lacking[name]} {cure} for 'emergence'."
+            f"The emergence of '{name}' cannot be used for other models. {lacking[name]} {cure} "
+            "for 'emergence'."
         )
     else:
-        lender, rates, source = ranked[0], own[ranked[0]].emergence, f"'{ranked[0]}'"
+        lender, rates, source = ranked[0], own[ranked[0]].emergence, f"that of '{ranked[0]}'"
     views = {
         name: own.get(name) or borrowed(model, rates, source, lacking[name])
         for name, model in mix.models.items()
@@ -202,13 +204,13 @@ def _view(
         run_off = np.append(first, (1 - first) * later / later.sum()) if later.any() else np.ones(1)
         name = next(name for name, each in models.items() if each is guide)
         notes.append(
-            "The risk left after one year runs off as Merz and Wuthrich's formula has it for "
-            f"'{name}'."
+            "The risk left after one year runs off in the proportions that Merz and Wuthrich's "
+            f"formula gives for '{name}'."
         )
     else:
         notes.append(
-            "The run-off of the risk after one year is not known: that takes a Mack model for "
-            "which Merz and Wuthrich's formula holds."
+            "The run-off of the risk after one year is not known, because no model is a Mack "
+            "model for which Merz and Wuthrich's formula holds."
         )
     cdr = cdr if run_off is None else cdr.but(settings={RUN_OFF: tuple(run_off.tolist())})
     return OneYear(cdr, ultimate, run_off, models, tuple(notes), tuple(warnings))

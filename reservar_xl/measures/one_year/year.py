@@ -57,15 +57,15 @@ def year_of(triangle: Triangle, given: int | None) -> Year:
     lengths = steps_ahead(triangle)
     if not np.allclose(lengths, lengths[:1], rtol=0.11):  # months differ in their days
         raise ModelError(
-            f"The ages {listing(triangle.ages)} are unevenly spaced, so a year is no whole number "
-            "of diagonals. Give a triangle with even steps.",
+            f"The ages {listing(triangle.ages)} are unevenly spaced, so a year is not a whole "
+            "number of diagonals. Give a triangle with even steps.",
             triangle.cell(0, 0),
         )
     months, doubts = period_length(triangle, given, matters=True)
     if 12 % months:
         raise ModelError(
-            f"A period lasts {months} months, so a year is no whole number of diagonals. Give a "
-            "triangle of years, quarters or months.",
+            f"A period lasts {months} months, so a year is not a whole number of diagonals. Give "
+            "a triangle of years, quarters or months.",
             triangle.cell(0, 0),
         )
     diagonals, known = 12 // months, given or triangle.calendar.known

@@ -82,8 +82,8 @@ def value(
     """The cash flows and present values of unpaid claims, from one model or a blend.
 
     Parameters:
-        pattern: Whose payment pattern a model with none of its own borrows: the name of a model in
-            the blend, or any paid model's result.
+        pattern: The payment pattern to use for a model that has none of its own. Give the name of
+            a model in the blend, or any paid model's result.
 
     >>> from reservar_xl.models.chain_ladder.mack import mack
     >>> fit = mack([[10, 15, 20, 20], [20, 30, 40, None], [10, 15, None, None], [10] + [None] * 3])
@@ -94,7 +94,7 @@ def value(
     given = as_simulations(simulations)
     if given.basis != "unpaid":
         raise InputError(
-            f"These figures are on the {given.basis} basis, and only unpaid claims are paid. "
+            f"These figures are on the {given.basis} basis, and cash flows need unpaid claims. "
             "Give the model the paid amounts, or use rx.to_unpaid."
         )
     mix = given if isinstance(given, Blend) else blend({_ALONE: given}, {_ALONE: 1})
@@ -115,7 +115,7 @@ def value(
     notes = [f"Discounting: {discounting}.", str(triangle.calendar)]
     warnings = [*discounting.doubts(count), *doubts]
     for name, each in used.items():
-        source = f"has no payment pattern, and borrows that of {lender}"
+        source = f"has no payment pattern of its own, so that of {lender} is used"
         if name in own:
             source = "has its own " + ("simulated payments" if name in simulated else "pattern")
         notes += _account(mix, name, each, source)
@@ -212,8 +212,9 @@ def _account(mix: Blend, name: str, pattern: PaymentPattern, source: str) -> lis
     if (stranded := pattern.silent & unpaid.any(axis=0)).any():
         notes.append(
             f"{subject} has unpaid claims in origin {listing(compress(mix.origins, stranded))}, "
-            "where the pattern expects none. They follow other origins at the ages still to "
-            "come, or if nothing is paid at those ages, fall in the first period."
+            "where the pattern expects none. They are paid in the pattern of the other origins at "
+            "the ages still to come. If nothing is paid at those ages, they fall in the first "
+            "period."
         )
     return notes
 

@@ -24,7 +24,7 @@ def _rates(value: object) -> tuple[float, ...]:
 Discount = Annotated[
     Any,
     Option(
-        "An annual rate, or spot rates for 1, 2, 3... years. Blank: no discounting.",
+        "Give an annual rate, or spot rates for 1, 2, 3... years. If blank, nothing is discounted.",
         "a rate such as 3% or 0.03, or one row or column of spot rates for 1, 2, 3... years "
         "with no blanks, each from -10% to under 100%",
         _rates,

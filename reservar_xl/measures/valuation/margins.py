@@ -43,9 +43,14 @@ Confidence = Annotated[
 CostOfCapital = Annotated[float, number("The yearly cost of holding capital, such as 6%.", 0, 0.5)]
 CapitalRunOff = Annotated[
     Literal["risk", "payments"],
-    choice("Capital runs off with the one-year risk, if known, or the payments."),
+    choice(
+        "With risk, capital runs off as the one-year risk does, if that is known. Otherwise it "
+        "follows payments."
+    ),
 ]
-Booked = Annotated[float | None, number("Your booked total reserve, to find its percentile.")]
+Booked = Annotated[
+    float | None, number("Give your booked total reserve, to see at which percentile it stands.")
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,8 +126,8 @@ def total_margins(
     risk = drawn if cdr is None else Simulations(cdr.total if isinstance(cdr, Simulations) else cdr)
     capital = max(float(percentile_columns(risk, CAPITAL_LEVEL)[-1, 0] - risk.mean[0]), 0.0)
     notes = [
-        f"Capital is on the ultimate view: the total's {CAPITAL_LEVEL}% VaR less its mean. That "
-        "is usually more than the one-year capital that Solvency II asks for."
+        f"Capital covers the risk to ultimate: it is the total's {CAPITAL_LEVEL}% VaR less its "
+        "mean. That is usually more than the one-year capital that Solvency II asks for."
         if cdr is None
         else f"Capital is on the one-year view: the {CAPITAL_LEVEL}% VaR of next year's "
         "undiscounted deterioration, less its mean."

@@ -38,11 +38,17 @@ _OFTEN = 0.25
 
 GammaSd = Annotated[
     float | None,
-    number("The prior standard deviation of the speed-up per origin; 0.05 over ten.", 1e-6, 0.09),
+    number(
+        "The prior standard deviation of the speed-up in settlement from one origin to the next. "
+        "The default is 0.05, or less with over ten origins.",
+        1e-6,
+        0.09,
+    ),
 ]
 GivenTail = Annotated[float, number("The factor from the last age to ultimate.", 0.5, 2)]
 Chains = Annotated[
-    int | None, whole("The number of Markov chains; fewer for a large triangle.", 2, 1000)
+    int | None,
+    whole("The number of Markov chains. By default a large triangle gets fewer.", 2, 1000),
 ]
 Steps = Annotated[int | None, whole("The draws kept from each chain.", 4, 1_000_000)]
 

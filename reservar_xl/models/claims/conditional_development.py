@@ -24,7 +24,9 @@ from reservar_xl.severity.fitting import FamilyFit, fit_family
 
 FactorFamily = Annotated[FittedFamily, choice("The distribution of a claim's factor to ultimate.")]
 Bands = Annotated[int, whole("How many bands of size have a distribution of their own.", 1, 10)]
-LeastClosed = Annotated[int, whole("Late ages share a fit until it has so many closed claims.", 10)]
+LeastClosed = Annotated[
+    int, whole("Late ages are pooled until each fit rests on at least this many closed claims.", 10)
+]
 _MATURE = 0.9
 _TOO_NARROW = (
     "Conditional development's range is too narrow by itself, and it leans low where the claims "

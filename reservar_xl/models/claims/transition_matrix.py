@@ -22,7 +22,9 @@ from reservar_xl.estimation.declare import model
 from reservar_xl.estimation.development.factors import step_label
 
 Classes = Annotated[int, whole("How many classes of size the open claims fall in.", 1, 10)]
-LeastMoves = Annotated[int, whole("Late ages share a matrix until it rests on so many claims.", 1)]
+LeastMoves = Annotated[
+    int, whole("Late ages are pooled until each matrix rests on at least this many claims.", 1)
+]
 _CLOSED, _UNREPORTED = 0, -1
 _YEARS_BEYOND, _CHUNK = 40, 500
 
@@ -106,13 +108,19 @@ def transition_matrix(
     chances = ratio(moves.counts, moves.counts.sum(axis=-1, keepdims=True))
     steps = [step_label(data.triangle, int(np.argmax(groups == at))) for at in range(len(chances))]
     names = ["closed", *(f"class {at}" for at in range(1, classes + 1)), "unreported"]
-    note = f"The classes of case reserves meet at {', '.join(f'{e:,.0f}' for e in edges)}."
+    note = (
+        "The boundaries between the size classes of case reserves are "
+        f"{', '.join(f'{e:,.0f}' for e in edges)}."
+    )
     return data.result(
         values,
         means,
         seed,
         generator,
-        [*[note] * (classes > 1), "A matrix serves from its ages until the next one's."],
+        [
+            *[note] * (classes > 1),
+            "Each matrix is used from its own ages until those of the next matrix.",
+        ],
         [],
         age_labels=tuple(f"{step}, {each}" for step in steps for each in names),
         by_age={f"to {each}": chances[:, :, at].ravel() for at, each in enumerate(names[:-1])},

@@ -33,7 +33,8 @@ from reservar_xl.estimation.development.options import Alpha, MackChainOptions
 Restate = Annotated[
     Literal["settlement", "case reserves", "both"] | None,
     choice(
-        "What is restated; by default settlement on paid claims, and on incurred all that can be."
+        "What is restated. By default it is the speed of settlement for paid claims, and all that "
+        "the data allow for incurred claims."
     ),
 ]
 # A third of squared standard normal variables are below this.

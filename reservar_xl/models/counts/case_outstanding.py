@@ -54,14 +54,24 @@ def case_outstanding(
     triangle: TriangleLike | None = None,
     name: str = "",
     alpha: Annotated[
-        Literal[0, 1], choice("The average of the ratios: 0 simple, 1 by volume.")
+        Literal[0, 1],
+        choice(
+            "How the ratios are averaged: 0 gives the simple average, and 1 weights them by volume."
+        ),
     ] = 1,
     latest_n: LatestN = None,
     exclude: Exclude = None,
-    paid_ratios: Annotated[Any, numbers("Selected payments over the case reserves before.")] = None,
-    case_ratios: Annotated[Any, numbers("Selected case reserves over those before.")] = None,
+    paid_ratios: Annotated[
+        Any, numbers("Selected ratios of each period's payments to its opening case reserves.")
+    ] = None,
+    case_ratios: Annotated[
+        Any, numbers("Selected ratios of each period's closing case reserves to its opening ones.")
+    ] = None,
     paid_on_last_case: Annotated[
-        float | None, number("What is paid for each 1 of case reserves at the last age.", 0, 100)
+        float | None,
+        number(
+            "The amount finally paid for each unit of case reserves left at the last age.", 0, 100
+        ),
     ] = None,
     horizon: Horizon = "ultimate",
     cash_flows: CashFlows = False,

@@ -63,7 +63,10 @@ def frequency_severity(
     name: str = "",
     form: Annotated[
         Literal["developed", "trended", "disposal"] | None,
-        choice("By default disposal on paid claims with closed counts, and otherwise trended."),
+        choice(
+            "The form of the method. By default it is disposal for paid claims with closed "
+            "counts, and otherwise trended."
+        ),
     ] = None,
     trend: Trend = None,
     trend_se: TrendSe = None,
@@ -72,15 +75,27 @@ def frequency_severity(
     closed_factors: CountFactors = None,
     ultimate_counts: SelectedCounts = None,
     size_factors: Annotated[
-        Any, numbers("Selected factors for the average size; one more is its tail.")
+        Any,
+        numbers(
+            "Selected age-to-age factors for the average claim size. One extra factor at the end "
+            "is its tail."
+        ),
     ] = None,
     sizes: Annotated[Any, numbers("Selected sizes by age, at the newest origin's level.")] = None,
     disposal_rates: Annotated[Any, numbers("Selected shares closed by each age.")] = None,
     pool_from: Annotated[
-        float | None, number("The age from which closures share one size; by default chosen.")
+        float | None,
+        number(
+            "The age from which all closed claims are given one average size. By default it is "
+            "chosen from the data."
+        ),
     ] = None,
     alpha: Annotated[
-        Literal[0, 1], choice("The average of sizes or their factors: 0 simple, 1 by volume.")
+        Literal[0, 1],
+        choice(
+            "How sizes or their factors are averaged: 0 gives the simple average, and 1 weights "
+            "them by volume."
+        ),
     ] = 1,
     latest_n: Annotated[
         int | None, whole("Average only the latest n sizes, their factors and disposal rates.", 1)
@@ -99,7 +114,7 @@ def frequency_severity(
     given = trend, trend_se, sizes, disposal_rates, pool_from
     for (option, forms), value in zip(_ONLY_FOR.items(), (size_factors, *given), strict=True):
         if value is not None and form not in forms:
-            raise InputError(f"'{option}' has no part in form={form}. Give form={forms[-1]}.")
+            raise InputError(f"'{option}' is not used with form={form}. Give form={forms[-1]}.")
     claims = ultimate_counts_of(
         counts, _BY, ultimate_counts, counts_from, reported_factors, closed_factors
     )
@@ -200,8 +215,9 @@ def _by_cell(
             values=np.where(closed.future, ahead, closed.values)
         )
         notes.append(
-            f"Closures from age {amounts.ages[average.groups[-1]]:g} on share one size, as do the "
-            f"{expected[:, -1].sum():,.0f} claims that close after the last age."
+            f"Claims that close from age {amounts.ages[average.groups[-1]]:g} on are given one "
+            f"average size, and so are the {expected[:, -1].sum():,.0f} claims that close after "
+            "the last age."
         )
     return CellForecast(
         amounts,

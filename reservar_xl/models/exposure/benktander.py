@@ -34,7 +34,7 @@ def benktander(
 ) -> Fit:
     """Benktander.
 
-    Bornhuetter-Ferguson again, with its own ultimate as the prior.
+    Repeats Bornhuetter-Ferguson, with the ultimate from the first round as the prior.
 
     >>> paid = [[100, 150, 200], [110, 150, None], [90, None, None]]
     >>> benktander(paid, [400, 400, 400], loss_ratio=0.6).reserve.round(1)

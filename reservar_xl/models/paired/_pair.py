@@ -17,7 +17,10 @@ from reservar_xl.models.chain_ladder.mack import mack
 
 Project = Annotated[
     Kind | None,
-    choice("Whose ultimates to report; by default those of the triangle named, or paid."),
+    choice(
+        "Whether to report the paid or the incurred ultimates. By default they are those of the "
+        "triangle named as the data, or else paid."
+    ),
 ]
 
 

@@ -36,11 +36,19 @@ from reservar_xl.estimation.regression_results import cells_of, whole_triangle
 
 Eliminate = Annotated[
     Literal["none", "t_value", "adjusted_sse"],
-    choice("The rule for removing breaks, weakest first."),
+    choice(
+        "The rule by which changes of level or trend are removed, starting with the least "
+        "significant."
+    ),
 ]
 LevelDrift = Annotated[
     float | None,
-    number("Smooths origin levels: a change's variance over that of one cell.", 0.000001, 1000),
+    number(
+        "Smooths the origins' levels. It is the variance of a change in level, divided by the "
+        "variance of one cell.",
+        0.000001,
+        1000,
+    ),
 ]
 PerPremium = Annotated[bool, flag("Fit the increments as shares of premium.")]
 NonPositive = Annotated[
@@ -113,7 +121,8 @@ def log_linear(
     warnings = [*cells.warnings, *fit.warnings]
     if eliminate != "none":
         warnings.append(
-            "The error takes the breaks that elimination chose as known, which understates it."
+            "The error treats the changes of level and trend that were kept as known in advance, "
+            "which understates it."
         )
     return fit.but(
         age_labels=tuple(f"{age:g}" for age in triangle.ages[1:]),

@@ -27,7 +27,9 @@ from reservar_xl.estimation.interim.shift import shift_for
 Mean = Annotated[
     Any, numbers("The mean of each origin; by default the chain ladder's.", "by origin")
 ]
-Cv = Annotated[Any, numbers("Error over mean: one figure, or one per origin.", "by origin")]
+Cv = Annotated[
+    Any, numbers("The coefficient of variation: one figure, or one for each origin.", "by origin")
+]
 Correlation = Annotated[
     Any, numbers("Correlation between origins: one figure for all pairs, or a matrix.", "table")
 ]

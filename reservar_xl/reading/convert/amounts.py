@@ -53,7 +53,9 @@ def not_a_number(value: Value, cell: Cell | None) -> InputError:
             cell,
         )
     if isinstance(value, CellError):
-        return InputError(f"The cell holds the error {value}. Mend its formula, or clear it.", cell)
+        return InputError(
+            f"The cell holds the error {value}. Correct its formula, or clear it.", cell
+        )
     text = as_label(value) if isinstance(value, datetime) else str(value)[:40]
     return InputError(f"'{text}' is not a number. Enter a number, or clear the cell.", cell)
 

@@ -63,7 +63,7 @@ def interpret(
     if cut:
         kept = future.before(table, time, cut)
         table = table.but(values=np.where(kept, table.values, np.array(None))).noting(
-            f"Cut at the valuation {cut}."
+            f"Amounts later than the valuation {cut} are left out."
         )
         numbers = np.where(kept, numbers, np.nan)
 
@@ -125,7 +125,7 @@ def _settled(
             "The oldest origin's payments grow briskly and then fall, as the increments of a young "
             "book do. If these are increments, the reserves are far too low: give cumulative=no."
         )
-    assumed = "The amounts are taken as cumulative; give cumulative=no if not."
+    assumed = "The amounts are taken as cumulative. Give cumulative=no if they are not."
     return table.but(notes=(assumed, *table.notes)), True
 
 

@@ -70,7 +70,9 @@ def timeline(
         table = table.but(heading=_parts(table.heading, table.side))
         table, dating = fiscal_years(table, dating)
         if cut:
-            table = future.cut_columns(table, cut).noting(f"Cut at the valuation {cut}.")
+            table = future.cut_columns(table, cut).noting(
+                f"Amounts later than the valuation {cut} are left out."
+            )
         table, dating = by_age(table, dating, cumulative, sure=valuation is not None)
         starts = origin_starts(table.side) if table.side.in_time else None
         return Timeline(table, _with_unit(table, dating), starts)
@@ -181,7 +183,7 @@ def _without_short_ages(
         if not (earlier & close.cells).any():
             kept, months = kept & is_full, 0
         else:
-            table, cut = table.noting(f"Cut at the valuation {cut}."), None
+            table, cut = table.noting(f"Amounts later than the valuation {cut} are left out."), None
     full = first + close.step * (np.arange(steps.max() + 1) + lowest)
     table = table.shifted(
         np.where(kept, steps, -1), HeadingAxis.of_ages(full, heading.marks[0].months)

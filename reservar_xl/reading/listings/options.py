@@ -40,15 +40,15 @@ class Grouping:
     age_period: Annotated[
         str | None, _period("The step between ages, if it is to be shorter than the period.")
     ] = None
-    cap: Annotated[float | None, number("In a listing, the most that one claim counts for.", 0)] = (
-        None
-    )
+    cap: Annotated[
+        float | None, number("In a listing, the cap on the amount of each claim.", 0)
+    ] = None
     first_origin: Annotated[
         str | None, text("In a listing, the oldest origin to keep; 'all' keeps every one.")
     ] = None
     case_reserves: Annotated[
         CaseReserves | None,
-        choice("In a listing, what a row's case reserve is."),
+        choice("In a listing, whether a row's case reserve is the balance or a movement in it."),
     ] = None
     recoveries: Annotated[
         Recoveries | None, choice("In a listing, what is done with recoveries.")
@@ -56,7 +56,7 @@ class Grouping:
     dates: Annotated[DateOrder | None, choice("In a listing, how to read 03/04/2025.")] = None
     columns: Annotated[
         str | None,
-        text("In a listing, what columns hold, as in 'accident:DOL, paid:Net, ignore:Fees'."),
+        text("In a listing, what each column holds, as in 'accident:DOL, paid:Net, ignore:Fees'."),
     ] = None
     where: Annotated[
         str | None, text("In a listing, the rows to keep, as in 'Region:North, Peril:Fire'.")

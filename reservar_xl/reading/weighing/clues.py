@@ -33,7 +33,7 @@ def own_clues(candidate: Candidate, title: str) -> None:
             ARITHMETIC,
             f"it is headed '{found.captions[0]}'"
             if not found.is_listing
-            else f"it is added up from the listing, as {found.captions[0].lower()}",
+            else f"the triangle adds up the listing's {found.captions[0].lower()}",
         )
         return
     values = None if candidate.shown is None else upright(candidate.shown.values)

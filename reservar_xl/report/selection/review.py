@@ -117,7 +117,7 @@ class Review:
         hint, guard = f"They follow {cells}.", unchanged(cells, amounts is not None)
         if amounts is None:
             amounts = triangle.values.tolist()
-            hint = f"They are values, made from {cells}, and do not follow it."
+            hint = f"They are values copied from {cells}, and will not change when it does."
             self.warnings.append(f"The amounts on '{name}' cannot be formulas. {hint}")
         title = f"{line.name}: " * bool(line.name) + f"{triangle.kind.capitalize()} development"
         return pattern_sheet(
@@ -134,8 +134,8 @@ class Review:
         if linked := linked_figures(cells, figures, triangle.origins):
             return linked
         self.warnings.append(
-            f"On the sheet of ultimates, '{name}' is values, made from {cells}, and does not "
-            "follow it."
+            f"On the sheet of ultimates, '{name}' holds values copied from {cells}, which will "
+            "not change when it does."
         )
         return copied_figures(cells, figures)
 
@@ -178,8 +178,9 @@ class Review:
         else:
             weights = {"All": [1 / len(triangles)] * len(triangles)}
             self.warnings.append(
-                "The data end part-way through a period, where ultimates need the engine's "
-                "interpolation. There is no sheet of ultimates: run the study to see them."
+                "The data end part-way through a period, so the factors have to be interpolated, "
+                "which a sheet's formulas cannot do. There is no sheet of ultimates: run the "
+                "study to see them."
             )
         models = []
         for name, (model, kind) in methods(list(triangles), premium is not None).items():

@@ -51,7 +51,7 @@ def backtest(
     names, books = _collected(squares, dict(zip(squares.complete, records, strict=True)))
     if not any(book.marks for book in books):
         cause = next(iter(books[0].failures.values()))
-        raise ModelError(f"No book was answered. {books[0].name}: {cause}")
+        raise ModelError(f"The models failed on every book. {books[0].name}: {cause}")
     settings: dict[str, object] = {"table": Path(path).name, "study": tested.title}
     if BLENDS[tested.tie] in names:
         settings["tie"] = tested.tie
@@ -138,12 +138,12 @@ def _warnings(books: Sequence[BookResult]) -> list[str]:
     found = []
     if failed := sum(bool(book.failures) for book in books):
         found.append(
-            f"{failed:,} of the {len(books):,} books failed in one model or more. A model's "
-            "scores are of the books that it answered, and may flatter it."
+            f"On {failed:,} of the {len(books):,} books, one model or more failed. A model is "
+            "scored only on the books that it could fit, which may flatter it."
         )
     if doubted := [book for book in books if book.warnings]:
         found.append(
-            f"The models warned of {len(doubted):,} of the {len(books):,} books, which are "
-            f"counted like the rest. The first, {doubted[0].name}: {doubted[0].warnings[0]}"
+            f"The models gave warnings on {len(doubted):,} of the {len(books):,} books, which are "
+            f"scored like the rest. The first was on {doubted[0].name}: {doubted[0].warnings[0]}"
         )
     return found

@@ -125,7 +125,9 @@ def study_to_test(
     if study is not None and models:
         raise InputError("A study names its own models. Give 'study' or 'model'.")
     if options and not models:
-        raise InputError("The options are those of named models. Name one, or leave them out.")
+        raise InputError(
+            "Options can be given only to a model that you name. Name one, or leave them out."
+        )
     if study is not None:
         return _of_workbook(study)
     return _of_models(models, options) if models else DefaultStudy()
@@ -150,7 +152,11 @@ def _of_workbook(path: str | Path) -> ChosenStudy:
     study = load_study(path)
     for entry in study.models:
         if entry.name in BLENDS.values():
-            raise InputError(f"'{entry.name}' is a row of the back-test. Rename it.", entry.cell)
+            raise InputError(
+                f"The back-test uses the name '{entry.name}' for a row of its own. Rename the "
+                "model.",
+                entry.cell,
+            )
     members = {
         entry.name: Member(entry.model, entry.data.kind if entry.data else None, entry.options)
         for entry in study.models

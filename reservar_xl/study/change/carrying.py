@@ -55,7 +55,10 @@ class Carrier:
                 self.changes.append(f"{subject} still points at {written}, which has changed.")
             return written
         if option.form in ("value", "list"):
-            self.changes.append(f"{subject} is typed in, with the values that {written} held.")
+            self.changes.append(
+                f"{subject} now holds the values that were in {written}, because this workbook "
+                "lacks those cells."
+            )
             return brief(option_value(was, option, None))
         self.changes.append(f"{subject} points at {written}. Copy those cells into this workbook.")
         return written

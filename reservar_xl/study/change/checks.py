@@ -41,8 +41,8 @@ def _of_segment(old: Segment, new: Segment) -> Iterator[str]:
     known = not any(math.isnan(was + now) for was, now in paid)
     if not known:
         yield (
-            "Paid to date is not known in both, so payments and the change in ultimate are not "
-            "split. Add the paid amounts to each study's Data table."
+            "One of the two results has no paid to date, so the movement is not split into "
+            "payments and the change in ultimate. Add the paid amounts to each study's Data table."
         )
     sizes = [
         [each[origin]["mean"] + (each[origin]["paid"] if known else 0) for each in (old, new)]
@@ -81,8 +81,9 @@ def _of_segment(old: Segment, new: Segment) -> Iterator[str]:
         if "unexpired" not in old[origin] and abs(left := new[origin].get("unexpired", 0)) > 0:
             yield (
                 f"The new reserve of origin {origin} leaves out {left:,.0f} on exposure that is "
-                "not yet earned. The old one, from an earlier version, had it in, so the change in "
-                "ultimate is too low by about that much. Run the old study again to compare."
+                "not yet earned. The old reserve came from an earlier version of ReserVar and "
+                "included it, so the change in ultimate is too low by about that much. Run the "
+                "old study again to compare."
             )
 
 

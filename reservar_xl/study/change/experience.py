@@ -127,7 +127,10 @@ def why_absent(old: Line, new: Line) -> str:
             "is from an earlier version, or none of its models projects a triangle."
         )
     if months <= 0:
-        return "There is no actual against expected, since the new valuation is not the later."
+        return (
+            "There is no actual against expected, since the new valuation is not later than the "
+            "old one."
+        )
     return (
         f"There is no actual against expected, since the valuations are {months:g} months apart. "
         "A run forecasts whole development periods of 1, 3, 6, 9, 12 or 24 months."

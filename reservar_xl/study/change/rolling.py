@@ -80,7 +80,10 @@ class Roll:
         origins = {str(origin) for origin in self.new.origins}
         gone = [name for name in names if str(now[name]) not in origins]
         if gone:
-            self.changes.append(f"The exclusions of {listing(gone)} have gone with their origin.")
+            self.changes.append(
+                f"The link ratios that were excluded for {listing(gone)} are no longer listed, as "
+                "the triangle has dropped those origins."
+            )
         return [(str(now.get(name, name)), age) for name, age in pairs if name not in gone]
 
     def tail(self, tail: float, subject: str) -> float:
@@ -111,13 +114,16 @@ class Roll:
             elif name in ("factors", "sigma") and not isinstance(value, Mapping):
                 written[name] = brief(self._by_step(np.ravel(value), entry.name))
                 self.changes.append(
-                    f"{entry.name}: '{name}' is kept by age; new ages are estimated."
+                    f"{entry.name}: '{name}' keeps last time's value at each age, and is "
+                    "estimated at the new ages."
                 )
             elif name in ("tail", "incurred_tail") and isinstance(value, float):
                 written[name] = brief(self.tail(value, entry.name))
             elif name in _ASSUMPTIONS and np.ndim(value):
                 written[name] = brief(self.by_origin(value))
-                self.changes.append(f"{entry.name}: new origins take the youngest one's '{name}'.")
+                self.changes.append(
+                    f"{entry.name}: new origins take the '{name}' of last time's youngest origin."
+                )
             elif name in _AMOUNTS and not isinstance(value, str):
                 self.changes.append(
                     f"{entry.name}: '{name}' holds last time's amounts. Replace them."
@@ -126,7 +132,7 @@ class Roll:
                 subject = f"{entry.name}: '{name}'"
                 written[name] = carrier.entry(written[name], known[name], subject)
                 if name in _DATED and not isinstance(value, float | str):
-                    self.changes.append(f"{subject} is not moved on. Bring it up to date.")
+                    self.changes.append(f"{subject} is as it was last time. Bring it up to date.")
         return "; ".join(f"{name}={text}" for name, text in written.items() if text)
 
     def _by_step(self, values: Floats, subject: str) -> Floats:

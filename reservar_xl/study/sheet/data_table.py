@@ -29,11 +29,13 @@ _HOW_MUCH = ("cap", "recoveries")
 
 def named_rows(rows: Sequence[Row], what: str) -> dict[str, Row]:
     named: dict[str, Row] = {}
+    seen: set[str] = set()
     for row in rows:
         name = row.needed("Name")
-        if name.lower() in map(str.lower, named):
+        if name.lower() in seen:
             raise InputError(f"Two {what} are named '{name}'. Rename one.", row.cell("Name"))
         named[name] = row
+        seen.add(name.lower())
     return named
 
 
@@ -60,7 +62,7 @@ def data_triangles(book: Book, table: CaptionedTable) -> dict[str, Triangle]:
         if len({each.kind for each in triangles.values()}) != 1:
             raise InputError(
                 "Case reserves are added to paid claims or taken from incurred claims, so the "
-                "Data need one of those and not both. Remove this row, or mend the others.",
+                "Data need one of those and not both. Remove this row, or change the others.",
                 row.cell("Kind"),
             )
         if min((cells := _cells(book, row)).height, cells.width) > 2:
@@ -112,9 +114,15 @@ def _counts(book: Book, rows: Mapping[str, Row], claims: Triangle | None) -> dic
         if (kind := _kind(row)) not in COUNT_KINDS:
             continue
         if claims is None:
-            raise InputError("Counts go with paid or incurred claims. Add those.", row.cell("Kind"))
+            raise InputError(
+                "Claim counts can be used only beside paid or incurred claims. Add a row for "
+                "those.",
+                row.cell("Kind"),
+            )
         if any(each.kind == kind for each in counts.values()):
-            raise InputError(f"A study has one row of {kind}. Keep one.", row.cell("Kind"))
+            raise InputError(
+                f"A study can have only one row of {kind}. Keep one.", row.cell("Kind")
+            )
         options = _options(row) | {"kind": kind}
         with _reading(row):
             read = triangle_in(book, row.cells.sheet, row.needed("Range"), None, **options)
@@ -139,13 +147,15 @@ def data_entries(
             claims = next(iter(triangles.values()))
             if claims.kind != "incurred":
                 raise InputError(
-                    "Case reserves by origin give the paid amounts of an incurred triangle. With "
-                    "paid claims, give a whole triangle of them.",
+                    "Case reserves by origin can be used only with an incurred triangle, to give "
+                    "the paid to date. With paid claims, give a whole triangle of case reserves.",
                     row.cell("Range"),
                 )
             kind, figures = PAID_TO_DATE, claims.latest - figures
         if any(entry.kind == kind for entry in entries):
-            raise InputError(f"A study has one row of {kind}. Keep one.", row.cell("Kind"))
+            raise InputError(
+                f"A study can have only one row of {kind}. Keep one.", row.cell("Kind")
+            )
         entries.append(DataEntry(name, kind, str(cells), figures))
     return entries
 

@@ -95,9 +95,10 @@ def find_study(book: Book) -> Region | None:
     found = [each for each in found if supersedes(each.sheet)][-1:] or found
     if len(found) > 1:
         raise InputError(
-            f"There are {len(found)} study sheets: {listing(each.sheet for each in found)}. To add "
-            f"them up, list them on a sheet '{PORTFOLIO_SHEET}', as the example portfolio.xlsx "
-            f"does. To run one, clear the banner '{BANNER}' on the others.",
+            f"There are {len(found)} study sheets: {listing(each.sheet for each in found)}. To "
+            f"add them up, list them on a sheet '{PORTFOLIO_SHEET}', as the example "
+            f"portfolio.xlsx does. To run just one, clear the title '{BANNER}' at the top of the "
+            "others.",
             found[1].cell(),
         )
     return found[0] if found else None

@@ -9,7 +9,7 @@ def lacking(names: Collection[str], having: Collection[str], view: str, setting:
     """The warning, if some of the segments have the view and others do not."""
     without = [name for name in names if name not in having]
     warning = (
-        f"The company has no {view}, for lack of that in {listing(without)}. Set '{setting}' "
-        "on the portfolio sheet."
+        f"The company has no {view}, because {listing(without)} gave none. Set '{setting}' on the "
+        "portfolio sheet."
     )
     return [warning] * bool(having and without)

@@ -28,13 +28,25 @@ class ExpenseSettings:
     ulae_paid: ulae.PaidUlae = None
     ulae_method: ulae.UlaeMethod = "classical"
     ulae_claims_paid: Annotated[
-        Any, numbers("The claims paid in those years. Blank: from the paid triangle.")
+        Any,
+        numbers(
+            "The claims paid in each year of 'ulae_paid'. If blank, they come from the paid "
+            "triangle."
+        ),
     ] = None
     ulae_claims_incurred: Annotated[
-        Any, numbers("Kittel: the claims incurred in those years, with the change in IBNR.")
+        Any,
+        numbers(
+            "For Kittel's method, the claims incurred in each of those years, including the "
+            "change in IBNR."
+        ),
     ] = None
     ulae_case_reserves: Annotated[
-        float | None, number("Total case reserves, for ULAE. Blank: incurred less paid.", 0)
+        float | None,
+        number(
+            "The total of the case reserves, for ULAE. If blank, it is incurred less paid claims.",
+            0,
+        ),
     ] = None
     ulae_pure_ibnr: ulae.PureIbnr = None
     ulae_share_on_opening: ulae.OnOpening = 0.5
@@ -57,7 +69,9 @@ def of_study(result: StudyResult, cells: Mapping[str, Cell], data: ModelData) ->
         for name, option in options_of(ExpenseSettings).items():
             if not np.array_equal(vars(settings)[name], option.default):  # type: ignore[arg-type]
                 cure = "Give 'ulae_ratio' or 'ulae_paid', or clear it."
-                raise InputError(f"'{name}' has no use alone. {cure}", cells.get(name))
+                raise InputError(
+                    f"'{name}' is used only when ULAE is estimated. {cure}", cells.get(name)
+                )
         return result
     with located(cells.get("ulae_ratio" if settings.ulae_paid is None else "ulae_paid")):
         case, paid = _case_reserves(result, data), settings.ulae_claims_paid
@@ -88,7 +102,9 @@ def of_company(result: PortfolioResult, segments: Mapping[str, SegmentOutcome]) 
     own = {name: found for name, each in segments.items() for found in each.ulae.values()}
     without = [name for name in segments if name not in own]
     if own and without:
-        lack = f"The company has no ULAE, for lack of it in {listing(without)}."
+        lack = (
+            f"ULAE is not given for the company, because it is not estimated in {listing(without)}."
+        )
         return result.warned([f"{lack} Set 'ulae_ratio' in each study, to 0 if there is none."])
     return replace(result, ulae=own)
 

@@ -29,7 +29,9 @@ SHARED = ("one_year",)
 
 @dataclass(frozen=True, eq=False)
 class YearSettings:
-    one_year: Annotated[bool, flag("Whether to give the one-year view.")] = False
+    one_year: Annotated[
+        bool, flag("Whether to show how far the estimate may move over the next year.")
+    ] = False
     emergence: Emergence = None
 
 

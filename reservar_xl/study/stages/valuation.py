@@ -34,7 +34,11 @@ class ValuationSettings:
     timing: Timing = "middle"
     period_months: PeriodMonths = None
     pattern: Annotated[
-        str | None, text("The model that lends its payment pattern. Blank: the main paid one.")
+        str | None,
+        text(
+            "The model whose payment pattern is used for those without one. If blank, it is the "
+            "main paid model."
+        ),
     ] = None
 
     @property

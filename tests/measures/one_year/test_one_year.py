@@ -17,6 +17,7 @@ from tests.support.triangles import triangles
 BOOK = EXAMPLES / "taylor_ashe.xlsx"
 PAID = rx.read_triangle(BOOK, range="Paid")
 PREMIUM = np.linspace(8e6, 1e7, 10)
+ASSUMED = "Its ratio of one-year to ultimate error, origin by origin, is that of"
 
 
 def quarterly(origins=16, lead=1):
@@ -123,7 +124,7 @@ def test_a_blend_follows_its_models_through_scaling_and_smoothing(tie):
     rates = np.minimum(alone.cdr.se[1:] / given["Boot"].se[1:], 1)
     assert_allclose(view.models["Own"].cdr.se[1:], rates * given["Own"].se[1:])
     assert_allclose(view.cdr.se[1:], rates * mix.se[1:], rtol=0.05)
-    assert "Own: Takes the emergence of 'Boot'" in " ".join(view.notes)
+    assert f"Own: {ASSUMED} 'Boot'" in " ".join(view.notes)
     assert view.run_off.sum() == pytest.approx(1)
     assert_allclose(rx.one_year(rx.scale(mix, 2 * mix.mean)).cdr.values, 2 * view.cdr.values, 1e-6)
     shifted = rx.scale(mix, 2 * mix.mean, scaling="additive")
@@ -138,7 +139,7 @@ def test_a_model_with_no_view_says_so_or_takes_a_share():
     own = models()["Own"]
     with pytest.raises(rx.ModelError, match="no one-year view"):
         rx.one_year(own)
-    with pytest.raises(rx.ModelError, match="'Own' has no emergence to lend"):
+    with pytest.raises(rx.ModelError, match="emergence of 'Own' cannot be used"):
         rx.one_year(rx.blend(models(), [0.5, 0.5]), emergence="Own")
     view = rx.one_year(own, emergence=0.5)
     assert view.total_se == pytest.approx(own.total.std(ddof=1) / 2)
@@ -169,9 +170,7 @@ def test_a_study_writes_the_sheet_and_logs_who_borrowed(capsys, tmp_path):
     total = named(book, "RV_OneYear")[-1]
     assert 0.6 * total[3] < named(book, "RV_OneYearError") < 0.9 * total[3]
     for sheet in ("RV One Year", "RV Log"):
-        assert "Mack with tail: Takes the emergence of 'ODP bootstrap'" in str(
-            [*book[sheet].values]
-        )
+        assert f"Mack with tail: {ASSUMED} 'ODP bootstrap'" in str([*book[sheet].values])
 
 
 SMALL = [[100, 150, 165, 170], [200, 320, 345, None], [300, 440, None, None], [250] + [None] * 3]

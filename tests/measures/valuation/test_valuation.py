@@ -129,7 +129,7 @@ def test_simulated_payments_follow_rank_tying_and_scaling():
 
 def test_an_incurred_model_borrows_and_says_so():
     mix = rx.blend(MODELS, WEIGHTS)
-    borrows = "'Incurred' has no payment pattern, and borrows that of '{}'."
+    borrows = "'Incurred' has no payment pattern of its own, so that of '{}' is used."
     assert borrows.format("Mack") in rx.value(mix).notes
     assert borrows.format("ODP") in rx.value(mix, pattern="odp").notes
 
@@ -218,5 +218,5 @@ def test_a_study_with_a_one_year_view_holds_less_capital():
 
     ultimate, yearly = margins(), margins(one_year="yes")
     assert 0 < yearly.capital < ultimate.capital
-    assert "ultimate view" in ultimate.notes[0]
+    assert "risk to ultimate" in ultimate.notes[0]
     assert "one-year view" in yearly.notes[0]

@@ -138,11 +138,11 @@ def test_the_range_is_wider_than_macks_on_the_restated_triangle():
 @pytest.mark.parametrize(
     ("variant", "options", "cure"),
     [
-        ("settlement", {"trend": 0.05}, "no part in restating settlement"),
+        ("settlement", {"trend": 0.05}, "not used in restating settlement"),
         ("settlement", {"restate": "both"}, "Name the incurred triangle"),
         ("settlement", {"ultimate_counts": [5] * 8}, "fewer than have closed"),
         ("trended", {"form": "disposal"}, "Name the paid triangle"),
-        ("developed", {"sizes": [1]}, "no part in form=developed"),
+        ("developed", {"sizes": [1]}, "not used with form=developed"),
         ("disposal", {"disposal_rates": [0.5, 0.4]}, "rise to 1"),
         ("disposal", {"pool_from": 13}, "12, 24"),
         ("disposal", {"closed_factors": [2]}, "counts_from=both"),

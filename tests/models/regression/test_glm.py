@@ -160,7 +160,7 @@ def test_an_age_that_falls_needs_a_curve_or_the_additive_model():
         (PAID, {"age_curve": 2}, "3 to 40"),
         (PAID, {"premium": 0, "origin_curve": "level"}, "premium of origin"),
         (PAID.values[[0, 5, 1, 6, 2, 7, 3, 8, 4, 9]], {"calendar_terms": "free"}, "not calendar"),
-        (changed(0, 8, np.nan), {}, "No increments fix"),
+        (changed(0, 8, np.nan), {}, "no increments from which to estimate"),
         ([[1, 2], [1, None]], {}, "too few cells"),
         (np.zeros((3, 3)), {}, "only zeros"),
         (np.ones((300, 300)), {}, "too large"),

@@ -104,7 +104,7 @@ def test_a_model_fails_alone_with_its_blends(table, saved):
     result = run(saved(table), models=["mack", "cape_cod"], paid_only=True)
     assert result.summary().failed.tolist() == [0, 3, 3, 3]
     assert result.share_of == "premium"
-    with pytest.raises(rx.ModelError, match="No book was answered"):
+    with pytest.raises(rx.ModelError, match="failed on every book"):
         run(saved(table), models="munich", paid_only=True)
 
 

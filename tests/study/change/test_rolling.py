@@ -52,7 +52,7 @@ def payments(size, name="Motor"):
 @pytest.mark.slow
 def test_one_workbook_rolls_forward_year_after_year(tmp_path):
     path = book(tmp_path / "review.xlsx", data(6), study_sheet(plan()))
-    with pytest.raises(rx.InputError, match="has gained a full diagonal"):
+    with pytest.raises(rx.InputError, match="must have gained a full diagonal"):
         rx.roll(path)
     rx.run(path).save()
     for size in (7, 8):

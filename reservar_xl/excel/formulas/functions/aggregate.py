@@ -39,9 +39,9 @@ class Aggregating:
     show: Annotated[str, choice("What to give.", *VIEWS, "correlation", "allocation")] = (
         "simulations"
     )
-    percentile: Annotated[float, number("That of the TVaR to allocate, in percent.", 1, 99.999)] = (
-        99.5
-    )
+    percentile: Annotated[
+        float, number("The percentile of the TVaR to allocate, such as 99.", 1, 99.999)
+    ] = 99.5
 
 
 @formula('0.5, Paid_sims, Incurred_sims, , , "t", 1, "show=allocation; percentile=95"', Aggregating)
@@ -105,7 +105,9 @@ def correlations(
 
 @formula("Correlations")
 def nearest_correlation(
-    matrix: Annotated[Region, "A square matrix, labelled or not. One side is enough."],
+    matrix: Annotated[
+        Region, "A square matrix, with or without labels. One side of the diagonal is enough."
+    ],
 ) -> Spill:
     """The valid correlation matrix nearest to one that is not, by Higham's method."""
     labels, cells, values = _square(matrix)

@@ -44,7 +44,13 @@ _MADE = (
 class ModelView:
     show: Annotated[
         str | None,
-        choice("What to give. Blank: the summary.", "simulations", "cash_flows", "notes", *_MADE),
+        choice(
+            "The table to give. If blank, it is the summary.",
+            "simulations",
+            "cash_flows",
+            "notes",
+            *_MADE,
+        ),
     ] = None
 
 
@@ -56,7 +62,7 @@ class SelectedTrend:
 @dataclass(frozen=True)
 class HandlingView(SelectedTrend):
     show: Annotated[
-        str | None, choice("What to give. Blank: the verdicts.", *_EXHIBITS, "notes")
+        str | None, choice("The table to give. If blank, it is the verdicts.", *_EXHIBITS, "notes")
     ] = None
 
 

@@ -47,7 +47,10 @@ class Rescaling:
 
 @dataclass(frozen=True, eq=False)
 class Smoothing:
-    smoothing: Annotated[str, choice("The cure for lumpiness.", *smoothings.SMOOTHINGS)] = "gamma"
+    smoothing: Annotated[
+        str,
+        choice("How to smooth a distribution that has more than one peak.", *smoothings.SMOOTHINGS),
+    ] = "gamma"
     level: Level = "origin"
     between: Between = smoothings.DEFAULT_BETWEEN
     seed: Seed = DEFAULT_SEED
@@ -84,7 +87,7 @@ def smooth(
     seed: SeedArgument = None,
     options: OptionsArgument = None,
 ) -> Spill:
-    """Lumpy simulations given a single peak, keeping their ranks, mean and CV."""
+    """Simulations smoothed to a single peak, keeping their ranks, mean and CV."""
     given = FormulaOptions(options, [options_of(Smoothing)], smoothing=smoothing, seed=seed)
     how = given.all(Smoothing)
     show = how.pop("show")

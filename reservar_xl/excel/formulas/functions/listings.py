@@ -23,7 +23,12 @@ PeriodArgument = Annotated[Region | None, '"year", "half_year", "quarter" or "mo
 class Showing:
     show: Annotated[
         str | None,
-        choice("What to give. Blank: the first triangle.", *TITLES, "reconciliation", "notes"),
+        choice(
+            "The table to give. If blank, it is the first triangle.",
+            *TITLES,
+            "reconciliation",
+            "notes",
+        ),
     ] = None
 
 
@@ -36,7 +41,7 @@ def triangles(
     ] = None,
     period: PeriodArgument = None,
     valuation: Annotated[Region | None, "The valuation date; later rows are left out."] = None,
-    cap: Annotated[Region | None, "The most that one claim counts for."] = None,
+    cap: Annotated[Region | None, "The cap on the amount of each claim."] = None,
     options: OptionsArgument = None,
 ) -> Spill:
     """A cumulative triangle from a listing of claims or transactions, or its reconciliation."""

@@ -231,7 +231,7 @@ def cash_flows(
 @formula('Expected, 0.15, 0.2, 500, 1, "distribution=gamma"')
 def practical(
     mean: Annotated[Region, "The mean of each origin, alone or beside the origins' labels."],
-    cv: Annotated[Region, "Error over mean: one figure, or one per origin."],
+    cv: Annotated[Region, "The coefficient of variation: one figure, or one for each origin."],
     correlation: Annotated[Region | None, "One correlation for all origins, or a matrix."] = None,
     sims: SimsArgument = None,
     seed: SeedArgument = None,

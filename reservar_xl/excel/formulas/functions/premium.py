@@ -30,7 +30,10 @@ def on_level(
 def ulae(
     case_reserves: Annotated[Region, "The total of the case reserves."],
     ibnr: Annotated[Region, "The total IBNR."],
-    ratio: Annotated[Region | None, "The ratio to claims; from paid_ulae= if left out."] = None,
+    ratio: Annotated[
+        Region | None,
+        "The ratio of ULAE to claims. If it is left out, the option paid_ulae is needed.",
+    ] = None,
     options: OptionsArgument = None,
 ) -> Spill:
     """Unpaid unallocated expenses, by the classical method or Kittel's."""

@@ -69,8 +69,8 @@ def margins(
     discount: DiscountArgument = None,
     options: OptionsArgument = None,
 ) -> Spill:
-    """The risk adjustment by VaR, TVaR and, given the paid triangle, the cost of ultimate-view
-    capital, each with its equivalent confidence level."""
+    """The risk adjustment by VaR, TVaR and, given the paid triangle, the cost of capital to
+    ultimate, each with its equivalent confidence level."""
     groups = [options_of(MarginFormulaOptions), _PATTERN, READING_OPTIONS]
     given = FormulaOptions(options, groups, booked=booked, discount=discount)
     if paid is None and given.all(DiscountOptions)["discount"] is not None:

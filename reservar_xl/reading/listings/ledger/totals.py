@@ -116,8 +116,8 @@ def holds_totals(money: Money, at: Setting, may_fall: bool) -> bool:
         )
     elif at.has_claims and (twice := at.claims.repeats(money.values) & ~at.stale).any():
         at.account.warnings.append(
-            f"The claim, date and amount of another row are repeated in "
-            f"{rows_named(at.roles.rows, twice)}, which add {money.values[twice].sum():,.2f}. "
-            "They are kept; remove any that are duplicates."
+            "The claim, date and amount of another row are repeated in "
+            f"{rows_named(at.roles.rows, twice)}, which add {money.values[twice].sum():,.2f} to "
+            "the total. They are kept; remove any that are duplicates."
         )
     return totals
