@@ -8,9 +8,11 @@ from reservar_xl.report.document.sheets import Sheet
 from reservar_xl.report.input_sheets.portfolio import portfolio_sheet
 from reservar_xl.report.input_sheets.study import study_sheet
 from reservar_xl.study.discovery.adoption import AdoptedLine, Adoption, DataRow
-from reservar_xl.study.portfolio.definition import portfolio_options
+from reservar_xl.study.portfolio.definition import TABLE, check_count, portfolio_options
 
 ASSUMED_CORRELATION = 0.25
+# For more lines than this, the one figure stands in Settings and the table is left empty.
+MOST_TABLED = 50
 
 
 def default_sheets(
@@ -28,6 +30,7 @@ def default_sheets(
     own = {name: value for name, value in settings.items() if name not in company}
     sheets: list[Sheet] = []
     warnings = list(adoption.warnings)
+    check_count(len(adoption.lines))
     for each in adoption.lines:
         plan, doubts = each.plan(lambda row, line=each: reference(line, row))  # type: ignore[misc]
         weights = {} if "weights" in own else plan.weights
@@ -50,11 +53,14 @@ def assumed_portfolio(
     segments: Mapping[str, str], settings: Mapping[str, str]
 ) -> tuple[Sheet, list[str]]:
     """The portfolio of some study sheets, and a warning if its correlation is only assumed."""
-    correlations = [[*[ASSUMED_CORRELATION] * row, 1.0] for row in range(len(segments))]
+    is_assumed = not {"correlation", "method"} & {*settings}
+    tabled = len(segments) if len(segments) <= MOST_TABLED else 0
+    if not tabled and settings.get("correlation", TABLE).lower() == TABLE:
+        settings = {**settings, "correlation": str(ASSUMED_CORRELATION)}
+    correlations = [[*[ASSUMED_CORRELATION] * row, 1.0] for row in range(tabled)]
     warning = (
         f"The {len(segments)} lines are added up with an assumed correlation of "
         f"{ASSUMED_CORRELATION} between each pair, and in one currency and unit. The total's "
         "range depends on it: give your own in the setting 'correlation'."
     )
-    is_assumed = not {"correlation", "method"} & {*settings}
     return portfolio_sheet(segments, correlations, settings), [warning] * is_assumed
