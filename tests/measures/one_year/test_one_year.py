@@ -157,7 +157,7 @@ def test_every_door_gives_the_same_error(capsys):
 
 
 @pytest.mark.slow
-def test_a_study_writes_the_sheet_and_logs_who_borrowed(capsys, tmp_path):
+def test_a_study_writes_the_sheet_and_logs_whose_ratio_is_used(capsys, tmp_path):
     out = tmp_path / "out.xlsx"
     asked = "one_year=yes; emergence=odp bootstrap; sims=2000; diagnostics=no; rows_shown=5"
     assert (
@@ -170,7 +170,8 @@ def test_a_study_writes_the_sheet_and_logs_who_borrowed(capsys, tmp_path):
     total = named(book, "RV_OneYear")[-1]
     assert 0.6 * total[3] < named(book, "RV_OneYearError") < 0.9 * total[3]
     for sheet in ("RV One Year", "RV Log"):
-        assert f"Mack with tail: {ASSUMED} 'ODP bootstrap'" in str([*book[sheet].values])
+        text = " ".join(str(each) for row in book[sheet].values for each in row if each)
+        assert f"Mack with tail: {ASSUMED} 'ODP bootstrap'" in text
 
 
 SMALL = [[100, 150, 165, 170], [200, 320, 345, None], [300, 440, None, None], [250] + [None] * 3]
