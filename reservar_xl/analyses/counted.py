@@ -16,6 +16,7 @@ from reservar_xl.models.registry import ModelData
 from reservar_xl.reading.book import Book
 from reservar_xl.reading.triangles import triangle_in
 from reservar_xl.reading.vocabulary import plain
+from reservar_xl.reading.weighing.counting import COUNTS_UNUSED
 from reservar_xl.reading.weighing.survey import EVERY_LINE, Request, survey
 from reservar_xl.study.claims_handling import study_triangles
 from reservar_xl.study.discovery.adoption import Adoption, adopt_from
@@ -53,6 +54,8 @@ def found_triangles(
             found |= {
                 key: line.counts[k].read(k) for k, key in COUNT_KEYWORDS.items() if k in line.counts
             }
+    if len(pointed.keys() & COUNT_KEYWORDS.values()) > 1:  # the counts that were found play no part
+        warnings = [each for each in warnings if not each.startswith(COUNTS_UNUSED)]
     for kind, key in COUNT_KEYWORDS.items():
         if given := companion(pointed.get(key), Place(book, sheet), kind, reading):
             found[key] = given

@@ -12,6 +12,8 @@ from reservar_xl.reading.weighing.count_kinds import counts_some_only, named_cou
 from reservar_xl.reading.weighing.lines import Line, attach
 from reservar_xl.reading.weighing.survey import Survey, picked
 
+COUNTS_UNUSED = "The counts are not used."
+
 
 def counts_asked_for(seen: Survey, kind: DataKind) -> Triangle:
     """The counts of one kind: their own table, the only table there, or else the other two."""
@@ -56,7 +58,7 @@ def read_counts(
         }
         claim_counts(claims, **{COUNT_KEYWORDS[kind]: each for kind, each in read.items()})
     except ReservarError as error:
-        return {}, f"The counts are not used. {error}"
+        return {}, f"{COUNTS_UNUSED} {error}"
     return read, ""
 
 
