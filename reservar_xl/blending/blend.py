@@ -28,8 +28,14 @@ from reservar_xl.blending.matching import (
     each_as_simulations,
     on_common_origins,
 )
-from reservar_xl.blending.model_matrix import MATRICES, MatrixName, given_matrix, model_matrix
-from reservar_xl.blending.model_tying import presorted_rows, tie_models
+from reservar_xl.blending.model_matrix import (
+    MATRICES,
+    MatrixName,
+    exact_counts,
+    given_matrix,
+    model_matrix,
+)
+from reservar_xl.blending.model_tying import presorted_rows, tie_models, tied_matrix
 from reservar_xl.blending.ordering import (
     ORDERS,
     OrderName,
@@ -45,7 +51,7 @@ from reservar_xl.core.errors import InputError
 from reservar_xl.core.frames import PandasFrame
 from reservar_xl.core.options import chosen
 from reservar_xl.core.simulations import Simulations
-from reservar_xl.core.streams import DEFAULT_SEED, check_seed
+from reservar_xl.core.streams import DEFAULT_SEED, check_seed, check_sims
 
 _FEW_BROKEN = 0.01
 
@@ -103,7 +109,7 @@ def blend(
     drawing = _Drawing(
         [_turned(members[at], turn) for at in sequence], grid[turn][:, sequence], seed
     )
-    picks = drawing.matrix(given if isinstance(given, str) else _ranks(sequence)[given][:, turn])
+    asked = given if isinstance(given, str) else _ranks(sequence)[given][:, turn]
     settings: dict[str, object] = {
         "tie": tie,
         "matrix": given if isinstance(given, str) else "given",
@@ -112,10 +118,10 @@ def blend(
     if tie == "rank":
         guide = names[sequence[drawing.lead]] if rank_by is None else rank_by
         settings["rank_by"] = guide
-        picks, rows = drawing.rank_tied(picks, int(_ranks(sequence)[names.index(guide)]))
+        picks, rows = drawing.rank_tied(asked, int(_ranks(sequence)[names.index(guide)]))
     else:
         settings |= {"join": join, "presort": bool(presort)}
-        picks, rows, loose = drawing.model_tied(picks, join, presort)
+        picks, rows, loose = drawing.model_tied(asked, join, presort)
     picks = sequence.astype(np.min_scalar_type(-len(names)))[picks]
     if (np.diff(turn) < 0).any():
         picks, rows = (np.ascontiguousarray(each[:, _ranks(turn)]) for each in (picks, rows))
@@ -180,14 +186,22 @@ class _Drawing:
             return given
         return model_matrix(self.grid, self.models[0].sims, matrix=given, seed=self.seed)
 
-    def rank_tied(self, picks: Ints, guide: int) -> tuple[Ints, Ints]:
+    def rank_tied(self, given: MatrixName | Ints, guide: int) -> tuple[Ints, Ints]:
+        picks = self.matrix(given)
         arrays = {at: model.values for at, model in enumerate(self.models)}
         rows = rank_tied_rows(pick(arrays, picks, _in_step(*picks.shape)), arrays[guide], self.seed)
         return np.take_along_axis(picks, rows, axis=0), rows
 
-    def model_tied(self, picks: Ints, join: str, presort: bool) -> tuple[Ints, Ints, list[int]]:
+    def model_tied(
+        self, given: MatrixName | Ints, join: str, presort: bool
+    ) -> tuple[Ints, Ints, list[int]]:
         """The last is the origins that could not be joined."""
-        picks, paired = tie_models(picks, self.seed), _in_step(len(picks), len(self.models))
+        if isinstance(given, str) and given == "exact":  # tying keeps nothing of it but its counts
+            sims = check_sims(self.models[0].sims, len(self.grid))
+            picks = tied_matrix(exact_counts(self.grid, sims), self.seed)
+        else:
+            picks = tie_models(self.matrix(given), self.seed)
+        paired = _in_step(len(picks), len(self.models))
         if presort:
             paired = presorted_rows([model.total for model in self.models], self.lead, self.seed)
         if join == "rank":

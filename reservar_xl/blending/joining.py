@@ -44,8 +44,10 @@ class Piece:
 
 def pieces(matrix: Ints, models: Sequence[Simulations]) -> Iterator[Piece]:
     """The pieces of broken strings that vary, other than those of the strings' own guides."""
+    if not (broken := _alike(matrix)):
+        return
     errors = np.array([model.se for model in models])
-    for strings in _alike(matrix):
+    for strings in broken:
         string = matrix[strings[0]]
         own = errors[string, np.arange(len(string))]
         varied = {

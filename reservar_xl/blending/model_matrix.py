@@ -88,6 +88,11 @@ def model_counts(matrix: Ints, models: int) -> Ints:
     return np.array([np.bincount(column, minlength=models) for column in matrix.T])
 
 
+def exact_counts(grid: Floats, sims: int) -> Ints:
+    """The ``model_counts`` of an exact Model Matrix, without drawing it."""
+    return np.array([_shares(row / row.sum(), sims) for row in grid])
+
+
 def _shares(weights: Floats, sims: int) -> Ints:
     """Whole shares by largest remainder; the earlier model wins an equal remainder."""
     quotas = weights * sims

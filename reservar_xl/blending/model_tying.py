@@ -31,17 +31,21 @@ def tie_models(matrix: ArrayLike, seed: int = DEFAULT_SEED) -> Ints:
     [[0, 0, 0], [0, 1, 0], [1, 1, 1]]
     """
     given = given_matrix(matrix)
-    counts = model_counts(given, int(given.max()) + 1)
-    rows = stream(seed, "model tying").permutation(len(given))
+    return tied_matrix(model_counts(given, int(given.max()) + 1), seed).astype(given.dtype)
+
+
+def tied_matrix(counts: Ints, seed: int) -> Ints:
+    """The tied Model Matrix that holds each model so often: ``counts`` is origins by models."""
+    rows = stream(seed, "model tying").permutation(int(counts[0].sum()))
     members = np.split(rows, counts[0].cumsum()[:-1])
-    string = np.empty(len(given), dtype=given.dtype)
+    string = np.empty(len(rows), dtype=np.min_scalar_type(-counts.shape[1]))
     string[rows] = np.repeat(np.arange(counts.shape[1]), counts[0])
-    tied = np.empty_like(given)
-    for origin, wanted in enumerate(counts):
+    tied = np.empty((len(rows), len(counts)), dtype=string.dtype)
+    for origin, wanted in enumerate(counts.tolist()):
         released = np.concatenate(
             [held[count:][::-1] for held, count in zip(members, wanted, strict=True)]
         )
-        for model, count in enumerate(wanted):
+        for model, count in enumerate(wanted if len(released) else ()):
             joining, released = np.split(released, [max(count - len(members[model]), 0)])
             members[model] = np.concatenate([members[model][:count], joining])
             string[joining] = model

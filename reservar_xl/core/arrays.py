@@ -21,6 +21,7 @@ ByOrigin: TypeAlias = Numbers | Mapping[Any, object]
 TOTAL = "Total"
 # A share of an amount that is no more than the residue of floating-point sums.
 ROUNDING = 1e-12
+_NUMBER = int | float | np.integer | np.floating
 
 
 def floats(values: object, what: str) -> Floats:
@@ -51,7 +52,7 @@ def ratio(numerator: Floats, denominator: Floats, otherwise: float = np.nan) -> 
 
 def label(value: object) -> Label:
     """An origin's label: a whole number stays a number, and anything else becomes text."""
-    if isinstance(value, int | float | np.integer | np.floating) and float(value).is_integer():
+    if isinstance(value, _NUMBER) and float(value).is_integer():
         return int(value)
     return str(value).strip()
 

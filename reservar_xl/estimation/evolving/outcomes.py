@@ -27,7 +27,8 @@ def margin(mean: float, se: float, *, floored: bool) -> Margin:
     centre, spread, table = _moments()
     if not floored or mean >= se * table[0, 0]:
         return lambda normal: mean + se * (_curve(normal) - centre) / spread
-    _, spread, zero, lowest = (np.interp(-mean / se, -table[0], row) for row in table)
+    rising = -table[0]
+    spread, zero, lowest = (np.interp(-mean / se, rising, row) for row in table[1:])
     return lambda normal: se / spread * _floored(_curve(normal), zero, lowest)
 
 
@@ -58,4 +59,4 @@ def _moments() -> tuple[float, float, Floats]:
     for ends in zip(_curve(_CROSSINGS), _curve(lowest), strict=True):
         mean, spread = moments(_floored(values, *ends))
         columns.append((mean / spread, spread, *ends))
-    return *moments(values), np.array(columns).T
+    return *moments(values), np.array(columns).T.copy()
