@@ -147,18 +147,32 @@ def _bound(
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """A call's data, and its checked options."""
     known = options_of(function)
-    plain = signature.parameters.keys() - known.keys()
+    plain, by_position = _data_parameters(function)
     given = {name: kwargs.pop(name) for name in list(kwargs) if name not in plain}
     options = checked_options(known, given)
-    arguments = signature.bind_partial(*args, **kwargs).arguments
+    placed = dict(zip(by_position, args, strict=False))
+    if len(placed) < len(args) or placed.keys() & kwargs.keys():
+        signature.bind_partial(*args, **kwargs)  # raises Python's own TypeError
+    placed |= kwargs
+    arguments = {name: placed[name] for name in signature.parameters if name in placed}
     for name in TRIANGLE_ARGUMENTS:
         if arguments.get(name) is not None:
             alone = name == "triangle" and not signature.parameters.keys() & _WITH_OTHERS
             arguments[name] = _projected_alone(as_triangle(arguments[name]), alone)
-    for name, parameter in signature.parameters.items():
-        if name in plain and parameter.default is parameter.empty and arguments.get(name) is None:
+    for name, parameter in plain.items():
+        if parameter.default is parameter.empty and arguments.get(name) is None:
             raise InputError(f"The model {function.__name__} needs '{name}'. Supply it.")
     return arguments, options
+
+
+@functools.cache
+def _data_parameters(
+    function: Callable[..., Any],
+) -> tuple[dict[str, inspect.Parameter], list[str]]:
+    """The parameters that are not options, and the names of those that may come by position."""
+    parameters = inspect.signature(function).parameters
+    plain = {name: each for name, each in parameters.items() if name not in options_of(function)}
+    return plain, [name for name, each in parameters.items() if each.kind < each.VAR_POSITIONAL]
 
 
 def _amounts(arguments: Mapping[str, Any]) -> dict[str, Triangle]:
@@ -199,8 +213,8 @@ def _refuse_interim(name: str, triangle: Triangle) -> None:
         triangle.refuse_interim(f"The model '{name}'")
     except ModelError as refusal:
         others = (
-            "The default study, Mack, the two bootstraps, Bornhuetter-Ferguson, Benktander and "
-            "Cape Cod can be used at an interim close."
+            "The default study, Mack, the two bootstraps, Bornhuetter-Ferguson, expected claims, "
+            "Benktander and Cape Cod can be used at an interim close."
         )
         raise ModelError(f"{refusal.message} {others}", refusal.cell) from None
 

@@ -1,7 +1,9 @@
 """Warnings about a triangle as a whole: signs that it is not what a model takes it for.
 
-The thresholds were set on the Schedule P triangles; docs/reference/awkward-data.md has the results.
+The thresholds were set on the Schedule P triangles; docs/evidence/reading.md has the results.
 """
+
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,10 +13,18 @@ from reservar_xl.core.triangle import SHARP_FALL, Triangle, positive_steps
 from reservar_xl.estimation.awkward.placeholders import named_cells, placeholders
 
 _SHORT_PERIOD = 0.7
+# A Triangle never changes, so it is checked once however many models are fitted to it.
+_CHECKED: WeakKeyDictionary[Triangle, tuple[str, ...]] = WeakKeyDictionary()
 
 
 def doubts(triangle: Triangle) -> tuple[str, ...]:
     """What every model says of this triangle, the likeliest mistake first."""
+    if triangle not in _CHECKED:
+        _CHECKED[triangle] = _doubts(triangle)
+    return _CHECKED[triangle]
+
+
+def _doubts(triangle: Triangle) -> tuple[str, ...]:
     empty = [triangle.origins[row] for row in triangle.empty.nonzero()[0]]
     interim, triangle = triangle.calendar.is_interim, triangle.full_periods
     transposed = _looks_transposed(triangle)

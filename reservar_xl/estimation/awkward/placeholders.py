@@ -19,11 +19,11 @@ def placeholders(triangle: Triangle) -> Bools:
     array([False,  True, False])
     """
     before, after = triangle.values[:, :-1], triangle.values[:, 1:]
+    if not (after >= _LARGEST_LINK_RATIO * before).any():
+        return np.zeros(before.shape, dtype=bool)
     grown = (before > 0) & (after > 0)
     links = np.divide(after, before, out=np.full(before.shape, np.nan), where=grown)
     found = links > _LARGEST_LINK_RATIO
-    if not found.any():
-        return found
     for age in reversed(range(found.shape[1] - 1)):  # one that was carried along the row
         found[:, age] |= found[:, age + 1] & (links[:, age] == 1)
     least_other = np.fmin.reduce(np.where((links > 1) & ~found, before, np.nan), axis=0)
@@ -49,8 +49,10 @@ def swelling(before: Floats, squares: Floats, usable: Bools) -> Bools:
 
     ``squares`` are the link ratios' weighted squared deviations.
     """
-    found = np.zeros_like(usable)
-    small = usable & (before < _SMALL_START * before.max(axis=0, where=usable, initial=0))
+    found = np.zeros(usable.shape, dtype=bool)
+    small = usable & (before < _SMALL_START * before.max(axis=0, initial=0))
+    if not small.any():
+        return found
     for age in np.flatnonzero(small.any(axis=0) & (usable.sum(axis=0) > _FEWEST_OTHERS)).tolist():
         rows = np.flatnonzero(usable[:, age])
         start, own = before[rows, age], squares[rows, age]

@@ -115,11 +115,12 @@ class MackSampler:
         if not sigma or not len(before):
             return np.multiply(before, factor, out=before)
         if self.distribution == "gamma" and power == 1:
-            # The usual case: positive amounts share the scale sigma^2 / f.
-            shape = before * (factor / sigma) ** 2
-            if 0 < shape.min() <= shape.max() < LARGEST_SHAPE:
-                generator.standard_gamma(shape, out=before)
-                return np.multiply(before, sigma**2 / factor, out=before)
+            # The usual case: positive amounts have shape C (f / sigma)^2 and scale sigma^2 / f.
+            per_amount = (factor / sigma) ** 2
+            usual = before.min() > 0 and per_amount.min() > 0
+            if usual and before.max() * per_amount.max() < LARGEST_SHAPE:
+                before *= per_amount
+                return np.multiply(generator.standard_gamma(before), sigma**2 / factor, out=before)
         exposure = np.abs(before) ** power if power else (before != 0) * 1.0
         return self._draw(before * factor, sigma**2 * exposure, generator)
 

@@ -70,9 +70,8 @@ def variability(
         # To first order it is a simple average, of ratios whose variances are sigma^2 / weight.
         spreads = ratio(np.ones(1), weights, otherwise=0.0).sum(axis=0)
         per_sigma = ratio(np.sqrt(spreads), usable.sum(axis=0) * 1.0)
-    known = np.flatnonzero(~np.isnan(per_sigma))
-    if len(known) < len(sigma):
-        ages = np.arange(len(sigma))
+    if np.isnan(per_sigma).any():
+        ages, known = np.arange(len(sigma)), np.flatnonzero(~np.isnan(per_sigma))
         per_sigma = np.interp(ages, known, per_sigma[known]) if len(known) else 0.0 * ages
     return Variability(sigma, sigma * per_sigma, tuple(warnings))
 
@@ -112,8 +111,8 @@ def _extend(sigma: Floats, development: Development, last_sigma: str, in_use: Bo
             "Sigma has fallen to zero or has no significant trend by age, so Mack's rule gives "
             "the last sigma."
         )
-    first = int(np.argmin(unknown))
-    for age in np.flatnonzero(unknown).tolist():
+    first = int(unknown.argmin())
+    for age in unknown.nonzero()[0].tolist():
         if line is not None:
             sigma[age] = line.at(age)
         elif age < first + 2:

@@ -5,8 +5,8 @@ For origin i and the step from age j, with C the amount before and S the origin'
     increment = C g(j) exp(k(j) drift(i, j)) + error,    variance = sigma(j)^2 S(i)
 
 With no drift, 1 + g is the volume-weighted factor. The elasticity k makes the drift act on the
-logarithm of the factor, so that a large first factor does not rule it. docs/methods/trend-models.md
-gives every step.
+logarithm of the factor, so that a large first factor does not rule it. Every step is in
+docs/methods/trend-formulas.md.
 """
 
 from dataclasses import dataclass

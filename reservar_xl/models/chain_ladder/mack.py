@@ -130,8 +130,8 @@ def mack(
 
     reserve = triangle.latest * (growth[ages] - 1) + 0.0
     warnings = [*development.warnings, *spread.warnings, *beyond.warnings]
-    certain = (reserve != 0) & (process == 0) & (np.diag(parameter) == 0)
-    if np.abs(reserve[certain]).sum() > 0.01 * np.abs(reserve).sum():
+    certain = (reserve != 0) & (process == 0) & (parameter.diagonal() == 0)
+    if certain.any() and np.abs(reserve[certain]).sum() > 0.01 * np.abs(reserve).sum():
         warnings.append(
             "The link ratios do not vary at the ages that sigma comes from, so the error is zero "
             f"for origin {listing(np.array(triangle.origins, dtype=object)[certain])}. Check that "
