@@ -6,12 +6,13 @@ import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from reservar_xl.core.arrays import (
+    TOTAL,
     Floats,
     Label,
     floats,
@@ -24,11 +25,16 @@ from reservar_xl.core.arrays import (
 from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import InputError, suggestion
 from reservar_xl.core.options import words
-from reservar_xl.core.table import Table, Tabulated, origin_table
+from reservar_xl.core.table import Plot, Table, Tabulated, origin_table
 from reservar_xl.core.triangle import Triangle
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
 
 Basis = Literal["unpaid", "ibnr", "ultimate"]
 BASES = words(Basis)
+SUBJECTS = {"unpaid": "Unpaid claims", "ibnr": "IBNR", "ultimate": "Ultimate claims"}
 
 _CHUNK_VALUES = 16_000
 
@@ -179,6 +185,33 @@ class Simulations(Tabulated):
     def table(self) -> Table:
         """A row per origin, then "Total". ``reserve`` is the mean of the simulations."""
         return origin_table(self.columns(), self.origins)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each simulation, numbered from 1: a column for each origin, then "Total"."""
+        import pandas as pd
+
+        index = pd.RangeIndex(1, self.sims + 1, name="simulation")
+        values = np.column_stack([self.values, self.total])
+        return pd.DataFrame(values, index, pd.Index([*self.origins, TOTAL], dtype=object))
+
+    def _plots(self) -> dict[str, Plot]:
+        from reservar_xl.core.display import plots
+
+        models: Mapping[str, Simulations] = getattr(self, "models", {})
+        estimates, subject = {name: m.estimate for name, m in models.items()}, SUBJECTS[self.basis]
+        totals = {name: float(each.sum()) for name, each in estimates.items()}
+
+        def origins(ax: Axes | None) -> Axes:
+            bands = plots.central_bands(np.percentile(self.values, (5, 25, 75, 95), axis=0))
+            return plots.ranges(ax, self.origins, self.mean, bands, estimates, subject)
+
+        return {
+            "total": lambda ax: plots.distribution(ax, self.total, totals, subject),
+            "origins": origins,
+        }
+
+    def _caption(self) -> str:
+        return f"{SUBJECTS[self.basis]}, from {self.sims:,} simulations"
 
     def __repr__(self) -> str:
         return (

@@ -12,9 +12,9 @@ from reservar_xl.core.arrays import Floats, Label, label, ratio
 from reservar_xl.core.cell_model import CellModel
 from reservar_xl.core.errors import ModelError, listing
 from reservar_xl.core.options import checked_options, options_of
-from reservar_xl.core.simulations import Basis, Simulations, warning_lines, with_total
+from reservar_xl.core.simulations import SUBJECTS, Basis, Simulations, warning_lines, with_total
 from reservar_xl.core.streams import DEFAULT_SEED, DEFAULT_SIMS, check_seed, check_sims, stream
-from reservar_xl.core.table import Table, Tabulated, origin_table
+from reservar_xl.core.table import Plot, Table, Tabulated, origin_table
 from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.awkward.sign import is_negative, negated
 from reservar_xl.estimation.copula import correlated_draws
@@ -105,6 +105,17 @@ class Fit(Tabulated):
 
     def table(self) -> Table:
         return origin_table(self.columns(), self.origins)
+
+    def _plots(self) -> dict[str, Plot]:
+        from reservar_xl.core.display.plots import ranges
+
+        mean, subject = self.reserve, SUBJECTS[self.basis]
+        band = {"One prediction error either side": (mean - self.se, mean + self.se)}
+        return {"origins": lambda ax: ranges(ax, self.origins, mean, band, {}, subject)}
+
+    def _caption(self) -> str:
+        model = self.settings.get("model")
+        return SUBJECTS[self.basis] + (f", by the model {model}" if model else "")
 
     def to_statsmodels(self, age: str | float | None = None) -> Any:
         """The model's regression as fitted statsmodels results, for their summary and tests.

@@ -9,7 +9,8 @@ import numpy as np
 
 from reservar_xl.core.arrays import Floats, ratio
 from reservar_xl.core.errors import listing
-from reservar_xl.core.triangle import SHARP_FALL, Triangle, positive_steps
+from reservar_xl.core.increments import SHARP_FALL, positive_steps
+from reservar_xl.core.triangle import Triangle
 from reservar_xl.estimation.awkward.placeholders import named_cells, placeholders
 
 _SHORT_PERIOD = 0.7
