@@ -1,11 +1,18 @@
 """The LASSO's speed and errors: ``python -m benchmarks.lasso [path] [errors] [long]``.
 
-``path`` needs glum. Times are CPU seconds on one thread.
+``python -m benchmarks.lasso against CHECKOUT [REPLICATIONS]`` runs data set 3 here and in another
+checkout, and compares their times and figures. ``path`` needs glum. Times are CPU seconds on one
+thread.
 """
 
+import json
+import os
+import pathlib
+import subprocess
 import sys
 import time
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import scipy.linalg  # noqa: F401 (loaded here, so that no timing includes it)
@@ -25,6 +32,27 @@ from reservar_xl.models.regression.lasso import lasso
 TABLE_REPLICATIONS = 30
 GLUM_TOLERANCE = 1e-7
 BILLION = 1e9
+# Run in each checkout, by names that every release has. It waits for its turn after each batch.
+TURNS = """
+import json, os, time
+import reservar_xl as rx
+from reservar_xl.core.runner import Runner
+from reservar_xl.models.shrinkage.synthetic import synthetic_triangle
+
+def wait(done, total):
+    print(done, flush=True)
+    input()
+
+assert os.path.samefile(os.path.dirname(rx.__path__[0]), "."), "This is not a checkout."
+triangle, replications = synthetic_triangle(3), int(input())
+started = time.process_time()
+found = rx.lasso(triangle, replications=replications, workers=Runner(1, progress=wait))
+print(json.dumps({
+    "seconds": time.process_time() - started,
+    "splits": [list(vars(each).values()) for each in found.analysis.splits.values()],
+    "totals": found.total.tolist(),
+}))
+"""
 
 
 def path() -> None:
@@ -97,9 +125,50 @@ def long() -> None:
     print(f"500 replications: {time.process_time() - started:.0f} CPU seconds")
 
 
+def against(checkout: str, replications: str = "500") -> None:
+    """Whole runs in two checkouts. They take turns, so that both meet the same machine."""
+    folders = checkout, str(pathlib.Path(__file__).parents[1])
+    runs = [
+        subprocess.Popen(
+            [sys.executable, "-c", TURNS],
+            cwd=folder,
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+        )
+        for folder in folders
+    ]
+    done = dict.fromkeys(runs, 0)
+    results: dict[Any, Any] = {}
+    while done:
+        behind = min(done, key=done.__getitem__)
+        assert behind.stdin and behind.stdout
+        print(replications, file=behind.stdin, flush=True)
+        said = json.loads(behind.stdout.readline() or sys.exit("A run failed."))
+        if isinstance(said, int):
+            done[behind] = said
+        else:
+            results[behind] = said
+            del done[behind]
+    other, own = (results[each] for each in runs)
+    rows = []
+    for name, each in (("The other", other), ("This", own)):
+        seconds, survivors = each["seconds"], ", ".join(str(split[0]) for split in each["splits"])
+        rows.append([name, f"{seconds:.0f}", f"{seconds / other['seconds']:.3f}", survivors])
+    print_table(["Checkout", "CPU seconds", "Over the other's", "Survivors, by prior"], rows)
+    for name, key in (("Means and errors", "splits"), ("Simulated totals", "totals")):
+        mine, theirs = (np.array(each[key], dtype=float) for each in (own, other))
+        gap = np.nanmax(np.abs(mine - theirs) / np.where(theirs == 0, 1, theirs))
+        print(f"{name} differ by {gap:.0e} of themselves at most.")
+
+
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (path, errors, long)}
     print_machine()
+    if sys.argv[1:2] == ["against"]:
+        against(*sys.argv[2:])
+        sys.exit()
     with threadpool_limits(1):
         for name in sys.argv[1:] or parts:
             parts[name]()

@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reservar_xl.core.arrays import Bools, Floats, Ints
 from reservar_xl.core.calendar.calendar import Calendar
@@ -44,21 +45,37 @@ class LassoTerms:
         """The same terms on other cells. In the future, ramps run on and steps persist."""
         return replace(self, periods=periods)
 
-    def rows(self, terms: Ints) -> Floats:
-        """The values of some terms: terms x cells."""
-        axis = self.axis[terms]
-        rise = np.maximum(self.periods[axis] - self.knot[terms, None], 0)
-        reached = self.periods[_PARTNER[axis]] >= self.threshold[terms, None]
-        return np.minimum(rise, self.cap[terms, None]) * reached * self.scale[terms, None]
+    def rows(self, terms: Ints, signs: Floats | float = 1.0) -> Floats:
+        """The values of some terms, each times its sign: terms x cells."""
+        table, first, second = self._factors
+        whole = table.take(first[terms], axis=0)
+        whole *= table.take(second[terms], axis=0)
+        values = whole.astype(float)
+        values *= (self.scale[terms] * signs)[:, None]
+        return values
 
     def products(self, vector: Floats) -> Floats:
         """Every term's inner product with a vector over observed cells."""
-        return self._sums(vector)[self.place] * self.scale
+        return self._sums(vector).take(self.place) * self.scale
 
     def _sums(self, vector: Floats) -> Floats:
-        grids = np.bincount(self._slots, np.concatenate((vector,) * 3), 3 * self.side**2)
-        steps = grids.reshape(3, self.side, self.side).cumsum(axis=1).cumsum(axis=2)
-        return np.concatenate((steps.ravel(), steps[:, :, -1].cumsum(axis=1).ravel()))
+        side = self.side
+        sums = np.bincount(self._slots, np.concatenate((vector,) * 3), 3 * side * (side + 1))
+        steps, ramps = sums[: -3 * side].reshape(3, side, side), sums[-3 * side :].reshape(3, side)
+        # As complex numbers, two columns are summed in the time of one.
+        pairs = steps.view(complex) if side % 2 == 0 else steps
+        np.add.accumulate(pairs, axis=1, out=pairs)
+        np.add.accumulate(steps, axis=2, out=steps)
+        np.add.accumulate(steps[:, :, -1], axis=1, out=ramps)
+        return sums
+
+    @cached_property
+    def _factors(self) -> tuple[NDArray[np.int16], Ints, Ints]:
+        """Each period's steps and ramps, and the two of them whose product each term is."""
+        rise = (self.periods[:, None] - np.arange(self.side)[:, None]).astype(np.int16)
+        table = np.concatenate((rise >= 0, rise.clip(0))).reshape(6 * self.side, -1)
+        first = self.axis * self.side + self.knot + np.where(self.cap > 1, 3 * self.side, 1)
+        return table, first, _PARTNER[self.axis] * self.side + self.threshold
 
     @cached_property
     def _slots(self) -> Ints:

@@ -2,13 +2,14 @@
 
 import base64
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.parallel.runner import Runner
+from reservar_xl.core.progress.stages import stage
 from reservar_xl.core.streams import stream
 from reservar_xl.estimation.lasso.posterior import Candidates, LassoProblem, candidates
 from reservar_xl.estimation.lasso.solver import Path, solve
@@ -70,8 +71,12 @@ class Matrix:
 
 
 def replicate(task: Replication, count: int, runner: Runner) -> list[Candidates]:
+    # A runner that has a progress of its own is being counted by the caller.
+    with stage(things="" if runner.progress else "replications") as at:
+        counted = replace(runner, progress=runner.progress or at.reach)
+        results = counted.run(task, count, {"lasso": task})
     rows = []
-    for packed in runner.run(task, count, {"lasso": task}):
+    for packed in results:
         path, scores = (
             [
                 np.frombuffer(base64.b64decode(text), kind).reshape(shape)

@@ -78,19 +78,22 @@ class Candidates:
 
 def candidates(problem: LassoProblem, path: Path, amounts: Floats) -> Candidates:
     """Score each model of a path. An amount of zero has no gamma density, and is left out."""
-    fitted, ahead = path.means(problem.past), path.means(problem.future)
-    if problem.likelihood == "gamma":
-        fits = -(amounts / fitted + np.log(fitted)) @ (amounts > 0)
-    else:
-        fits = np.log(fitted) @ amounts - fitted.sum(axis=1)
-    return Candidates(
-        path,
-        fits / problem.likelihood_dispersion,
-        ahead @ problem.shares,
-        ahead.sum(axis=1),
-        problem.dispersion * (ahead**problem.power).sum(axis=1),
-        problem.intercept_scale,
-    )
+
+    def fit(logs: Floats) -> Floats:
+        if problem.likelihood == "gamma":
+            return -(amounts * np.exp(-logs) + logs) @ (amounts > 0)
+        return np.asarray(logs @ amounts - np.exp(logs).sum(axis=1))
+
+    def forecast(logs: Floats) -> tuple[Floats, Floats, Floats]:
+        ahead = np.exp(logs)
+        powers = ahead**2 if problem.power == 2 else np.exp(problem.power * logs)
+        return ahead @ problem.shares, ahead.sum(axis=1), problem.dispersion * powers.sum(axis=1)
+
+    fits = np.concatenate(list(map(fit, path.log_means(problem.past))))
+    parts = zip(*map(forecast, path.log_means(problem.future)), strict=True)
+    ratios, reserves, process = map(np.concatenate, parts)
+    scaled = fits / problem.likelihood_dispersion
+    return Candidates(path, scaled, ratios, reserves, process, problem.intercept_scale)
 
 
 def prior_scales(

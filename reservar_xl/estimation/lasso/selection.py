@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reservar_xl.core.arrays import Floats, Ints
+from reservar_xl.core.progress.stages import pulse
 from reservar_xl.estimation.glm.quasi_likelihood import Predictor, maximise
 from reservar_xl.estimation.lasso.basis import LassoTerms
 from reservar_xl.estimation.lasso.solver import Point, largest_penalty, solve
@@ -63,6 +64,7 @@ def cross_validate(terms: LassoTerms, amounts: Floats, fold: Ints, density: int)
             2 * kl_div(actual, fit.means(cells)).mean()
             for fit, (cells, actual) in zip(fits, held, strict=True)
         ]
+        pulse()
         points.append(point)
         deviance.append(np.mean(scores))
         error.append(np.std(scores, ddof=1) / np.sqrt(len(scores)))
