@@ -120,7 +120,8 @@ class MackSampler:
             usual = before.min() > 0 and per_amount.min() > 0
             if usual and before.max() * per_amount.max() < LARGEST_SHAPE:
                 before *= per_amount
-                return np.multiply(generator.standard_gamma(before), sigma**2 / factor, out=before)
+                generator.standard_gamma(before, out=before)
+                return np.multiply(before, sigma**2 / factor, out=before)
         exposure = np.abs(before) ** power if power else (before != 0) * 1.0
         return self._draw(before * factor, sigma**2 * exposure, generator)
 
