@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,14 +12,16 @@ from reservar_xl.core.arrays import Floats, Label
 from reservar_xl.core.errors import InputError, ModelError, located
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.estimation.fit import Fit
+from reservar_xl.estimation.least_squares import t_p_value
 from reservar_xl.validation.diagnostics.residuals import FEWEST, standardised
-from reservar_xl.validation.diagnostics.statistics import correlation_p_value
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # A residual for each origin and age that has one.
 CellResiduals = Mapping[tuple[Label, float], float]
+# Residuals whose variance is this small a share of their mean square are constant.
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,14 +89,26 @@ def cell_residuals(model: Fit | Simulations) -> CellResiduals:
 
 
 def correlate(residuals: Mapping[str, CellResiduals]) -> ResidualCorrelations:
+    """Each pair's sums over the cells that it has in common are products of matrices."""
     members = list(residuals.values())
-    matrix = np.where(np.eye(len(members)), 1.0, np.nan)
-    cells, p_values = np.diag([float(len(each)) for each in members]), matrix * np.nan
-    for (row, one), (column, other) in combinations(enumerate(members), 2):
-        pairs = np.array([(value, other[cell]) for cell, value in one.items() if cell in other])
-        both = [row, column], [column, row]
-        cells[both] = len(pairs)
-        if len(pairs) >= FEWEST and np.ptp(pairs, axis=0).all():
-            matrix[both] = r = np.corrcoef(pairs.T)[0, 1]
-            p_values[both] = correlation_p_value(r, len(pairs))
+    every = dict.fromkeys(cell for each in members for cell in each)
+    places = {cell: at for at, cell in enumerate(every)}
+    values, held = np.zeros((2, len(members), len(places)))
+    for row, each in enumerate(members):
+        columns = [places[cell] for cell in each]
+        values[row, columns], held[row, columns] = list(each.values()), 1
+    cells, squares = held @ held.T, values**2
+    matrix, p_values = np.full(cells.shape, np.nan), np.full(cells.shape, np.nan)
+    for row in range(len(members) - 1):
+        later = slice(row + 1, None)
+        count = cells[row, later]
+        sums = np.array([held[later] @ values[row], values[later] @ held[row]])
+        sizes = count * np.array([held[later] @ squares[row], squares[later] @ held[row]])
+        spreads, products = sizes - sums**2, count * (values[later] @ values[row]) - sums.prod(0)
+        at = np.flatnonzero((count >= FEWEST) & (spreads > _ROUNDING * sizes).all(axis=0))
+        r, freedom = (products[at] / np.sqrt(spreads[:, at].prod(0))).clip(-1, 1), count[at] - 2
+        p = t_p_value(r * np.sqrt(freedom / np.maximum(1 - r**2, 1e-300)), freedom)
+        matrix[row, row + 1 + at] = matrix[row + 1 + at, row] = r
+        p_values[row, row + 1 + at] = p_values[row + 1 + at, row] = p
+    np.fill_diagonal(matrix, 1)
     return ResidualCorrelations(tuple(residuals), matrix, cells, p_values)

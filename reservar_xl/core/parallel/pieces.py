@@ -32,6 +32,7 @@ class Pieces(Generic[Inputs, Result]):
 
     ``names`` and ``things`` are for the progress, and ``job`` names a checkpoint in a folder.
     ``seconds`` is a guess at all the work, which decides whether to share it from the start.
+    ``packed`` adds to a worker's inputs what saves it time and cannot change its result.
     """
 
     function: Callable[[Inputs], Result]
@@ -40,6 +41,7 @@ class Pieces(Generic[Inputs, Result]):
     things: str
     job: str
     seconds: float = 0.0
+    packed: Callable[[Inputs], Inputs] = lambda inputs: inputs
 
 
 def run_pieces(pieces: Pieces[Any, Result], runner: Runner) -> tuple[list[Result], int]:
@@ -114,7 +116,8 @@ def _shared(
         slots = pool.slots()
         while waiting and not refusals and len(flying) < slots:
             number = waiting.popleft()
-            flying[pool.submit(_work, pieces.function, pieces.inputs(number), software())] = number
+            inputs = pieces.packed(pieces.inputs(number))
+            flying[pool.submit(_work, pieces.function, inputs, software())] = number
         # The timeout lets Ctrl-C through on Windows, and the pool notice that it has no workers.
         for future in wait(flying, timeout=0.5, return_when=FIRST_COMPLETED).done:
             number, result = flying.pop(future), future.result()

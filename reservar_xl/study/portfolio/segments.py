@@ -9,6 +9,7 @@ from reservar_xl.blending.aggregation.orders import Strings, leading_models
 from reservar_xl.core.errors import ModelError, located
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.estimation.fit import Fit
+from reservar_xl.estimation.reuse import KeptFits, reusing
 from reservar_xl.measures.ulae import Ulae
 from reservar_xl.measures.valuation.result import Valuation
 from reservar_xl.models.registry import ModelRun
@@ -47,11 +48,15 @@ class SegmentOutcome:
 
 @dataclass(frozen=True, eq=False)
 class SegmentTask:
-    """A segment, with the little that its outcome takes from the company's settings."""
+    """A segment, with the little that its outcome takes from the company's settings.
+
+    ``fits`` were made in setting it up, and spare another process from making them again.
+    """
 
     segment: Segment
     method: str
     needs_residuals: bool
+    fits: KeptFits | None = None
 
 
 def as_run(segment: Segment) -> Study:
@@ -63,7 +68,7 @@ def as_run(segment: Segment) -> Study:
 def run_segment(task: SegmentTask) -> SegmentOutcome:
     """Any fault is raised under the segment's name."""
     segment = task.segment
-    with located(segment.cell, f"Segment '{segment.name}'"):
+    with located(segment.cell, f"Segment '{segment.name}'"), reusing(task.fits):
         result = run_study(as_run(segment))
         source, residuals = _residuals(segment, result, task.needs_residuals)
     unused = ["Its 'previous' is not used. Set that on the portfolio's sheet."]

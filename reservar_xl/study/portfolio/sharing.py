@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from reservar_xl.core.claim_histories import ClaimHistories
 from reservar_xl.core.parallel.pieces import Pieces
 from reservar_xl.core.triangle import Triangle
+from reservar_xl.estimation.reuse import kept_for
 from reservar_xl.models.registry import MODELS
 from reservar_xl.study.definition import DataEntry, Study
 from reservar_xl.study.portfolio.definition import RESIDUALS, Portfolio
@@ -31,7 +32,12 @@ def segment_pieces(portfolio: Portfolio) -> Pieces[SegmentTask, SegmentOutcome]:
 
     names = [each.name for each in segments]
     seconds = sum(study_seconds(as_run(each)) for each in segments)
-    return Pieces(run_segment, task, names, "segments", portfolio.source, seconds)
+    return Pieces(run_segment, task, names, "segments", portfolio.source, seconds, _with_fits)
+
+
+def _with_fits(task: SegmentTask) -> SegmentTask:
+    contents = (entry.content for entry in task.segment.study.data)
+    return replace(task, fits=kept_for(each for each in contents if isinstance(each, Triangle)))
 
 
 def _self_contained(study: Study) -> Study:

@@ -10,10 +10,12 @@ import pytest
 
 import reservar_xl as rx
 from benchmarks.portfolio import write_table
+from reservar_xl.analyses.jobs import load_job
 from reservar_xl.analyses.results import Results
 from reservar_xl.core.errors import FileError, ModelError
 from reservar_xl.core.parallel import pieces
 from reservar_xl.core.parallel.runner import Runner
+from reservar_xl.estimation.reuse import KeptFits, reusing
 from reservar_xl.reading.files import open_book
 from reservar_xl.study.portfolio import sharing
 from reservar_xl.study.portfolio.run import run_portfolio
@@ -59,6 +61,7 @@ def test_workers_and_a_checkpoint_change_no_cell(company, tmp_path):
     assert written(alone) == written(shared) == written(resumed)
     assert np.array_equal(alone.values, shared.values)
     assert np.array_equal(alone.values, resumed.values)
+    assert not any(each.segments["Motor"].values.flags.writeable for each in (shared, resumed))
     assert "3 of 3 segments were taken" in str(resumed.outcome.log)
 
 
@@ -141,6 +144,18 @@ def test_a_model_of_single_claims_takes_its_claims_along(tmp_path):
     for _ in range(2):
         result = run_portfolio(company, Runner(1, checkpoint=tmp_path / "run"))
     assert "1 of 1 segments were taken" in str(result.log)
+
+
+def test_a_worker_is_sent_the_fits_that_setting_up_made(tmp_path):
+    job = load_job(write_table(tmp_path / "lines.csv", 2), None, {}, {"sims": 100})
+    work = sharing.segment_pieces(job.plan)
+    with reusing(job.fits):
+        sent = work.packed(work.inputs(0))
+    made, fresh = set(sent.fits.fits), KeptFits()
+    alone = run_segment(replace(sent, fits=fresh))
+    assert np.array_equal(run_segment(sent).final.values, alone.final.values)
+    assert len(made & set(fresh.fits)) >= len(sent.segment.study.models)
+    assert len(made) < len(job.fits.fits)
 
 
 def test_one_study_takes_no_cluster_and_no_checkpoint(capsys, tmp_path):
