@@ -15,7 +15,8 @@ from reservar_xl.analyses.results import Results
 from reservar_xl.core.errors import FileError, ModelError
 from reservar_xl.core.parallel import pieces
 from reservar_xl.core.parallel.runner import Runner
-from reservar_xl.estimation.reuse import KeptFits, reusing
+from reservar_xl.estimation.evolving import chain
+from reservar_xl.estimation.reuse import reusing
 from reservar_xl.reading.files import open_book
 from reservar_xl.study.portfolio import sharing
 from reservar_xl.study.portfolio.run import run_portfolio
@@ -146,16 +147,18 @@ def test_a_model_of_single_claims_takes_its_claims_along(tmp_path):
     assert "1 of 1 segments were taken" in str(result.log)
 
 
-def test_a_worker_is_sent_the_fits_that_setting_up_made(tmp_path):
+def test_a_worker_is_sent_the_fits_that_setting_up_made(tmp_path, monkeypatch):
     job = load_job(write_table(tmp_path / "lines.csv", 2), None, {}, {"sims": 100})
     work = sharing.segment_pieces(job.plan)
     with reusing(job.fits):
         sent = work.packed(work.inputs(0))
-    made, fresh = set(sent.fits.fits), KeptFits()
-    alone = run_segment(replace(sent, fits=fresh))
-    assert np.array_equal(run_segment(sent).final.values, alone.final.values)
-    assert len(made & set(fresh.fits)) >= len(sent.segment.study.models)
-    assert len(made) < len(job.fits.fits)
+    fitted, fit = [], chain.fit_factors
+    monkeypatch.setattr(chain, "fit_factors", lambda *a, **k: fitted.append(1) or fit(*a, **k))
+    helped = run_segment(sent)
+    assert not fitted
+    assert np.array_equal(run_segment(work.inputs(0)).final.values, helped.final.values)
+    assert fitted
+    assert len(sent.fits.fits) < len(job.fits.fits)
 
 
 def test_one_study_takes_no_cluster_and_no_checkpoint(capsys, tmp_path):
