@@ -108,11 +108,11 @@ def case_study() -> Report:
         "Incorporating Model Error into the Actuary's Estimate of Uncertainty",
         "CAS E-Forum, Summer 2015, Appendix A. The means, and the errors of 2009 to 2011, are as "
         "printed, in thousands of dollars.",
-        "The paper prints no triangles and no simulations, so this workbook assumes the following.",
+        "It prints no triangles and no simulations, so this workbook assumes the following.",
         "1. The prior years are one origin, with a CV of "
         f"{PRIOR_CV['A']:.0%} in Model A and {PRIOR_CV['B']:.0%} in Model B.",
-        "2. Both models are practical stochastic, with gamma distributions. The paper's Model B is "
-        "a bootstrap.",
+        "2. Both models are practical stochastic, with gamma distributions. The original Model B "
+        "is a bootstrap.",
         "3. Each model has one correlation for all pairs of origins: the one that gives its "
         "printed total error (3,595 and 4,441).",
         "The rank-tied and scaled totals depend on these assumptions; the errors by origin and the "

@@ -19,6 +19,7 @@ from reservar_xl.estimation.fit import Fit
 from reservar_xl.estimation.lasso.result import LassoSimulations
 from reservar_xl.measures.valuation.cash_flows import by_period
 from reservar_xl.models.registry import ModelKeywords, ModelRun
+from reservar_xl.study.sheet.digits import brief
 from reservar_xl.validation.diagnostics.api import diagnose_run
 from reservar_xl.validation.diagnostics.diagnosis import Diagnosis
 from reservar_xl.validation.diagnostics.workings import Workings, workings
@@ -57,7 +58,10 @@ class Fitted(Tabulated):
 
     @property
     def settings(self) -> dict[str, str]:
-        used = {key: shown(value) for key, value in self.result.settings.items() if shown(value)}
+        return self._settings(shown)
+
+    def _settings(self, text: Callable[[object], str]) -> dict[str, str]:
+        used = {key: text(value) for key, value in self.result.settings.items() if text(value)}
         if self._drawn and self._drawn.seed is not None:
             used |= {"sims": str(self._drawn.sims), "seed": str(self._drawn.seed)}
         return used
@@ -68,7 +72,7 @@ class Fitted(Tabulated):
         data, lines = self.result.triangle, []
         if self._drawn and self._drawn.increments is not None and data and data.kind == "incurred":
             lines.append("The amounts by period are changes in incurred claims, not payments.")
-        used = "; ".join(f"{key}={value}" for key, value in self.settings.items())
+        used = "; ".join(f"{key}={value}" for key, value in self._settings(brief).items())
         return [*lines, f"Reserves are {_BASES[self.result.basis]}.", f"Settings: {used}"]
 
     @property

@@ -127,7 +127,7 @@ ANALYSES: Mapping[str, Analysis] = {
             "study.suggest:suggest_for_study",
             sheet="RV Weights",
             report="report.exhibits.validation.weights:weights_report",
-            sets="As for run.",
+            sets="A setting or an option, as `reservar run` takes them.",
         ),
         Analysis(
             "one-year",

@@ -172,7 +172,9 @@ class Results(Tabulated):
         if path is None and self.book:
             path = results_path(self.book)
         if path is None:
-            raise FileError("These results came from no file. Give save a path.")
+            raise FileError(
+                "These results did not come from a file. Give save() the path to write to."
+            )
         check_output(Path(path), self.book, self.previous, given_to="save")
         write_xlsx(self.report(), Path(path))
         return Path(path)

@@ -28,7 +28,9 @@ PaidCells = Annotated[
     str | None, "If there is no study, the range or sheet of the paid triangle or paid to date."
 ]
 Counts = Annotated[str | None, "The file or range with the triangle of these claim counts."]
-Declinable = Annotated[str | None, "Likewise, or none."]
+Declinable = Annotated[
+    str | None, "The range or sheet of these figures, or 'none' to leave them out."
+]
 
 
 @dataclass(frozen=True)

@@ -78,8 +78,8 @@ def blend(
             the sample the ranks of one model.
         rank_by: That model; by default the one that contributes most to the total.
         matrix: Each model's exact share, a random draw, or a Model Matrix of names or indices.
-        join: How Model Tying joins a broken string: by rank, or by the paper's plain rule, which
-            takes the same row of each model.
+        join: How Model Tying carries on a simulation that changes model between origins: at the
+            same rank, or in the same row of the next model.
         presort: First pair the models' rows by the rank of their totals.
         order: The draws follow the models' names, and not their order, unless this is "listed".
 

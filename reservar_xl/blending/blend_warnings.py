@@ -63,9 +63,10 @@ def twin_warnings(models: Mapping[str, Simulations]) -> list[str]:
         correlation = np.corrcoef(first, second)[0, 1]
         if abs(correlation) > max(0.2, _SAMPLING_LIMIT / np.sqrt(len(first))):
             found.append(
-                f"'{one}' and '{other}' move together row by row (correlation "
-                f"{correlation:.2f}), and so do the broken strings that join them. If that is "
-                "not meant, simulate each with its own name= or seed."
+                f"The simulations of '{one}' and '{other}' move together row by row (correlation "
+                f"{correlation:.2f}), so a simulation that changes from one to the other carries "
+                "that dependence with it. If that is not meant, simulate each with its own name= "
+                "or seed."
             )
     return found
 

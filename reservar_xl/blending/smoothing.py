@@ -247,7 +247,10 @@ def _account(
         if abs(smoothed) > MATERIAL_CHANGE:
             cures.append("A wider range keeps it better, and gamma smoothing keeps it.")
         if abs(other) > MATERIAL_CHANGE and several:
-            cures.append("Only one can be kept: level=origin or level=total chooses.")
+            cures.append(
+                "It cannot be kept both by origin and in total. Choose with level=origin or "
+                "level=total."
+            )
         if cures:
             warnings.append(" ".join([text, *cures]))
     if several and level == "origin":

@@ -25,7 +25,7 @@ Seed = Annotated[
         help=f"The same seed gives the same results [default: the study's, or {DEFAULT_SEED}]"
     ),
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the results as JSON.")]
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", help="Also write the results to this workbook.")
 ]

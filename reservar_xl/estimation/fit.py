@@ -36,7 +36,7 @@ class Fit(Tabulated):
         process_covariance: That of the process errors, origins by origins.
         parameter_covariance: That of the parameter errors.
         triangle: The data.
-        cells: The model's view of each cell.
+        cells: The model's fitted values and residuals, cell by cell.
         tail: The development beyond the last age.
         unexpired: The claims expected on exposure not yet earned, which the reserves leave out.
         regression: Fits the same regression in statsmodels, for ``to_statsmodels``.

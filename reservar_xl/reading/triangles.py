@@ -91,7 +91,7 @@ def _read(book: Book | None, request: Request) -> Triangle:
         table.read(kind if "kind" in request.options else None) if table else line.triangle(kind)
     )
     others = [e for e in seen.candidates if e is not table and e.may_be_claims and not e.found.keys]
-    notes = [f"Also there: {listing(others, 4)}."] * bool(others and table)
+    notes = [f"The file also holds {listing(others, 4)}."] * bool(others and table)
     return triangle.but(notes=(*triangle.notes[:1], *notes, *triangle.notes[1:]))
 
 

@@ -20,7 +20,7 @@ from reservar_xl.severity.information import expected_covariance, gauss_hermite
 
 Uncertainty = Literal["lognormal", "normal", "conjugate"]
 MixingName = Literal["quadrature", "simulation", "exact"]
-FAMILY = choice("The family.", *FAMILIES)
+FAMILY = choice("The family of distributions.", *FAMILIES)
 # The chance of invalid normal parameters that draws a warning, and that is refused.
 NOTABLE, TOO_LIKELY = 1e-6, 1e-3
 

@@ -150,5 +150,5 @@ def test_what_cannot_be_inflated_is_refused(model, triangle, options, said):
 
 
 def test_a_premium_method_refuses_inflation():
-    with pytest.raises(rx.InputError, match="no use with projection=cape_cod"):
+    with pytest.raises(rx.InputError, match="not used with projection=cape_cod"):
         rx.odp_bootstrap(PAID, premium=1e7, projection="cape_cod", **RATES)

@@ -46,7 +46,7 @@ def test_a_typed_loss_ratio_is_at_the_latest_rates():
     assert "On-level factors: 1.1363, 1.0431, 0.9928" in " ".join(fit.notes)
     drawn = rx.odp_bootstrap(PAID, 100, premium=100, projection="cape_cod", rate_changes=CHANGES)
     assert drawn.estimate == pytest.approx(rx.cape_cod(PAID, now).reserve)
-    with pytest.raises(rx.InputError, match="no use with projection=chain_ladder"):
+    with pytest.raises(rx.InputError, match="not used with projection=chain_ladder"):
         rx.odp_bootstrap(PAID, rate_changes=CHANGES)
 
 

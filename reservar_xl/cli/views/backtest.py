@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from reservar_xl.cli.terminal import print_lines, print_notes, print_table
-from reservar_xl.core.options import shown
 from reservar_xl.report.exhibits.validation.backtest import ORIGIN_UNITS, groups, units
 from reservar_xl.study.backtest.result import Backtest
+from reservar_xl.study.sheet.digits import brief
 
 _PRINTED = ("answered", "failed", "ks_distance", "inside_90", "below_1", "above_99", "bias", "crps")
 _TIGHT = {"stacked": True, "bold": None, "padding": (0, 0, 0, 1)}
@@ -18,7 +18,7 @@ def show(result: Backtest) -> None:
     print_table(table.pick(*(key for key in table.keys if key not in ("scored", "bias"))), **_TIGHT)
     print(units(result), ORIGIN_UNITS)
     for name, value in result.settings.items():
-        print(f"  {name}: {shown(value)}")
+        print(f"  {name}: {brief(value)}")
     print_lines("Failed", (f"{book}. {names}: {why}" for book, names, why in result.failures()))
     print_notes(result)
 

@@ -37,9 +37,18 @@ Negatives = Annotated[
 ]
 Floor = Annotated[
     float,
-    number("A resampled column sum or factor is held above this share of its fitted value.", 0, 1),
+    number(
+        "The least that a resampled column sum or factor may be, as a share of its fitted value.",
+        0,
+        1,
+    ),
 ]
 Synchronous = Annotated[
-    int | None, whole("Triangles of one shape with the same number resample the same cells.", 0)
+    int | None,
+    whole(
+        "Triangles of the same shape that are given the same number here resample the same cells, "
+        "which correlates their results.",
+        0,
+    ),
 ]
 CashFlows = Annotated[bool, flag("Also keep each simulation's amounts by future period.")]

@@ -16,13 +16,17 @@ from reservar_xl.estimation.inflation.options import InflationOptions
 
 Alpha = Annotated[
     Literal[0, 1, 2],
-    choice("Weights of the link ratios: 0 simple average, 1 by volume, 2 regression."),
+    choice(
+        "How the link ratios are weighted: 0 gives the simple average, 1 the volume-weighted "
+        "average and 2 the regression."
+    ),
 ]
 Exclude = Annotated[
     Any,
     Option(
-        "Link ratios to leave out, each as origin:age it starts from; an origin alone for its row; "
-        "'diagonal 2020' for all development during that period.",
+        "The link ratios to leave out. Write 2019:12 for that of origin 2019 from age 12, an "
+        "origin alone for its whole row, or 'diagonal 2020' for all development during that "
+        "period.",
         "a list such as 2019:12, 2020:24",
         read_exclusions,
         "pairs",
@@ -37,13 +41,16 @@ Average = Annotated[
 ]
 Factors = Annotated[
     Any,
-    numbers("Selected age-to-age factors; a blank keeps the average, and one more is the tail."),
+    numbers(
+        "Selected age-to-age factors. A blank keeps the average, and one extra factor at the end "
+        "is the tail."
+    ),
 ]
 Zeros = Annotated[
     Literal["count", "skip", "exact"],
     choice(
-        "Whether development from zero or less counts in a volume-weighted factor. 'exact' counts "
-        "it, and takes no tiny amount for a zero."
+        "Whether development from an amount of zero or less counts in a volume-weighted factor. "
+        "With 'exact' it counts, and a tiny amount is never treated as zero."
     ),
 ]
 
@@ -86,13 +93,24 @@ TailAges = Annotated[
     ),
 ]
 TailHorizon = Annotated[
-    float | None, number("The age at which a tail curve stops; by default 100 steps later.", 0)
+    float | None,
+    number(
+        "The age at which a tail curve stops. By default it runs for 100 periods after the last "
+        "age.",
+        0,
+    ),
 ]
 TailSigma = Annotated[
-    float | None, number("Sigma of the tail; by default read off the trend by age.", 0)
+    float | None,
+    number("Mack's sigma for the tail. By default it is extrapolated from the earlier ages.", 0),
 ]
 TailSe = Annotated[
-    float | None, number("Standard error of the tail factor; by default read off the trend.", 0)
+    float | None,
+    number(
+        "The standard error of the tail factor. By default it is extrapolated from the earlier "
+        "ages.",
+        0,
+    ),
 ]
 
 

@@ -29,11 +29,26 @@ LossRatio = Annotated[
 ]
 LossRatioCv = Annotated[float | None, number("The uncertainty of the loss ratio, as a CV.", 0, 2)]
 LossRatioCorrelation = Annotated[
-    float, number("How far the origins' loss ratios err together.", 0, 1)
+    float, number("The correlation between the errors in the origins' prior loss ratios.", 0, 1)
 ]
-Iterations = Annotated[int, whole("Benktander's iterations; 1 is Bornhuetter-Ferguson.", 1, 1000)]
-Trend = Annotated[float, number("Cape Cod: the loss ratio's growth per origin period.", -0.5, 1)]
-Decay = Annotated[float, number("Cape Cod: the weight kept per origin period of distance.", 0, 1)]
+Iterations = Annotated[
+    int, whole("The number of Benktander's iterations. One gives Bornhuetter-Ferguson.", 1, 1000)
+]
+Trend = Annotated[
+    float,
+    number(
+        "For Cape Cod, the growth of the loss ratio from one origin period to the next.", -0.5, 1
+    ),
+]
+Decay = Annotated[
+    float,
+    number(
+        "For Cape Cod, the decay factor: another origin's weight is multiplied by it for each "
+        "period between the two.",
+        0,
+        1,
+    ),
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +136,7 @@ def projection_for(
     shared: Any = development.options
     unused |= {name: shared.get(name) is not None for name in misplaced.__annotations__}
     for name in (name for name, is_unused in unused.items() if is_unused):
-        raise InputError(f"'{name}' has no use with projection={method}. Change one of them.")
+        raise InputError(f"'{name}' is not used with projection={method}. Change one of them.")
     if method == CHAIN_LADDER:
         return Projection()
     if premium is None:

@@ -89,8 +89,8 @@ def uncertain_tail(
         trend = fit_line(values)
         if decay is None or trend is None or decay.slope >= 0:
             warnings.append(
-                f"The data show no decay by age to read '{option}' from, so it is that of the "
-                "last age. Give it if you have a view."
+                f"'{option}' cannot be extrapolated, because the data show no decay by age, so "
+                "the value at the last age is used. Consider giving your own."
             )
             return float(values[-1]) if len(values) else 0.0
         position = (np.log(abs(point.factor - 1)) - decay.intercept) / decay.slope

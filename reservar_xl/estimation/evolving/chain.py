@@ -20,7 +20,12 @@ from reservar_xl.estimation.reuse import once
 
 Drift = Annotated[
     float,
-    number("How far the factors may drift, as a multiple of the usual prior; 0 for none.", 0, 5),
+    number(
+        "How far the factors may drift from origin to origin, as a multiple of the usual "
+        "allowance. Give 0 for no drift.",
+        0,
+        5,
+    ),
 ]
 
 

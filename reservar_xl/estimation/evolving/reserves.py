@@ -20,11 +20,15 @@ from reservar_xl.estimation.fit import errors_of
 
 Horizon = Annotated[
     Literal["ultimate", "last_age"],
-    choice("All unpaid claims, or only the payments up to the last age."),
+    choice("Whether to project all unpaid claims, or only the payments up to the last age."),
 ]
 TailSe = Annotated[
     float | None,
-    number("Standard error of the tail factor; by default 40% of its distance from 1.", 0),
+    number(
+        "The standard error of the tail factor. By default it is 40% of the factor's distance "
+        "from 1.",
+        0,
+    ),
 ]
 
 # A year's unpaid claims are at least this share of their error, unless paid amounts plainly fall.
@@ -152,7 +156,7 @@ def _failures(chain: Chain, unpaid: float, se: float) -> list[str]:
     """The model's own checks: a total of the wrong sign, and an error that swamps the book."""
     exposure = chain.factors.exposure
     book = max(np.abs(chain.triangle.latest).sum(), exposure.amounts.sum() * exposure.is_premium)
-    cure = f"Check the {chain.triangle.kind} link ratios, and leave out any freak with 'exclude'."
+    cure = f"Check the {chain.triangle.kind} link ratios, and leave out any outlier with 'exclude'."
     if unpaid < -_PLAINLY * se:
         return [
             failure(

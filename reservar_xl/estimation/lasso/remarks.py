@@ -19,7 +19,9 @@ def notes_on(analysis: ErrorAnalysis, zeros: int) -> list[str]:
         EXTERNAL,
     ]
     if zeros:
-        notes.append(f"Increments of zero ({zeros}) are fitted, but do not weigh the models.")
+        notes.append(
+            f"Increments of zero ({zeros}) are fitted, but play no part in weighting the models."
+        )
     return notes
 
 

@@ -13,8 +13,8 @@ from reservar_xl.estimation.lasso.residuals import ResidualCheck
 from reservar_xl.estimation.lasso.selection import GammaGlm
 
 EXTERNAL = (
-    "External model error is not covered: these figures measure doubt about the past, and allow "
-    "nothing for future changes in inflation, law or claims handling."
+    "External model error is not covered: these figures measure the uncertainty in what the past "
+    "data show, and allow nothing for future changes in inflation, law or claims handling."
 )
 WHOLE = (
     "The reserves and errors by prior are those of whole origins. They include the unexpired "

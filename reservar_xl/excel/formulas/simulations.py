@@ -22,7 +22,7 @@ from reservar_xl.reading.inputs import simulation_table
 from reservar_xl.reading.region import Region
 
 VIEWS = ("simulations", "summary", "warnings")
-Show = Annotated[str, choice("What to give.", *VIEWS)]
+Show = Annotated[str, choice("The table to give.", *VIEWS)]
 SimulationsArgument = Annotated[
     Region, "Simulations: a row each and a column per origin, from a formula or another tool."
 ]

@@ -15,6 +15,7 @@ from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.table import Table
 from reservar_xl.estimation.fit import Fit
 from reservar_xl.excel.formulas.declare import Spill
+from reservar_xl.study.sheet.digits import brief
 
 MOST_CELLS = 15_000_000
 MOST_ROWS = 1_048_575
@@ -94,7 +95,7 @@ def said(warnings: Sequence[str], notes: Sequence[str] = ()) -> Spill:
 def explanation(result: Fit | Simulations) -> Spill:
     """A result's warnings, its notes and its settings, a line each."""
     settings = {**result.settings, "seed": getattr(result, "seed", None)}
-    used = "; ".join(f"{name}={shown(value)}" for name, value in settings.items() if shown(value))
+    used = "; ".join(f"{name}={brief(value)}" for name, value in settings.items() if shown(value))
     return [*said(result.warnings, result.notes), ["Settings", used]]
 
 

@@ -94,7 +94,8 @@ BUTTONS = (
         "Rank Tying",
         "Weighted sampling",
         "SortAscendingExcel",
-        "Run the study with the origins tied by the ranks of one model, and keep that setting.",
+        "Run the study so that the origins move together as they do in one model. The study keeps "
+        "that setting.",
         Action("run:rank_tying"),
     ),
     Button(
@@ -102,8 +103,8 @@ BUTTONS = (
         "Model Tying",
         "Weighted sampling",
         "HyperlinkInsert",
-        "Run the study with each simulation staying with one model as far as the weights allow, "
-        "and keep that setting.",
+        "Run the study so that each simulation keeps to one model across the origins, as far as "
+        "the weights allow. The study keeps that setting.",
         Action("run:model_tying"),
     ),
     Button(
@@ -111,7 +112,8 @@ BUTTONS = (
         "Compare",
         "Review",
         "ChartTypeLineInsertGallery",
-        "Run the study, and set scaling, both tyings and each model side by side.",
+        "Run the study, and compare the ranges from each model, from one scaled model, from Rank "
+        "Tying and from Model Tying.",
         Action("run:compare"),
     ),
     Button(

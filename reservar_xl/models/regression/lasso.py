@@ -49,28 +49,61 @@ _MOST_ZEROS = 0.25
 Prior = Annotated[PriorName, choice("The prior on the models, from simplest to most complex.")]
 Likelihood = Annotated[
     Literal["poisson", "gamma"],
-    choice("What weighs the models: poisson, as they are fitted, or gamma."),
+    choice(
+        "The likelihood by which the models are weighted: poisson, with which they are fitted, or "
+        "gamma."
+    ),
 ]
 Power = Annotated[
     float | None,
-    number("The power of the mean in a cell's variance; chosen by the residuals if blank.", 1, 2),
+    number(
+        "The power of the mean to which a cell's variance is proportional. If blank, it is chosen "
+        "from the residuals.",
+        1,
+        2,
+    ),
 ]
 Replications = Annotated[int, whole("The number of bootstrap replications.", 2, 5000)]
 Folds = Annotated[int, whole("The number of cross-validation folds.", 3, 20)]
-Density = Annotated[int, whole("The models on the path for each tenfold fall in penalty.", 5, 100)]
+Density = Annotated[
+    int, whole("The number of models that are fitted for each tenfold fall in the penalty.", 5, 100)
+]
 Calendar = Annotated[bool, flag("Whether the models may have terms in the calendar period.")]
-Widen = Annotated[float, number("A factor on the limit of every gate.", 1, 100)]
+Widen = Annotated[
+    float,
+    number(
+        "A factor that widens every gate. A gate is a limit on how far a replication's forecast "
+        "may stray from the main one.",
+        1,
+        100,
+    ),
+]
 OriginPeriods = Annotated[
-    ArrayLike | None, numbers("How many of the last origins each gate totals; 2, 5, 10 of 40.")
+    ArrayLike | None,
+    numbers(
+        "How many of the latest origins each gate adds up. For 40 origins the default is 2, 5, 10."
+    ),
 ]
 OriginGates = Annotated[
-    ArrayLike | None, numbers("The factor that each origin gate allows; 1.33, 1.25, 1.2.")
+    ArrayLike | None,
+    numbers(
+        "The factor by which each gate on origins lets a forecast stray. The default is 1.33, "
+        "1.25, 1.2."
+    ),
 ]
 CalendarPeriods = Annotated[
-    ArrayLike | None, numbers("How many of the next periods each gate totals; 2, 5, 10 of 40.")
+    ArrayLike | None,
+    numbers(
+        "How many of the next calendar periods each gate adds up. For 40 origins the default is "
+        "2, 5, 10."
+    ),
 ]
 CalendarGates = Annotated[
-    ArrayLike | None, numbers("The factor that each calendar gate allows; 1.1, 1.15, 1.2.")
+    ArrayLike | None,
+    numbers(
+        "The factor by which each gate on calendar periods lets a forecast stray. The default is "
+        "1.1, 1.15, 1.2."
+    ),
 ]
 
 

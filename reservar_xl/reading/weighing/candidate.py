@@ -220,7 +220,11 @@ class Candidate:
                 else f"The table does not suggest paid or incurred claims: {doubt}."
             )
         elif self.kind and self.scores[0][1] < TOLD:
-            notes.append(f"The amounts are {used}, as {self.why}.")
+            notes.append(
+                f"The triangle adds up the listing's {used} claims."
+                if self.found.is_listing
+                else f"The amounts are {used}, as {self.why}."
+            )
         elif not (self.kind or kind):
             notes.append("The amounts are taken as paid; give kind=incurred if they are not.")
         return triangle.but(

@@ -38,7 +38,7 @@ def own_weights(
     }
     used = list(columns.values())
     weights = np.zeros((len(rows), len(headings)))
-    notes = [f"Read from {grid}."]
+    notes = [f"The weights were read from {grid}."]
     for at, model in enumerate(headings):
         if model not in columns:
             notes.append(f"'{model}' has no weight.")

@@ -65,7 +65,7 @@ def test_a_prior_serves_an_origin_with_no_claims_yet():
     [
         ({"projection": "cape_cod"}, "needs the premium"),
         ({"projection": "benktander", "premium": PREMIUM}, "needs 'loss_ratio'"),
-        ({"loss_ratio": 0.6, "premium": PREMIUM}, "no use with projection=chain_ladder"),
+        ({"loss_ratio": 0.6, "premium": PREMIUM}, "not used with projection=chain_ladder"),
         ({"projection": "cape_cod", "premium": -PREMIUM}, "premium of origin 10"),
     ],
 )

@@ -36,7 +36,7 @@ class Aggregating:
     )
     df: aggregation.Df = aggregation.DEFAULT_DF
     seed: Seed = DEFAULT_SEED
-    show: Annotated[str, choice("What to give.", *VIEWS, "correlation", "allocation")] = (
+    show: Annotated[str, choice("The table to give.", *VIEWS, "correlation", "allocation")] = (
         "simulations"
     )
     percentile: Annotated[

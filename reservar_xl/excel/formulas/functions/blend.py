@@ -71,9 +71,9 @@ class Tying:
     seed: Seed = DEFAULT_SEED
     matrix: Matrix = "exact"
     order: Order = "listed"
-    show: Annotated[str, choice("What to give.", *VIEWS, "model_matrix", "variance", "strings")] = (
-        "simulations"
-    )
+    show: Annotated[
+        str, choice("The table to give.", *VIEWS, "model_matrix", "variance", "strings")
+    ] = "simulations"
 
 
 @dataclass(frozen=True, eq=False)

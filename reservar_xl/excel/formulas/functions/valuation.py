@@ -28,7 +28,7 @@ DiscountArgument = Annotated[Region | None, "An annual rate, or spot rates for 1
 @dataclass(frozen=True)
 class Discounted(DiscountOptions):
     show: Annotated[
-        str, choice("What to give.", "summary", "cash_flows", "simulations", "warnings")
+        str, choice("The table to give.", "summary", "cash_flows", "simulations", "warnings")
     ] = "summary"
 
 
