@@ -66,8 +66,13 @@ class ActiveSet:
         Gives the change in each cell's log mean.
         """
         change: Any = 0.0
+        entered = False
         for _ in range(_MOST_PIVOTS + len(slope)):
-            step = self._solve(self._upper, self._solve(self._upper, -slope, trans=1))
+            if entered:  # the slope is 0 but for its last entry
+                half, entered = slope / -self._upper[-1, -1], False
+            else:
+                half = self._solve(self._upper, -slope, trans=1)
+            step = self._solve(self._upper, half)
             sizes = self.sizes + step
             if len(sizes) > 1 and sizes[sizes[1:].argmin() + 1] < 0:
                 crossing = (sizes[1:] < 0).nonzero()[0] + 1
@@ -93,7 +98,7 @@ class ActiveSet:
                 break
             at = (slopes <= worst + slack).argmax()
             self._add(waiting, at)
-            slope = np.zeros(len(self.sizes))
+            slope, entered = np.zeros(len(self.sizes)), True
             slope[-1], waiting.slopes[at] = slopes[at], np.inf
         return np.asarray(change)
 

@@ -77,21 +77,22 @@ class Candidates:
 
 
 def candidates(problem: LassoProblem, path: Path, amounts: Floats) -> Candidates:
-    """Score each model of a path. An amount of zero has no gamma density, and is left out."""
-
-    def fit(logs: Floats) -> Floats:
-        if problem.likelihood == "gamma":
-            return -(amounts * np.exp(-logs) + logs) @ (amounts > 0)
-        return np.asarray(logs @ amounts - np.exp(logs).sum(axis=1))
+    """Score each model of a path fitted to ``amounts``. A zero has no gamma density to count."""
 
     def forecast(logs: Floats) -> tuple[Floats, Floats, Floats]:
         ahead = np.exp(logs)
         powers = ahead**2 if problem.power == 2 else np.exp(problem.power * logs)
         return ahead @ problem.shares, ahead.sum(axis=1), problem.dispersion * powers.sum(axis=1)
 
-    fits = np.concatenate(list(map(fit, path.log_means(problem.past))))
-    parts = zip(*map(forecast, path.log_means(problem.future)), strict=True)
-    ratios, reserves, process = map(np.concatenate, parts)
+    if problem.likelihood == "gamma":
+        logs = np.concatenate(list(path.log_means(problem.past)))
+        fits = -(amounts * np.exp(-logs) + logs) @ (amounts > 0)
+    else:  # sum(y log mu - mu), where the intercept makes the means add up to the amounts
+        parts = path.coefficients * problem.past.products(amounts)[path.terms]
+        by_terms = np.bincount(path.models, parts, len(path.intercepts))
+        fits = by_terms + (path.intercepts - 1) * amounts.sum()
+    blocks = zip(*map(forecast, path.log_means(problem.future)), strict=True)
+    ratios, reserves, process = map(np.concatenate, blocks)
     scaled = fits / problem.likelihood_dispersion
     return Candidates(path, scaled, ratios, reserves, process, problem.intercept_scale)
 
