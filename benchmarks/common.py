@@ -1,5 +1,6 @@
 """Timing side by side, peak memory in a fresh process, and triangles of any size."""
 
+import math
 import os
 import platform
 import statistics
@@ -7,10 +8,14 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from reservar_xl.core.arrays import Floats
+
+# The least seconds of a job's turn.
+_TURN = 0.03
 
 
 def side_by_side(jobs: Mapping[str, Callable[[], object]], rounds: int = 7) -> dict[str, float]:
@@ -24,6 +29,44 @@ def side_by_side(jobs: Mapping[str, Callable[[], object]], rounds: int = 7) -> d
             job()
             seconds[name].append(time.perf_counter() - started)
     return {name: statistics.median(each) for name, each in seconds.items()}
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Seconds of processor time, summed over threads and child processes, and seconds elapsed."""
+
+    cpu: float
+    elapsed: float
+
+
+def in_turns(jobs: Mapping[str, Callable[[], object]], rounds: int = 7) -> dict[str, Timing]:
+    """As ``side_by_side``, by both clocks. A short job is repeated to fill each of its turns."""
+    first = {name: _timed(job, 1) for name, job in jobs.items()}
+    repeats = {
+        name: 1 if first[name].cpu > 1 else math.ceil(_TURN / max(_timed(job, 1).cpu, 1e-4))
+        for name, job in jobs.items()
+    }
+    turns = [
+        {name: _timed(job, repeats[name]) for name, job in jobs.items()} for _ in range(rounds)
+    ]
+    return {
+        name: Timing(
+            statistics.median(turn[name].cpu for turn in turns),
+            statistics.median(turn[name].elapsed for turn in turns),
+        )
+        for name in jobs
+    }
+
+
+def _timed(job: Callable[[], object], repeats: int) -> Timing:
+    def clocks() -> Floats:
+        children = os.times().children_user + os.times().children_system
+        return np.array([time.process_time() + children, time.perf_counter()])
+
+    started = clocks()
+    for _ in range(repeats):
+        job()
+    return Timing(*(clocks() - started) / repeats)
 
 
 def python(*arguments: str) -> str:
