@@ -23,7 +23,7 @@ from reservar_xl.study.change.previous import previous_record
 from reservar_xl.study.change.record import record_of
 from reservar_xl.study.defaults import DefaultChoices
 from reservar_xl.study.definition import Study
-from reservar_xl.study.discovery.adoption import Adoption, adopt
+from reservar_xl.study.discovery.adoption import AdoptedLine, Adoption, DataRow, adopt
 from reservar_xl.study.portfolio.definition import Portfolio, portfolio_options
 from reservar_xl.study.portfolio.load import load_portfolio
 from reservar_xl.study.portfolio.run import PortfolioResult, run_portfolio
@@ -44,6 +44,7 @@ class Job:
 
     If the workbook has neither, ``made`` are the sheets of the default, and ``found`` says what
     it was given. ``path`` is the workbook's file, and ``fits`` were made in setting it up.
+    A study's own fits are added to them, since RV Tails asks for one of them again.
     """
 
     plan: Study | Portfolio
@@ -73,7 +74,8 @@ class Job:
         plan = self.plan
         wanted = plan.settings.previous
         outcome: StudyResult | PortfolioResult
-        with _unseen(self.made), reusing(self.fits), stage(total=1):
+        fits = replace(self.fits, gathers=isinstance(plan, Study))
+        with _unseen(self.made), reusing(fits), stage(total=1):
             old = previous_record(
                 wanted, self.book, self.folder, plan.cells.get("previous"), output
             )
@@ -186,7 +188,14 @@ def _default(
 
     for name in sorted({*settings} - {*options_of(Settings)}) if len(adoption.lines) == 1 else ():
         raise InputError(f"'{name}' is for several lines, and there is one. Leave it out.")
-    made, warnings = default_sheets(adoption, lambda _, row: str(row.cells), settings, book.sheets)
+    numbers = {line: number for number, line in enumerate(adoption.lines)}
+
+    def reference(line: AdoptedLine, row: DataRow) -> str:
+        lines.reach(numbers[line])
+        return str(row.cells)
+
+    with stage(total=len(numbers), things="lines set up" * (len(numbers) > 1)) as lines:
+        made, warnings = default_sheets(adoption, reference, settings, book.sheets)
     found = [f"{book.title} has no study, so the default one is run on what was found."]
     found += adoption.notes
     say("\n  ".join(printable(line, 1000) for line in abridged(found, "in the `notes` of rx.run")))

@@ -71,11 +71,12 @@ def tails(triangle: TriangleLike, **options: Unpack[TailKeywords]) -> TailCompar
     1.098
     """
     given: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
-    plain = mack(triangle, **{k: v for k, v in given.items() if not k.startswith("tail")})
+    untailed = {name: value for name, value in given.items() if not name.startswith("tail")}
+    plain = mack(triangle, **untailed)
     past = plain.triangle.full_periods
     if past.shape[1] < 3:
         raise ModelError("A tail curve needs three or more ages. Give the tail as a number.")
-    whole = mack(past, **{k: v for k, v in given.items() if not k.startswith("tail")})
+    whole = plain if plain.triangle.interim is None else mack(past, **untailed)
     actual = whole.factors
     figures, curves, warnings = dict[str, Any](), dict[str, Floats](), list(whole.warnings)
     for name in CURVES:

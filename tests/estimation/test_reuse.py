@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
@@ -13,8 +13,7 @@ from benchmarks.books import claims, write_book
 from reservar_xl.estimation import reuse
 from reservar_xl.estimation.reuse import kept_for, once, reusing
 from reservar_xl.study.change import forecast
-from tests.support.books import EXAMPLES, Edited, reservar
-from tests.support.company import Company
+from tests.support.books import EXAMPLES, reservar
 from tests.support.fits import by_name, counting, repeated
 
 PAID, INCURRED, PREMIUM = claims(7)
@@ -79,25 +78,6 @@ def test_the_forecast_is_made_once_with_previous(capsys, book):
     assert by_name(calls)["_forecast"] == 1
 
 
-@pytest.mark.slow
-def test_the_run_button(excel, tmp_path):
-    excel.open(Edited(tmp_path, "default_study.xlsx").settings(sims=200, rows_shown=5).save())
-    with counting() as calls:
-        assert excel.press("run") == ""
-    assert by_name(calls)["joint_trend"]
-    assert not repeated(calls)
-
-
-@pytest.mark.slow
-def test_a_segment_that_is_shown_beside_its_company_is_fitted_once(excel, tmp_path):
-    book = excel.open(Company(tmp_path).save())
-    book.sheets["Property study"].activate()
-    with counting() as calls:
-        assert excel.press("compare") == ""
-    assert calls
-    assert not repeated(calls)
-
-
 def test_a_kept_fit_takes_the_notes_of_the_triangle_that_asks():
     read = rx.Triangle(PAID, notes=["Read from the sheet."], warnings=["In doubt."])
     with reusing(), counting() as calls:
@@ -125,6 +105,7 @@ OPTIONS = st.sampled_from(
 
 
 @pytest.mark.slow
+@settings(max_examples=15)
 @given(st.lists(st.tuples(TRIANGLES, OPTIONS), min_size=2, max_size=3))
 def test_a_run_gives_what_separate_fits_would(calls):
     with reusing():

@@ -6,11 +6,12 @@ from reservar_xl.analyses.jobs import Job
 from reservar_xl.analyses.results import Results
 from reservar_xl.core.errors import located
 from reservar_xl.core.options import shown
-from reservar_xl.estimation.reuse import KeptFits
+from reservar_xl.estimation.reuse import KeptFits, reusing
 from reservar_xl.excel.live.book import folder_of
 from reservar_xl.excel.live.ownership import Ownership
 from reservar_xl.excel.ribbon.click import Click
 from reservar_xl.excel.ribbon.edit_study import setting_writer
+from reservar_xl.report.contents import with_contents
 from reservar_xl.report.document.sheets import Report
 from reservar_xl.report.exhibits.study.compare import COMPARE_SHEET, compare_report
 from reservar_xl.report.exhibits.validation.diagnostics import DIAGNOSTICS_SHEET
@@ -87,11 +88,11 @@ def _run(click: Click, job: Study | Portfolio, front: str | None = None) -> None
         kept = Ownership(click.book, FAMILY, click.cells.defined).sheet(COMPARE_SHEET) is not None
         results, report = _reported(click, job, kept or front == COMPARE_SHEET, KeptFits())
     else:
-        fits = KeptFits(gathers=True)
+        fits = KeptFits()
         detail = _segment_report(click, job, front, fits) if front else Report(())
-        results, report = _reported(click, job, False, replace(fits, gathers=False))
+        results, report = _reported(click, job, False, fits)
         report = report.join(detail)
-    click.paint(report, FAMILY, front)
+    click.paint(with_contents(report), FAMILY, front)
     click.messages.extend(results.change.warnings if results.change else ())
 
 
@@ -102,7 +103,8 @@ def _reported(
     click.begin()
     results = Job(job, click.cells, folder, fits=fits).run()
     click.begin("Preparing the sheets", 0.05)
-    report = results.report()
+    with reusing(fits):
+        report = results.report()
     if compared and isinstance(results.outcome, StudyResult):
         report = report.join(compare_report(results.outcome, report))
     return results, report

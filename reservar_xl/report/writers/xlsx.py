@@ -13,11 +13,13 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
+from reservar_xl.core.cell import sheet_prefix
 from reservar_xl.core.progress.stages import stage
 from reservar_xl.report.document.sheets import (
     Block,
     DropDown,
     Formula,
+    Link,
     Page,
     Reference,
     Report,
@@ -35,8 +37,9 @@ __all__ = ["check_writable", "write_xlsx"]
 # Above this many cells, rows go to disk as they are written instead of being held in memory.
 STREAMING_CELLS = 500_000
 LARGE_CELLS = 5_000
-# For the progress: what XlsxWriter's cells and charts cost, in cells of a large sheet.
-_SLOWER, _CELLS_LIKE_A_CHART = 10, 2_000
+# For the progress: what XlsxWriter's cells and charts cost, in cells of a large sheet. They cost
+# as much again when it closes the workbook.
+_SLOWER, _CELLS_LIKE_A_CHART = 3, 1_500
 LONGEST_TYPED_LIST = 255
 # Excel recalculates a file that an older engine saved. This is the number of Microsoft 365's.
 CURRENT_CALCULATION_ENGINE = 191029
@@ -51,19 +54,24 @@ def write_xlsx(report: Report, path: str | Path) -> None:
     large = _large_sheets(report, streaming)
     spills = [block.spilled_by or "" for sheet in report.sheets for block in sheet.blocks]
     quick = sum(cell_count(each.sheet) for each in large.values())
-    slow = 1 + _SLOWER * (sum(map(cell_count, report.sheets)) - quick)
-    slow += _CELLS_LIKE_A_CHART * sum(len(sheet.charts) for sheet in report.sheets)
+    slow = [
+        _CELLS_LIKE_A_CHART * (1 + len(sheet.charts))
+        + _SLOWER * cell_count(sheet) * (at not in large)
+        for at, sheet in enumerate(report.sheets, 1)
+    ]
     package = io.BytesIO()
-    with replacing(path) as draft, stage(total=slow + quick):
+    with replacing(path) as draft, stage(total=2 * sum(slow) + quick):
         options = {"constant_memory": streaming, "tmpdir": draft.parent, "use_zip64": streaming}
         book = xlsxwriter.Workbook(package, options)
-        with _letting_go(book), stage(weight=slow):
+        with _letting_go(book):
             formats = cache(lambda style: book.add_format(_properties(style)))
             for number, sheet in enumerate(report.sheets, 1):
-                _add_sheet(book, sheet, formats, large.get(number))
+                with stage(weight=slow[number - 1]):
+                    _add_sheet(book, sheet, formats, large.get(number))
             for name, reference in report.names.items():
                 book.define_name(name, f"={reference}")
-            book.close()
+            with stage(weight=sum(slow)):
+                book.close()
         with stage(weight=quick):
             package = with_rows(package, large)
         draft.write_bytes(with_link(package, spills).getbuffer())
@@ -73,11 +81,16 @@ def _large_sheets(report: Report, streaming: bool) -> dict[int, LargeSheet]:
     """Those to write by rows. Unless it streams, XlsxWriter copies plotted cells into a chart."""
     series = (each for sheet in report.sheets for chart in sheet.charts for each in chart.series)
     plotted = {at.sheet for each in series for at in (each.name, each.x, each.y) if not streaming}
-    return {
+    large = {
         number: LargeSheet(sheet)
         for number, sheet in enumerate(report.sheets, 1)
         if cell_count(sheet) >= LARGE_CELLS and sheet.name not in plotted
         if not any(block.spilled_by for block in sheet.blocks)
+    }
+    return {
+        number: each
+        for number, each in large.items()
+        if not any(isinstance(value, Link) for value, _ in each.samples)
     }
 
 
@@ -104,8 +117,7 @@ def _add_sheet(book: Any, sheet: Sheet, formats: Formats, large: LargeSheet | No
         worksheet.set_row(row, height)
     if large:
         samples = (
-            (row, 0, [value], style and formats(style))
-            for row, (value, style) in enumerate(large.samples)
+            (row, 0, [value], formats(style)) for row, (value, style) in enumerate(large.samples)
         )
         _write_stretches(worksheet, samples)
     else:
@@ -150,6 +162,10 @@ def _write_stretches(worksheet: Any, stretches: Iterable[Stretch]) -> None:
                 worksheet.write_blank(row, column, None, look)
             elif isinstance(value, Formula):
                 worksheet.write_formula(row, column, value.text, look, value.value)
+            elif isinstance(value, Link):
+                worksheet.write_url(
+                    row, column, f"internal:{sheet_prefix(value)}A1", look, str(value)
+                )
             elif value.startswith("<r>") and value.endswith("</r>"):
                 # XlsxWriter would pass such a string through as XML; in pieces it stays text.
                 worksheet.write_rich_string(row, column, "<", "r", value[2:], look)

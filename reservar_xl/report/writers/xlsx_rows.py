@@ -26,7 +26,7 @@ from reservar_xl.report.document.sheets import (
     Sheet,
     Value,
 )
-from reservar_xl.report.document.styles import Style
+from reservar_xl.report.document.styles import PLAIN, Style
 
 _ROWS_AT_ONCE = 500
 # The quickest, at which a workbook of simulations is a fifth larger than at the usual level.
@@ -39,7 +39,7 @@ _ROW = "\0"
 _NUMBERS = {int, float}
 _BARE = _NUMBERS | {type(None)}
 
-Sample = tuple[Value, Style | None]
+Sample = tuple[Value, Style]
 
 
 def cell_count(sheet: Sheet) -> int:
@@ -62,7 +62,7 @@ class LargeSheet:
     @property
     def samples(self) -> list[Sample]:
         looks: list[Sample] = [(None, style) for style in self._styles]
-        return looks + [(value, None) for value in self._others.values()]
+        return looks + [(value, PLAIN) for value in self._others.values()]
 
     def parts(self, sampled: str) -> Iterator[str]:
         """The worksheet's XML in pieces, given what XlsxWriter made of the samples."""
@@ -71,8 +71,8 @@ class LargeSheet:
         bodies = dict(zip(self._others, (body for _, body in found[count:]), strict=True))
         before, after = _DATA.split(sampled)
         yield _DIMENSION.sub(f'<dimension ref="{self._extent()}"/>', before) + "<sheetData>"
-        heights = {
-            row: f' ht="{height:g}" customHeight="1"'
+        heights = {  # in whole pixels
+            row: f' ht="{0.75 * int(height / 0.75 + 0.5):g}" customHeight="1"'
             for row, height in sorted(self.sheet.heights.items())
             if height != DEFAULT_HEIGHT
         }
@@ -163,7 +163,7 @@ def with_rows(package: io.BytesIO, large: Mapping[int, LargeSheet]) -> io.BytesI
 def _fill(write: Callable[[bytes], object], large: LargeSheet, sampled: str) -> None:
     sheet = large.sheet
     rows = max(block.area.row + block.area.rows for block in sheet.blocks)
-    with stage(sheet.name, weight=cell_count(sheet), total=rows / _ROWS_AT_ONCE + 2) as pieces:
+    with stage(weight=cell_count(sheet), total=rows / _ROWS_AT_ONCE + 2) as pieces:
         for text in large.parts(sampled):
             write(text.encode())
             pieces.advance()

@@ -8,6 +8,7 @@ import numpy as np
 
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.errors import ReservarError, listing, located
+from reservar_xl.core.progress.stages import stage
 from reservar_xl.core.streams import DEFAULT_SIMS
 from reservar_xl.core.triangle import KINDS, Triangle
 from reservar_xl.reading.book import Book
@@ -112,7 +113,8 @@ class Adoption:
             used.append("No paid amounts were found, so the results are IBNR.")
         # A listing offers counts and totals that no one has laid out as tables.
         tables = [e for e in self.survey.candidates if not e.found.is_listing or e.source]
-        unused = [each for each in tables if each not in self.used]
+        taken = set(self.used)
+        unused = [each for each in tables if each not in taken]
         notes = [f"Not used: {each}{_why_unused(each)}" for each in unused[:MOST_LISTED]]
         more = len(unused) - MOST_LISTED
         return [
@@ -129,10 +131,11 @@ class Adoption:
         # A line with no incurred claims has been told already of any that it might have had.
         all_have_incurred = all("incurred" in each.line.tables for each in self.lines)
         kinds = (None, *KINDS) if all_have_incurred else (None, "paid")
+        used = set(self.used)
         passed_over = [
             each
             for each in self.survey.candidates
-            if each.kind in kinds and each not in self.used and each.source is None
+            if each.kind in kinds and each not in used and each.source is None
             if each.standing not in (1, 3) and not (each.is_nil or each.is_counted)
         ]
         if passed_over and not chosen:
@@ -159,9 +162,11 @@ def adopt(book: Book, request: Request) -> Adoption:
 def adopt_from(seen: Survey) -> Adoption:
     lines = lines_of(seen)
     adopted = []
-    for line in lines:
-        with located(None, line.name if len(lines) > 1 else ""):
-            adopted.append(_adopted(seen, line))
+    with stage(total=len(lines), things="lines found" * (len(lines) > 1)) as at:
+        for line in lines:
+            with located(None, line.name if len(lines) > 1 else ""):
+                adopted.append(_adopted(seen, line))
+            at.advance()
     for each, tables in zip(adopted, counts_of_lines(seen, lines), strict=True):
         _take_counts(each, tables)
     return Adoption(seen, adopted)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from reservar_xl.core.progress.stages import stage
-from reservar_xl.estimation.reuse import reusing
+from reservar_xl.estimation.reuse import KeptFits, reusing
 from reservar_xl.models.effort import fit_seconds
 from reservar_xl.models.registry import ModelRun
 from reservar_xl.validation.diagnostics.diagnosis import Diagnosis, diagnosis_of, seconds_by_check
@@ -22,7 +22,7 @@ def diagnose_run(run: ModelRun) -> Diagnosis:
 def diagnose_all(subjects: Mapping[str, Subject]) -> dict[str, Diagnosis]:
     """Each model's diagnosis, with its fit set against the others'."""
     found, seconds = {}, {name: check_seconds(each.run) for name, each in subjects.items()}
-    with reusing(), stage(total=sum(seconds.values())):
+    with reusing(KeptFits()), stage(total=sum(seconds.values())):
         for name, subject in subjects.items():
             others = {other: each for other, each in subjects.items() if other != name}
             with stage(f"Checking {name}", weight=seconds[name]):

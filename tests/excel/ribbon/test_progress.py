@@ -59,7 +59,6 @@ def test_it_does_not_cut_into_a_call_to_excel(monkeypatch):
         work_until(lambda: len(texts) == 2)
 
 
-@pytest.mark.slow
 def test_a_run_shows_each_stage_with_its_time_and_then_clears(excel, study, monkeypatch):
     monkeypatch.setattr(status, "CLOCK", count().__next__)
     excel.open(study.save())

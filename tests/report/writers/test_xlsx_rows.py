@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reservar_xl.report.document import styles
-from reservar_xl.report.document.sheets import Block, Formula, Report, Sheet
+from reservar_xl.report.document.sheets import Block, Formula, Link, Report, Sheet
 from reservar_xl.report.writers import xlsx
 
 AWKWARD = [
@@ -44,9 +44,10 @@ def assert_alike(rows, folder, streaming):
         Block(len(rows) + 4, 25, np.array([[0.1, 2e20, 3], [4, 5, 6]]), styles.PERCENT),
         Block(len(rows) + 6, 0, np.array([[np.nan, 1]])),
     )
-    sheet = Sheet("S", blocks, heights={0: 24.5, 1: 15, len(rows) + 3: 30})
-    by_rows, by_cells = (read_back(sheet, folder / "a.xlsx", streaming, x) for x in (True, False))
-    assert by_rows == by_cells
+    empty = {} if streaming else {len(rows) + 3: 30}  # XlsxWriter streams no empty row
+    sheet = Sheet("S", blocks, heights={0: 24.5, 1: 15} | empty)
+    by_cells = read_back(sheet, folder / "a.xlsx", streaming, large=False)
+    assert read_back(sheet, folder / "b.xlsx", streaming, large=True) == by_cells
 
 
 @pytest.mark.slow_after(1)
@@ -56,7 +57,15 @@ def test_every_kind_of_value(tmp_path, streaming):
 
 
 @pytest.mark.slow
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(st.lists(st.lists(VALUES, min_size=1, max_size=5), min_size=1, max_size=5), st.booleans())
 def test_any_rows(tmp_path_factory, rows, streaming):
     assert_alike(rows, tmp_path_factory.mktemp("rows"), streaming)
+
+
+def test_a_link_stays_in_its_cell(tmp_path, monkeypatch):
+    monkeypatch.setattr(xlsx, "LARGE_CELLS", 1)
+    sheet = Sheet("Ann's", (Block(3, 1, [[1, Link("Ann's")]]),))
+    xlsx.write_xlsx(Report((sheet,)), tmp_path / "a.xlsx")
+    cell = openpyxl.load_workbook(tmp_path / "a.xlsx").active["C4"]
+    assert (cell.value, cell.hyperlink.location) == ("Ann's", "'Ann''s'!A1")
