@@ -43,6 +43,12 @@ def _motor() -> DataSheet:
     return data
 
 
+def triangles() -> Report:
+    """A workbook as an actuary has it before there is any study."""
+    data = _motor()
+    return Report((data.sheet(),))
+
+
 def default_study() -> Report:
     book = synthetic_book(MOTOR_SEED)
     paid, incurred = (
@@ -145,6 +151,7 @@ def case_study() -> Report:
 
 EXAMPLES: dict[str, Callable[[], Report]] = {
     "study.xlsx": study,
+    "triangles.xlsx": triangles,
     "default_study.xlsx": default_study,
     "taylor_ashe.xlsx": taylor_ashe,
     "case_study.xlsx": case_study,

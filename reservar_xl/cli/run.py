@@ -12,6 +12,7 @@ from reservar_xl.cli.flags import AsJson, Seed, Sims, given_options
 from reservar_xl.cli.long_runs import PortfolioCheckpoint, Scheduler, Workers, resumable
 from reservar_xl.cli.progress import READING_SHARE, shown
 from reservar_xl.cli.terminal import console, print_json, print_lines
+from reservar_xl.core.errors import InputError
 from reservar_xl.core.progress.stages import stage
 
 if TYPE_CHECKING:
@@ -22,7 +23,13 @@ PaidCells = Annotated[
     str | None,
     typer.Option(help="With no study: the paid triangle or paid to date, as a range or sheet."),
 ]
-Declinable = Annotated[str | None, typer.Option(help="Likewise, or none.")]
+IncurredCells = Annotated[
+    str | None,
+    typer.Option(help="With no study: the incurred triangle, as a range or sheet, or none."),
+]
+PremiumCells = Annotated[
+    str | None, typer.Option(help="With no study: the premiums, as a range or sheet, or none.")
+]
 
 
 def run(
@@ -36,8 +43,8 @@ def run(
         typer.Option(help="With no study: the sheet to search. In a portfolio: one segment."),
     ] = None,
     paid: PaidCells = None,
-    incurred: Declinable = None,
-    premium: Declinable = None,
+    incurred: IncurredCells = None,
+    premium: PremiumCells = None,
     options: Annotated[
         list[str] | None,
         typer.Option(
@@ -53,15 +60,25 @@ def run(
     scheduler: Scheduler = None,
     checkpoint: PortfolioCheckpoint = None,
     as_json: AsJson = False,
+    csv: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also write every simulation to this CSV file."),
+    ] = None,
+    matrices: Annotated[
+        bool, typer.Option("--matrices", help="Add the Model and Rank Matrices to that CSV file.")
+    ] = False,
 ) -> None:
     """Run a workbook's study or portfolio, or the default study on its triangles."""
     from reservar_xl.analyses.jobs import abridged, load_job
     from reservar_xl.analyses.outputs import check_output
     from reservar_xl.analyses.results import results_path
+    from reservar_xl.report.export import check_matrices
     from reservar_xl.report.headline import headline
     from reservar_xl.study.definition import Study
     from reservar_xl.study.portfolio.runners import runner_for
 
+    if matrices and not csv:
+        raise InputError("--matrices adds columns to a CSV file. Name that file with --csv.")
     pointed = {"paid": paid, "incurred": incurred, "premium": premium}
     given = given_options(options, sims=sims, seed=seed)
     with (
@@ -73,6 +90,10 @@ def run(
             job = load_job(book, sheet, pointed, given, say=print)
         output = output or results_path(book)
         check_output(output, book)
+        if csv:
+            check_output(csv, book, given_to="--csv", suffix=".csv")
+        if matrices:
+            check_matrices(isinstance(job.plan, Study))
         writing = (1 - READING_SHARE) * job.writing_share
         with (
             nullcontext() if isinstance(job.plan, Study) else resumable(),
@@ -82,6 +103,8 @@ def run(
                 results = job.run(output, runner)
             with stage("Writing the results", weight=writing):
                 results.save(output)
+                if csv:
+                    results.to_csv(csv, matrices=matrices)
     if as_json:
         print_json(_figures(results))
     else:
@@ -89,6 +112,8 @@ def run(
         print_lines("Data", abridged(_readings(job), "on RV Log"))
         print_lines("Warning", abridged(results.warnings, "on RV Log"), "yellow")
     print(f"Results: {output}", file=sys.stderr if as_json else None)
+    if csv:
+        print(f"Simulations: {csv}", file=sys.stderr if as_json else None)
     if job.made and not as_json:
         which = f"sheet '{job.made[0].name}'" + " and the lines' study sheets" * (len(job.made) > 1)
         print(f"To change the models or weights, copy its {which} into your workbook.")

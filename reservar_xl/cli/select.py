@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from reservar_xl.cli.flags import given_options
-from reservar_xl.cli.run import Declinable, PaidCells
+from reservar_xl.cli.run import IncurredCells, PaidCells, PremiumCells
 from reservar_xl.cli.terminal import print_lines
 
 
@@ -20,8 +20,8 @@ def select(
         str | None, typer.Option(help="The sheet to search, if there is no study.")
     ] = None,
     paid: PaidCells = None,
-    incurred: Declinable = None,
-    premium: Declinable = None,
+    incurred: IncurredCells = None,
+    premium: PremiumCells = None,
     options: Annotated[
         list[str] | None,
         typer.Option(
@@ -55,8 +55,8 @@ def roll(
     ] = None,
     sheet: Annotated[str | None, typer.Option(help="The sheet of the later data.")] = None,
     paid: PaidCells = None,
-    incurred: Declinable = None,
-    premium: Declinable = None,
+    incurred: IncurredCells = None,
+    premium: PremiumCells = None,
     options: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="OPTION=VALUE", help="Options for reading the later data."),

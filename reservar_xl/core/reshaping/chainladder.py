@@ -100,7 +100,9 @@ def to_peer(triangle: Triangle) -> Any:
             triangle.kind: triangle.values[rows, columns],
         }
     )
-    trailing = bool(calendar.starts.min() % calendar.origin_months)
+    trailing = bool(calendar.starts.min() % calendar.origin_months) or bool(
+        calendar.valuation % calendar.period_months
+    )
     made = peer.Triangle(
         frame, "origin", "valuation", triangle.kind, cumulative=True, trailing=trailing
     )
