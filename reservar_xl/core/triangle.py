@@ -30,9 +30,7 @@ from reservar_xl.core.cell import Cell
 from reservar_xl.core.claim_histories import LazyHistories
 from reservar_xl.core.errors import InputError, ModelError
 from reservar_xl.core.frames import are_years, wide
-from reservar_xl.core.increments import SHARP_FALL as SHARP_FALL
 from reservar_xl.core.increments import look_incremental
-from reservar_xl.core.increments import positive_steps as positive_steps
 from reservar_xl.core.options import chosen, words
 from reservar_xl.core.reshaping import ages as ages_of
 from reservar_xl.core.reshaping import chainladder
