@@ -41,12 +41,12 @@ def draw(name: str, report: Report, title: str, rows: int, columns: int = 0) -> 
     page = Image.open("sheet.png").convert("RGB")
     page = page.crop((0, 0, page.width, round(page.height * (1 - _FOOTER))))
     cropped = ImageOps.expand(page.crop(ImageOps.invert(page).getbbox()), 12, "white")
-    cropped.quantize(128, dither=Image.Dither.NONE).save(IMAGES / f"{name}.png", optimize=True)
+    cropped.save(IMAGES / f"{name}.png", optimize=True)
 
 
 def sheets() -> None:
     draw("triangles", EXAMPLES["triangles.xlsx"](), "Motor", 29, 11)
-    draw("study", EXAMPLES["study.xlsx"](), "RV Study", 40, 6)
+    draw("study", EXAMPLES["study.xlsx"](), "RV Study", 37, 7)
     default = rx.run("demo/triangles.xlsx").report()
     draw("default-study", default, "RV Study", 32, 8)
     draw("default-summary", default, "RV Summary", 37)

@@ -10,7 +10,7 @@ from reservar_xl.report.document.sheets import ChartAxis
 MOST_TICKS = 8
 
 
-def amount_axis(values: Floats, title: str) -> ChartAxis:
+def amount_axis(values: Floats, title: str, ticks: int = MOST_TICKS) -> ChartAxis:
     """An axis that holds these amounts.
 
     >>> axis = amount_axis(np.array([12.3e6, 27.9e6]), 'Unpaid claims')
@@ -19,7 +19,7 @@ def amount_axis(values: Floats, title: str) -> ChartAxis:
     """
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     size = max(abs(low), abs(high))
-    step = _round_step((high - low or size or 1) / MOST_TICKS)
+    step = _round_step((high - low or size or 1) / ticks)
     thousands, unit = (
         (3, " (billions)") if size >= 1e10 else (2, " (millions)") if size >= 2e6 else (0, "")
     )

@@ -21,7 +21,8 @@ LEGEND_CHARACTERS = 26
 # The curve's peak is 1. The labels step down to it from left to right, so no line crosses one.
 _LABEL_STEP = 0.13
 # The share of the axis that the last label needs to its right.
-_LABEL_ROOM = 0.22
+_LABEL_ROOM = 0.18
+_TICKS = 10
 
 
 def distribution(
@@ -56,7 +57,7 @@ def distribution(
         *_estimates(data, subject, models, estimates, near),
     )
     axes = (
-        amount_axis(np.array([x[0], x[-1], room, *estimates[near]]), subject),
+        amount_axis(np.array([x[0], x[-1], room, *estimates[near]]), subject, _TICKS),
         ChartAxis(low=0, high=1 + _LABEL_STEP * (len(marks) + 0.5), labels=False),
     )
     return Chart("The distribution of the total", frame, series, *axes)

@@ -78,7 +78,7 @@ def _headline(layout: Layout, result: StudyResult) -> None:
         figures[f"RV_P{percentile_name(percentile)}"] = (label, total, amount)
     _figures(layout, figures)
     layout.row += 1
-    layout.line("Without model error (one model, scaled)", styles.CAPTION)
+    layout.line("If one model were scaled instead", styles.CAPTION)
     comparison = {
         "RV_Scaled_Error": ("Prediction error", scaled["se"][-1], amount),
         "RV_Scaled_CV": ("Coefficient of variation (CV)", scaled["cv"][-1], styles.PERCENT),
