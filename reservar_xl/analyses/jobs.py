@@ -44,7 +44,6 @@ class Job:
 
     If the workbook has neither, ``made`` are the sheets of the default, and ``found`` says what
     it was given. ``path`` is the workbook's file, and ``fits`` were made in setting it up.
-    A study's own fits are added to them, since RV Tails asks for one of them again.
     """
 
     plan: Study | Portfolio
@@ -88,7 +87,8 @@ class Job:
                     new = old and record_of(outcome.segments, outcome.company, outcome.forecasts)
         change = compare_records(old, new) if old and new else None
         earlier = self.folder / wanted.replace("\\", "/") if self.folder and wanted else None
-        return Results(outcome, change, self.path, earlier, self.made, self.found)
+        kept = fits if fits.gathers else KeptFits()
+        return Results(outcome, change, self.path, earlier, self.made, self.found, kept)
 
 
 def load_job(

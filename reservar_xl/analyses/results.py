@@ -1,7 +1,7 @@
 """What a job gives: the same figures by the same names, for a study and for a portfolio."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,6 +13,7 @@ from reservar_xl.core.errors import FileError, InputError
 from reservar_xl.core.remarks import AddedOver, of_kind
 from reservar_xl.core.simulations import Simulations, warning_lines
 from reservar_xl.core.table import AMOUNT, SHARE, Plot, Table, Tabulated, across, by_key, keyed
+from reservar_xl.estimation.reuse import KeptFits, reusing
 from reservar_xl.measures.one_year.view import OneYear
 from reservar_xl.measures.percentiles import percentile_columns
 from reservar_xl.measures.ulae import Ulae, ulae_table
@@ -56,6 +57,7 @@ class Results(Tabulated):
     previous: Path | None
     made: Sequence[Sheet]
     found: Sequence[str]
+    _fits: KeptFits = field(default_factory=KeptFits)
 
     @property
     def final(self) -> Blend | Aggregate:
@@ -151,11 +153,11 @@ class Results(Tabulated):
     def report(self) -> Report:
         """The summary, the contents, RV Change, the other results and any study that was made."""
         outcome = self.outcome
-        own = (
-            results_report(outcome)
-            if isinstance(outcome, StudyResult)
-            else portfolio_report(outcome)
-        )
+        if isinstance(outcome, StudyResult):
+            with reusing(self._fits):  # RV Tails asks for one of the study's fits again
+                own = results_report(outcome)
+        else:
+            own = portfolio_report(outcome)
         more, (first, *rest) = change_report(self.change) if self.change else Report(()), own.sheets
         made = (sheet.unprinted() for sheet in self.made)
         return with_contents(Report((first,), own.names).join(more, Report((*rest, *made))))

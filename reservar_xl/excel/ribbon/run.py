@@ -6,7 +6,7 @@ from reservar_xl.analyses.jobs import Job
 from reservar_xl.analyses.results import Results
 from reservar_xl.core.errors import located
 from reservar_xl.core.options import shown
-from reservar_xl.estimation.reuse import KeptFits, reusing
+from reservar_xl.estimation.reuse import KeptFits
 from reservar_xl.excel.live.book import folder_of
 from reservar_xl.excel.live.ownership import Ownership
 from reservar_xl.excel.ribbon.click import Click
@@ -103,8 +103,7 @@ def _reported(
     click.begin()
     results = Job(job, click.cells, folder, fits=fits).run()
     click.begin("Preparing the sheets", 0.05)
-    with reusing(fits):
-        report = results.report()
+    report = results.report()
     if compared and isinstance(results.outcome, StudyResult):
         report = report.join(compare_report(results.outcome, report))
     return results, report

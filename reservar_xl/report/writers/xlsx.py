@@ -143,6 +143,8 @@ def _add_sheet(book: Any, sheet: Sheet, formats: Formats, large: LargeSheet | No
         worksheet.set_tab_color(sheet.tab_colour)
     worksheet.hide_gridlines(1 if sheet.gridlines else 2)
     _set_up_page(worksheet, sheet.page)
+    if book.constant_memory:  # it keeps a file open for each sheet, and macOS allows 256
+        worksheet._opt_close()
 
 
 def _write_cells(worksheet: Any, sheet: Sheet, formats: Formats) -> None:
