@@ -50,7 +50,7 @@ def swelling(before: Floats, squares: Floats, usable: Bools) -> Bools:
     ``squares`` are the link ratios' weighted squared deviations.
     """
     found = np.zeros(usable.shape, dtype=bool)
-    small = usable & (before < _SMALL_START * before.max(axis=0, initial=0))
+    small = usable & (before < _SMALL_START * before.max(axis=0))
     if not small.any():
         return found
     for age in np.flatnonzero(small.any(axis=0) & (usable.sum(axis=0) > _FEWEST_OTHERS)).tolist():

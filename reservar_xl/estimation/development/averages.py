@@ -19,14 +19,16 @@ def averaged(
     """The average link ratio down each column, or NaN, and the steps that count in it."""
     counted = chosen & (before > 0) & usable
     if alpha == 1 and zeros != "skip":
-        volume, size = (each.sum(axis=0, where=chosen) for each in (before, np.abs(before)))
-        counted = np.where(volume > ROUNDING * size, chosen, counted)
-    start = np.where(counted, before, 1.0)
-    averages = ratio(
-        (after * start ** (alpha - 1)).sum(axis=0, where=counted),
-        (start**alpha).sum(axis=0, where=counted),
-    )
-    return averages, counted
+        start = np.where(chosen, before, 0.0)
+        has_volume = start.sum(axis=0) > ROUNDING * np.abs(start).sum(axis=0)
+        counted |= chosen & has_volume
+    if alpha == 1:
+        weights, weighted = before, after
+    else:
+        start = np.where(counted, before, 1.0)
+        weights, weighted = start**alpha, after * start ** (alpha - 1)
+    above, below = (np.where(counted, each, 0.0).sum(axis=0) for each in (weighted, weights))
+    return ratio(above, below), counted
 
 
 def geometric(link_ratios: Floats, usable: Bools) -> Floats:

@@ -45,7 +45,7 @@ def variability(
     deviation[np.abs(deviation) <= 1e-14 * np.abs(development.averages)] = 0.0  # rounding only
     squares = weights * deviation**2
     freedom = np.maximum(usable.sum(axis=0) - 1.0, 0.0)
-    sigma = np.sqrt(ratio(squares.sum(axis=0, where=usable), freedom))
+    sigma = np.sqrt(ratio(np.where(usable, squares, 0.0).sum(axis=0), freedom))
     in_use = steps_in_use(development.given)
     swollen = swelling(start, squares, usable) & in_use
     if selected is not None:

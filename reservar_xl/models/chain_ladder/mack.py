@@ -95,12 +95,12 @@ def mack(
     spread = variability(development, last_sigma, sigma)
     beyond = uncertain_tail(development, spread)
     link_ratios = development.link_ratios
-    whole = np.append(development.factors, beyond.factor)
-    if shift := shift_for(triangle, whole, interpolation):
-        development, spread, beyond = moved_chain_ladder(development, spread, beyond, shift)
 
     # The tail is one more step, from the last age to ultimate.
-    f = np.append(development.factors, beyond.factor)
+    f = whole = np.append(development.factors, beyond.factor)
+    if shift := shift_for(triangle, whole, interpolation):
+        development, spread, beyond = moved_chain_ladder(development, spread, beyond, shift)
+        f = np.append(development.factors, beyond.factor)
     sigmas = np.append(spread.sigma, beyond.sigma)
     f_se = np.append(spread.factor_se, beyond.se)
     growth = to_ultimate(f)
@@ -109,16 +109,17 @@ def mack(
     projected = np.where(np.arange(len(f)) >= ages[:, None], completed, 0.0)
 
     # Process error: each step's own variance, carried to ultimate. Origins are independent.
-    exposure = np.where(projected != 0, np.abs(projected) ** (2 - alpha), 0.0)
+    exposure = np.abs(projected) ** (2 - alpha) if alpha < 2 else (projected != 0) * 1.0
     process = exposure @ (sigmas * growth[1:]) ** 2
 
     # Parameter error: the variance of the product of the factors from each age on. Two origins
     # share it from the age that the older one has reached.
     own = (f_se * growth[1:]) ** 2
     carried = f**2 + f_se**2 if independence else f**2
-    product_variance = np.zeros(len(f) + 1)
-    for age in reversed(range(len(f))):
-        product_variance[age] = own[age] + carried[age] * product_variance[age + 1]
+    later = [0.0]
+    for step, carry in zip(own.tolist()[::-1], carried.tolist()[::-1], strict=True):
+        later.append(step + carry * later[-1])
+    product_variance = np.array(later[::-1])
     older = np.maximum.outer(ages, ages)
     amount = projected[np.arange(len(ages))[:, None], older]
     parameter = amount * amount.T * product_variance[older]
