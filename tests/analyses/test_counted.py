@@ -12,7 +12,7 @@ def test_named_counts_draw_no_warning_about_the_others(tmp_path, capsys):
         "Incurred claims": incurred,
         "Number of claims reported": reported,
         "Number of claims closed": closed,
-        "Open claim counts": reported - closed + 1,  # these do not add up with the other two
+        "Open claim counts": (reported - closed)[:5, :5],  # of some other book
     }
     path = saved(tmp_path, [row for pair in tables.items() for row in table(*pair)])
     sheet = "'O''Neil data'!"
