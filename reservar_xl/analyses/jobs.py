@@ -177,7 +177,9 @@ def abridged(lines: Sequence[str], rest: str) -> list[str]:
 def _written(options: Mapping[str, object]) -> dict[str, str]:
     """Settings as they would stand in a sheet, where figures have no labels."""
     for name in (name for name, each in options.items() if hasattr(each, "items")):
-        raise InputError(f"With no study, give '{name}' as a list, in the order of the origins.")
+        raise InputError(
+            f"This workbook has no study, so give '{name}' as a list, in the order of the origins."
+        )
     return {n: str(each) if type(each) is float else shown(each) for n, each in options.items()}
 
 
@@ -187,7 +189,10 @@ def _default(
     from reservar_xl.report.writers.terminal import printable
 
     for name in sorted({*settings} - {*options_of(Settings)}) if len(adoption.lines) == 1 else ():
-        raise InputError(f"'{name}' is for several lines, and there is one. Leave it out.")
+        raise InputError(
+            f"'{name}' applies to several lines of business, and this workbook has only one. "
+            "Leave it out."
+        )
     numbers = {line: number for number, line in enumerate(adoption.lines)}
 
     def reference(line: AdoptedLine, row: DataRow) -> str:

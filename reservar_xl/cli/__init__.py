@@ -32,6 +32,8 @@ for analysis in ANALYSES.values():
         app.command(name, help=analysis.help, hidden=name != analysis.name)(command_of(analysis))
 for command in (models.models, addin.install, addin.uninstall, addin.doctor, addin.build_addin):
     app.command()(command)
+for each in app.registered_commands:  # or the list of commands would cut each sentence short
+    each.short_help = (each.help or each.callback.__doc__ or "").partition("\n\n")[0]
 
 
 @app.callback(invoke_without_command=True)

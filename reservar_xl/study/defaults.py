@@ -42,7 +42,10 @@ _LEAST_CV = 0.01
 
 ChosenTail = Annotated[
     float | Literal["fitted"] | CurveName | None,
-    replace(get_args(TailFactor)[1], help="The tail factor or curve; by default chosen."),
+    replace(
+        get_args(TailFactor)[1],
+        help="The tail factor or curve. If blank, one is chosen from the data.",
+    ),
 ]
 
 

@@ -25,7 +25,7 @@ def suggest_weights(
 
     >>> found = suggest_weights([[100, 150, 165], [200, 320, None], [300, None, None]])
     >>> found.reasons[0]
-    'Keeps its weight, as it cannot be scored. The triangle needs at least 6 diagonals.'
+    'It keeps its weight, as it cannot be scored. The triangle needs at least 6 diagonals.'
     """
     triangle = as_triangle(paid)
     with reusing():

@@ -121,11 +121,15 @@ def handling(
     speed = _verdict(book, speed_change(book), "faster", "slower")
     strength = _verdict(book, strength_change(book, rate), "stronger", "weaker")
     if "closure_rates" not in exhibits:
-        speed = HandlingVerdict(UNKNOWN, None, None, "It takes two kinds of counts.")
+        speed = HandlingVerdict(UNKNOWN, None, None, "The test needs two kinds of counts.")
     if "average_case_reserves" not in exhibits:
-        strength = HandlingVerdict(UNKNOWN, None, None, "It takes paid, incurred and open counts.")
+        strength = HandlingVerdict(
+            UNKNOWN, None, None, "The test needs paid claims, incurred claims and open counts."
+        )
     elif rate is None:
-        strength = HandlingVerdict(UNKNOWN, None, None, "It takes a trend, such as trend=5%.")
+        strength = HandlingVerdict(
+            UNKNOWN, None, None, "The test needs the trend in claim sizes, such as trend=5%."
+        )
     notes = [rate.note] if rate and "average_case_reserves" in exhibits else []
     notes += ["The short last period is left out."] * given.frame.calendar.is_interim
     read = (given.paid, given.incurred, *vars(given.counts).values())

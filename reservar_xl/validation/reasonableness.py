@@ -121,9 +121,10 @@ def _case_reserves(final: Simulations, sign: float, case: Floats) -> Iterator[st
     )
     if bare.any():
         yield (
-            f"Origin {_named(final, bare)} has case reserves of {case[bare].sum():,.0f}, and a "
-            f"mean of only {final.mean[bare].sum():,.0f}. If claims are still paid after the "
-            "last age, give the paid models a tail, or give an incurred model more weight."
+            f"Origin {_named(final, bare)} has case reserves of {case[bare].sum():,.0f}, but its "
+            f"mean unpaid claims are only {final.mean[bare].sum():,.0f}. If claims are still paid "
+            "after the last age, give the paid models a tail, or give an incurred model more "
+            "weight."
         )
 
 

@@ -96,7 +96,7 @@ def suggestion_for(
                     refit, triangle = _scorable(run)
                     errors = _errors(refit, triangle)
             except ReservarError as error:
-                reasons[at] = f"Keeps its weight, as it cannot be scored. {error.message}"
+                reasons[at] = f"It keeps its weight, as it cannot be scored. {error.message}"
             else:
                 key = triangle.kind, np.nan_to_num(triangle.values).tobytes(), _held_out(triangle)
                 rivals.setdefault(key, {})[at] = errors
@@ -105,7 +105,7 @@ def suggestion_for(
         members = list(group)
         shared = sorted(set.intersection(*map(set, group.values())))
         if not shared:
-            why = "Keeps its weight, as the models of its triangle forecast no cell in common."
+            why = "It keeps its weight, as the models of its triangle forecast no cell in common."
             reasons |= dict.fromkeys(members, why)
             continue
         scores[members] = own = np.array([[group[at][c] for c in shared] for at in members]).mean(1)
@@ -117,7 +117,7 @@ def suggestion_for(
         for at in members:
             if len(members) == 1:
                 reasons[at] = (
-                    f"Keeps its weight, as no other model of its {kind} triangle was scored. "
+                    f"It keeps its weight, as no other model of its {kind} triangle was scored. "
                     "Scores on different triangles cannot be compared."
                 )
             else:
@@ -191,13 +191,13 @@ def _errors(run: ModelRun, triangle: Triangle) -> _Errors:
 
 def _move(before: Floats, after: Floats) -> str:
     if not before.any():
-        return "Has no weight and is given none: whether to use it is your choice."
+        return "It has no weight and is given none: whether to use it is your choice."
     change = float((after - before).mean())
     if np.allclose(before, after, rtol=0, atol=1e-12):
-        return "Keeps its weight."
+        return "It keeps its weight."
     if abs(change) < 0.0005:
-        return "Barely moves on average."
-    return "Gains weight." if change > 0 else "Loses weight."
+        return "Its weight barely moves on average."
+    return "It gains weight." if change > 0 else "It loses weight."
 
 
 def _standing(score: float, scores: Floats, best: str) -> str:

@@ -39,7 +39,7 @@ def test_the_model_that_made_the_data_gains_weight(seed):
     for triangle, winner in (proportional, 0), (level, 1):
         found = suggest(run("mack", triangle), run("additive", triangle))
         assert (found.weights[:, winner] > 0.5).all()
-        assert found.reasons[winner].startswith("Gains weight")
+        assert found.reasons[winner].startswith("It gains weight")
         assert f"above that of {'AB'[winner]}" in found.reasons[1 - winner]
 
 

@@ -38,7 +38,10 @@ METHODS: dict[str, str] = {
 BY_MATRIX = ("iman_conover", "normal", "t")
 DEFAULT_DF = 4.0
 
-_METHOD = choice("How the segments' simulations are paired.", *words(MethodName))
+_METHOD = choice(
+    "How the segments' simulations are paired, which sets the dependence between the segments.",
+    *words(MethodName),
+)
 _DF = number("The t copula's degrees of freedom: fewer make joint extremes likelier.", 1, 1000)
 Method = Annotated[MethodName, _METHOD]
 Df = Annotated[float, _DF]
@@ -183,5 +186,6 @@ def _untied_warnings(
     ]
     return [
         f"Model Tying leaves {listing(alone)} independent of the other segments. To be tied, a "
-        "segment needs two models or more that lead its simulations, named as in the others."
+        "segment needs at least two models that each supply most of some simulations, with the "
+        "same names as in the other segments."
     ] * bool(alone)

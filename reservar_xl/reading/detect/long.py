@@ -196,7 +196,10 @@ class LongTable:
             rows[i, j], columns[i, j] = self.cells.top + row, self.cells.left + amount
         chosen = f" for {segment}" if segment else ""
         keys = f"'{self.heading(self.origin)}' and '{self.heading(self.age)}'"
-        note = f"A long table: '{measure or self.heading(amount)}'{chosen}, by {keys}."
+        note = (
+            "The data are a table with one row for each amount: "
+            f"'{measure or self.heading(amount)}'{chosen}, by {keys}."
+        )
         return HeadedCells(
             self.cells, side[0], heading[0], values, rows, columns, True, (note,), self.warnings
         )

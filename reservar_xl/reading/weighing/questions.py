@@ -50,7 +50,7 @@ def check_reading(table: Candidate) -> None:
         reasons = {clue.kind: clue.why for clue in reversed(table.clues)}
         raise Question(
             f"Does {table.found.region} hold paid or incurred claims? It seems paid, as "
-            f"{reasons['paid']}; it seems incurred, as {reasons['incurred']}. Mend the caption, "
+            f"{reasons['paid']}; it seems incurred, as {reasons['incurred']}. Correct the caption, "
             "or give kind=paid or kind=incurred.",
             table.found.region.cell(),
             [Answer(f"It holds {kind} claims", _pointing(table, kind)) for kind in by_shape],

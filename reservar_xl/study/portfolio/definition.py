@@ -36,7 +36,8 @@ class CompanySettings:
     correlation: Annotated[
         str | float,
         Option(
-            "From the table below, estimated from residuals, or one figure for all pairs.",
+            "Enter 'table' to use the Correlations table, 'residuals' to estimate them, or one "
+            "figure for all.",
             f"{TABLE}, {RESIDUALS} or a number",
             _source,
             choices=(TABLE, RESIDUALS),
@@ -46,7 +47,12 @@ class CompanySettings:
     percentiles: Percentiles = DEFAULT_PERCENTILES
     booked: Annotated[
         float | None,
-        Option("The company's booked reserve. Blank: the segments' sum.", "a number", to_number),
+        Option(
+            "The company's booked reserve. If blank, it is the sum of the segments' booked "
+            "reserves.",
+            "a number",
+            to_number,
+        ),
     ] = None
     rows_shown: Annotated[int, options_of(Settings)["rows_shown"]] = 1000
     previous: Annotated[str | None, options_of(Settings)["previous"]] = None

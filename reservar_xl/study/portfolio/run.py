@@ -29,15 +29,16 @@ from reservar_xl.study.portfolio.segments import SegmentOutcome
 from reservar_xl.study.portfolio.sharing import segment_pieces
 from reservar_xl.study.result import LogEntry
 from reservar_xl.study.settings import STAGES
+from reservar_xl.study.sheet.digits import brief
 from reservar_xl.study.stages import expenses
 from reservar_xl.validation.correlations import ResidualCorrelations, correlate
 from reservar_xl.validation.handling import Handling
 
 _COMMON = ("Run", "Conventions")
 _SYNCHRONOUS = (
-    "Only the resampling is shared, and only in the simulations where two segments both draw on "
-    "like bootstraps. Other models, process error and the choice of model stay independent, so "
-    "the achieved correlation is below that of the residuals. See RV Correlation."
+    "The segments share only their resampling, and only in simulations where both draw on the "
+    "same kind of bootstrap. Other models, process error and the choice of model stay "
+    "independent, so the achieved correlation is below that of the residuals. See RV Correlation."
 )
 
 
@@ -206,7 +207,7 @@ def _log(
     unused = set() if portfolio.settings.method == "t" else {"df"}
     unused |= set() if portfolio.settings.method in BY_MATRIX else {"correlation"}
     entries += [
-        LogEntry("Company", name, value if type(value) is int else shown(value))
+        LogEntry("Company", name, value if type(value) is int else brief(value))
         for name, value in {**vars(portfolio.settings), **portfolio.shared}.items()
         if shown(value) and name not in unused
     ]

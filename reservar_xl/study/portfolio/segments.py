@@ -71,7 +71,7 @@ def run_segment(task: SegmentTask) -> SegmentOutcome:
     with located(segment.cell, f"Segment '{segment.name}'"), reusing(task.fits):
         result = run_study(as_run(segment))
         source, residuals = _residuals(segment, result, task.needs_residuals)
-    unused = ["Its 'previous' is not used. Set that on the portfolio's sheet."]
+    unused = ["The segment's own setting 'previous' is not used. Set it on the portfolio's sheet."]
     unused *= segment.study.settings.previous is not None
     mix, valuation, year = result.final, result.valuation, result.one_year
     final = Simulations(
@@ -113,7 +113,9 @@ def _residuals(segment: Segment, result: StudyResult, needed: bool) -> tuple[str
         else sorted(result.final.sampling_order, key=lambda n: -weights[n])
     ):
         try:
-            return f"Those of '{name}'.", cell_residuals(_of_full_periods(segment, result, name))
+            return f"The residuals are those of '{name}'.", cell_residuals(
+                _of_full_periods(segment, result, name)
+            )
         except ModelError as error:
             reasons.append(f"'{name}': {error.message}")
     if needed:

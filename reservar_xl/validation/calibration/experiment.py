@@ -23,9 +23,13 @@ from reservar_xl.validation.calibration.result import Calibration
 from reservar_xl.validation.scores import outcome_percentile
 
 DEFAULT_DATASETS = 2000
-_DATASETS = replace(whole("How many data sets.", 2, 1_000_000), default=DEFAULT_DATASETS)
+_DATASETS = replace(
+    whole("The number of data sets to generate.", 2, 1_000_000), default=DEFAULT_DATASETS
+)
 GeneratorName = Literal["odp", "mack", "algorithm_a", "algorithm_b"]
-_GENERATOR = replace(choice("What makes the data sets.", *words(GeneratorName)), default="odp")
+_GENERATOR = replace(
+    choice("The process that generates the data sets.", *words(GeneratorName)), default="odp"
+)
 
 
 def calibrate(
@@ -127,7 +131,7 @@ def _collected(records: list[Any], settings: dict[str, Any], warnings: list[str]
     if len(refusals) == len(records):
         raise ModelError(f"The model {settings['model']} refused every data set. {refusals[1]}")
     for messages, verb, effect in (
-        (refusals, "refused", "The shares are of the rest, and may flatter it."),
+        (refusals, "refused", "The results are for the other data sets only, and may flatter it."),
         (doubted, "warned of", "They are counted like the rest."),
     ):
         if messages:

@@ -108,9 +108,13 @@ def _draw_mack(
 def algorithm_a(
     *,
     factors: TrueFactors = TABLE_B1,
-    sigma: Annotated[Any, numbers("Mack's sigma (the slides' alpha): one, or one a step.")] = 1.0,
+    sigma: Annotated[
+        Any, numbers("Mack's sigma: one figure, or one for each step from age to age.")
+    ] = 1.0,
     first_mean: Annotated[float, number("The mean of the first age's amount.", 1e-9, 1e15)] = 1.0,
-    first_cv: Annotated[float, number("Its coefficient of variation.", 0, 100)] = 1.0,
+    first_cv: Annotated[
+        float, number("The coefficient of variation of the first age's amount.", 0, 100)
+    ] = 1.0,
 ) -> Draw:
     """A lognormal first amount, then lognormal increments with Mack's mean and variance."""
     growth = _true_factors(factors)
@@ -131,7 +135,12 @@ def algorithm_b(
     factors: TrueFactors = TABLE_B1,
     claims: Annotated[float, number("The mean number of claims of an origin.", 1, 10**6)] = 500.0,
     severity: Annotated[float, number("The mean amount of a claim.", 1e-9, 1e15)] = 1000.0,
-    severity_cv: Annotated[Any, numbers("Its coefficient of variation: one, or one an age.")] = 2.0,
+    severity_cv: Annotated[
+        Any,
+        numbers(
+            "The coefficient of variation of a claim's amount: one figure, or one for each age."
+        ),
+    ] = 2.0,
 ) -> Draw:
     """A Poisson number of lognormal claims, each paid at once at a multinomial age."""
     pattern = np.diff(1 / to_ultimate(_true_factors(factors)), prepend=0.0)

@@ -73,7 +73,7 @@ class Calibration(Tabulated):
             f"error of {self.sampling_error():.2%}. The ideal is 1%.",
             f"The KS distance is {self.ks_distance:.2%}. A calibrated model stays under "
             f"{ks_limit(self.answered):.2%} in 19 experiments of 20.",
-            f"The model answered {self.answered:,} data sets and refused {len(self.refusals):,}.",
+            f"The model fitted {self.answered:,} data sets and refused {len(self.refusals):,}.",
         ]
 
     def written_settings(self) -> dict[str, str]:

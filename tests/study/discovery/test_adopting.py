@@ -158,7 +158,7 @@ def test_a_table_that_does_not_match_is_reported(run, tmp_path, other, words):
 @pytest.mark.parametrize(
     ("rows", "arguments", "words"),
     [
-        (PAID, ("--set", "correlation=0.5"), "is for several lines"),
+        (PAID, ("--set", "correlation=0.5"), "applies to several lines"),
         ([["Nothing here"]], (), "no triangle of claims was found"),
         (PAID, ("--set", "seed=x"), "Error: 'seed' cannot be 'x'"),
         (PAID, ("--set", "sed=2"), "Did you mean 'seed'"),
