@@ -8,8 +8,11 @@ import xlsxwriter
 from reservar_xl.core.arrays import Floats
 
 
-def claims(size: int, seed: int = 0) -> tuple[Floats, Floats, Floats]:
-    """Paid, incurred and premium of a growing book that runs off over ``size`` ages."""
+def claims(size: int, seed: int = 0, run_off: bool = False) -> tuple[Floats, Floats, Floats]:
+    """Paid, incurred and premium of a growing book that is settled over ``size`` ages.
+
+    With ``run_off``, the cells below the latest diagonal are given too.
+    """
     generator = np.random.default_rng(seed)
     age = (np.arange(size) + 0.5) / size
     premium = 1e8 / size * np.linspace(1, 1.5, size)
@@ -18,7 +21,7 @@ def claims(size: int, seed: int = 0) -> tuple[Floats, Floats, Floats]:
     paid = generator.gamma(np.outer(ultimate, pattern / pattern.sum()) / 2e3, 2e3).cumsum(axis=1)
     reserved = (1 - 0.6 * np.exp(-6 * age)) * generator.lognormal(0, 0.05, (size, size))
     incurred = paid + (1.01 * paid[:, -1:] - paid) * reserved
-    future = np.add.outer(np.arange(size), np.arange(size)) >= size
+    future = np.add.outer(np.arange(size), np.arange(size)) >= size * (1 + run_off)
     paid[future] = incurred[future] = np.nan
     return paid.round(), incurred.round(), premium.round()
 
