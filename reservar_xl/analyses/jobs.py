@@ -57,13 +57,18 @@ class Job:
     @property
     def writing_share(self) -> float:
         """About what share of the time to run it and write its results goes to the writing."""
-        if not isinstance(self.plan, Study):
-            return 0.1
-        settings, origins = self.plan.settings, len(self.plan.origins)
-        cells = 3 * min(settings.rows_shown, settings.sims) * origins
-        cells += 5 * len(self.plan.models) * origins**2 * settings.diagnostics
-        writing = 0.3 + cells / 400_000
-        return writing / (writing + study_seconds(self.plan))
+        plan = self.plan
+        if isinstance(plan, Study):
+            settings, origins = plan.settings, len(plan.origins)
+            cells = 3 * min(settings.rows_shown, settings.sims) * origins
+            cells += 5 * len(plan.models) * origins**2 * settings.diagnostics
+            running, writing = study_seconds(plan), 0.4 + cells / 300_000
+        else:
+            first, count = plan.segments[0].study, len(plan.segments)
+            unchecked = replace(first, settings=replace(first.settings, diagnostics=False))
+            running = count * study_seconds(unchecked)
+            writing = 0.4 + 0.02 * count + 0.04 * len(self.made)
+        return writing / (writing + running)
 
     def run(self, output: Path | None = None, runner: Runner | None = None) -> Results:
         """Run it. ``output`` is where the results will go, if that is known already.

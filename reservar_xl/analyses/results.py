@@ -10,6 +10,7 @@ from reservar_xl.blending.aggregation.aggregate import Aggregate
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import Floats, Label
 from reservar_xl.core.errors import FileError, InputError
+from reservar_xl.core.progress.stages import stage
 from reservar_xl.core.remarks import AddedOver, of_kind
 from reservar_xl.core.simulations import Simulations, warning_lines
 from reservar_xl.core.table import AMOUNT, SHARE, Plot, Table, Tabulated, across, by_key, keyed
@@ -178,7 +179,11 @@ class Results(Tabulated):
                 "These results did not come from a file. Give save() the path to write to."
             )
         check_output(Path(path), self.book, self.previous, given_to="save")
-        write_xlsx(self.report(), Path(path))
+        with stage(total=3):
+            with stage(weight=1):
+                report = self.report()
+            with stage(weight=2):
+                write_xlsx(report, Path(path))
         return Path(path)
 
     def to_csv(self, path: str | Path, *, matrices: bool = False) -> Path:

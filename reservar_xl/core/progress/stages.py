@@ -57,17 +57,24 @@ class Stage:
     # The time and the units done when the timing began, and when a unit was last finished.
     since: tuple[float, float] = (0.0, 0.0)
     latest: float = 0.0
+    first: tuple[float, float] | None = None
 
     def reach(self, done: float, total: float | None = None) -> None:
         """Say how many units are finished. This is a ``progress`` for a ``Runner``.
 
         What is done when the total is first given, as after resuming, does not count as speed.
+        Nor do the first units once there are others, since they waited for the workers to start.
         """
         if self.watch is None:
             return
         self.latest = self.watch.clock()
         if total not in (None, self.total) or done < self.done:
-            self.since = self.latest, done
+            self.since, self.first = (self.latest, done), None
+        elif done > self.done:
+            began, first = self.since[0], (self.first or (self.latest, done))
+            self.first = first
+            if done > first[1] and self.latest - first[0] >= (first[0] - began) / 4:
+                self.since = first
         self.done, self.total = done, self.total if total is None else total
         self.watch.tell()
 

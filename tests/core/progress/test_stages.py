@@ -43,6 +43,18 @@ def test_resumed_work_and_the_time_before_it_are_not_taken_for_speed(watch, cloc
         assert (watch.standing().share, watch.standing().left) == (0.91, 90)
 
 
+def test_the_wait_for_workers_is_forgotten_but_not_for_two_that_end_together(watch, clock):
+    with stage() as at:
+        at.reach(0, 103)
+        for done, seconds in ((1, 20), (2, 0)):
+            clock.wait(seconds)
+            at.reach(done)
+        assert watch.standing().left == 1010
+        clock.wait(6)
+        at.reach(3)
+        assert watch.standing().left == 300
+
+
 def test_reading_is_timed_apart_from_the_rest(watch, clock):
     with stage(total=10):
         with stage("Reading", weight=1, apart=True), stage(total=400) as file:
