@@ -138,5 +138,13 @@ def _mark_convergence(lower: Candidate, upper: Candidate) -> None:
         return
     told = any(clue.weight == TOLD for each in (lower, upper) for clue in each.clues)
     weight = ARITHMETIC if told else SHAPE
-    lower.add("paid", weight, f"it starts below {upper.place} and rises to meet it")
-    upper.add("incurred", weight, f"it lies above {lower.place}, which rises to meet it")
+    lower.add(
+        "paid",
+        weight,
+        f"its amounts start smaller than those of {upper.place} and catch up with them",
+    )
+    upper.add(
+        "incurred",
+        weight,
+        f"its amounts start larger than those of {lower.place}, which catch up with them",
+    )
