@@ -7,6 +7,7 @@ import argparse
 import tempfile
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -255,13 +256,14 @@ def book_of(size: int) -> tuple[rx.Triangle, rx.Triangle, Floats]:
 
 def analytic_models() -> None:
     """Every model that gives a Fit, as a ratio to the peer's Mack too."""
-    triangle = rx.Triangle(square_triangle(40))
-    data = ModelData(triangle, premium=np.full(40, 1.4 * triangle.latest[0]))
-    jobs = {"chainladder's Mack": partial(chainladder_mack, chainladder_triangle(triangle.values))}
-    for spec in (find_model(name) for name in MODELS if MODELS[name] != "claims"):
+    paid, incurred, premium = book_of(40)
+    data = ModelData(paid, paid, incurred, premium=premium)
+    jobs = {"chainladder's Mack": partial(chainladder_mack, chainladder_triangle(paid.values))}
+    for spec in (find_model(name) for name in MODELS if MODELS[name] not in ("claims", "counts")):
         if issubclass(get_type_hints(spec.function)["return"], rx.Fit):
             options = {"loss_ratio": 0.7} if spec.needs("loss_ratio") else {}
-            jobs[f"`{spec.name}`"] = ModelRun(spec.name, data, options).result
+            own = replace(data, triangle=incurred) if spec.name == "incurred_trend" else data
+            jobs[f"`{spec.name}`"] = ModelRun(spec.name, own, options).result
     jobs["`settlement_rate`, 10 x 10"] = partial(rx.settlement_rate, TAYLOR_ASHE)
     seconds = cpu_seconds(jobs, 3)
     peer = next(iter(seconds.values()))

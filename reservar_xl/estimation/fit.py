@@ -79,7 +79,8 @@ class Fit(Tabulated):
 
     @property
     def se(self) -> Floats:
-        return errors_of(self.covariance)[:-1]
+        variance = self.process_covariance.diagonal() + self.parameter_covariance.diagonal()
+        return np.sqrt(np.maximum(variance, 0.0))
 
     @property
     def total_reserve(self) -> float:

@@ -102,7 +102,7 @@ def develop(
     """
     close = as_triangle(triangle)
     triangle = close.full_periods
-    if not triangle.values.any(where=triangle.observed):
+    if not (np.abs(triangle.values) > 0).any():
         raise ModelError.of(
             "The triangle holds only zeros, so there is nothing to project.",
             "Check the range.",
@@ -122,10 +122,11 @@ def develop(
 
     chosen = chosen_links(triangle, paired, options.get("exclude"), options.get("latest_n"))
     high, low = options.get("exclude_high") or 0, options.get("exclude_low") or 0
-    trimmed = np.zeros(chosen.shape, dtype=bool)
+    of_trimming = []
     if high or low:
         trimmed = extremes(link_ratios, chosen & positive, high, low, triangle.calendar.starts)
-    chosen &= ~trimmed
+        chosen &= ~trimmed
+        of_trimming = [_trimming_warning(trimmed, high + low)]
     usable = chosen & positive
     is_geometric = options.get("average") == "geometric"
     zeros = "skip" if is_geometric else zeros
@@ -140,7 +141,7 @@ def develop(
         *_settle_unknown(close, final, paired),
         *cell_warnings(close, chosen, counted, with_prior),
         *_selection_warnings(close, final, averages, typed),
-        *_trimming_warnings(trimmed, high + low),
+        *of_trimming,
     ]
     final[np.isnan(final)] = 1.0
     _check_growth(triangle, final)
@@ -172,17 +173,17 @@ def _geometric(triangle: Triangle, link_ratios: Floats, usable: Bools) -> Floats
     return geometric(link_ratios, usable)
 
 
-def _trimming_warnings(trimmed: Bools, asked: int) -> list[str]:
+def _trimming_warning(trimmed: Bools, asked: int) -> str:
     if trimmed.any():
-        return [
+        return (
             f"{trimmed.sum()} link ratios are left out as the highest or lowest of their ages. The "
             "error is measured on those that are kept, so the range is too narrow if such ratios "
             "can come again."
-        ]
-    return [
+        )
+    return (
         f"No age has more than {asked} link ratios, so 'exclude_high' and 'exclude_low' leave "
         "none out."
-    ] * bool(asked)
+    )
 
 
 def to_ultimate(factors: Floats) -> Floats:
