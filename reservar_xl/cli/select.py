@@ -6,8 +6,10 @@ from typing import Annotated
 import typer
 
 from reservar_xl.cli.flags import given_options
+from reservar_xl.cli.progress import shown
 from reservar_xl.cli.run import IncurredCells, PaidCells, PremiumCells
 from reservar_xl.cli.terminal import print_lines
+from reservar_xl.core.progress.stages import stage
 
 
 def select(
@@ -33,11 +35,13 @@ def select(
 ) -> None:
     """Copy a workbook, and add live sheets for selecting factors, with their study."""
     from reservar_xl.analyses import selecting
+    from reservar_xl.estimation.reuse import reusing
 
-    made = selecting.select(
-        book, output, sheet=sheet, paid=paid, incurred=incurred, premium=premium,
-        reading=given_options(options),
-    )  # fmt: skip
+    with shown(), stage("Making the selection sheets"), reusing():
+        made = selecting.select(
+            book, output, sheet=sheet, paid=paid, incurred=incurred, premium=premium,
+            reading=given_options(options),
+        )  # fmt: skip
     print_lines("Added", made.sheets)
     print_lines("Warning", made.warnings, "yellow")
     print(f"Make your selections in {made.path}, save it, and give it to `reservar run`.")
@@ -64,11 +68,13 @@ def roll(
 ) -> None:
     """Carry a study forward to triangles that have gained a diagonal."""
     from reservar_xl.analyses import rolling
+    from reservar_xl.estimation.reuse import reusing
 
-    made = rolling.roll(
-        old, new, output, sheet=sheet, paid=paid, incurred=incurred, premium=premium,
-        reading=given_options(options),
-    )  # fmt: skip
+    with shown(), stage("Rolling forward"), reusing():
+        made = rolling.roll(
+            old, new, output, sheet=sheet, paid=paid, incurred=incurred, premium=premium,
+            reading=given_options(options),
+        )  # fmt: skip
     print_lines("Added", made.sheets)
     print_lines("Check", made.warnings, "yellow")
     print(f"Review the study in {made.path}, and give it to `reservar run`.")
