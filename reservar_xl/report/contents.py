@@ -54,6 +54,8 @@ def with_contents(report: Report) -> Report:
     row = 3
     for caption, printed in (("The report", True), ("Data and workings", False)):
         names = [sheet.name for sheet in (first, *rest) if sheet.page.printed == printed]
+        if not names:
+            continue
         rows: list[list[Value]] = [[Link(name), SHOWS.get(name, _MADE)] for name in names]
         blocks.append(Block(row, 0, [[caption, "Shows"]], styles.HEADING | styles.LABEL))
         blocks.append(Block(row + 1, 0, rows, Style(bottom=styles.RULE), {0: _LINK}))

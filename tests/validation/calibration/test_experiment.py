@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -146,8 +147,8 @@ def test_a_stopped_command_resumes_to_the_same_result(capsys, tmp_path, stop):
         start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     ) as command:
-        for _ in range(4):
-            assert "data sets" in command.stderr.readline()
+        counts = (re.search(r"\] (\d+) of 1,000 data sets", line) for line in command.stderr)
+        assert any(found and int(found[1]) >= 150 for found in counts)
         # Ctrl-C reaches the workers too; a kill leaves them to notice, and to close the pipe.
         (os.killpg if stop == "SIGINT" else os.kill)(command.pid, getattr(signal, stop))
         said = command.stderr.read()
