@@ -29,7 +29,9 @@ def formula_like_labels(folder):
 def assert_labels_are_text(path):
     book = openpyxl.load_workbook(path)
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
-    formulas = [cell for cell in cells if cell.data_type == "f"]
+    links = [cell for cell in cells if str(cell.value).startswith('=HYPERLINK("#')]
+    assert {cell.parent.title for cell in links} <= {"RV Contents"}
+    formulas = [cell for cell in cells if cell.data_type == "f" and cell not in links]
     sums = {(cell.parent, cell.column) for cell in cells if cell.value == "Total weight"}
     assert [cell for cell in formulas if (cell.parent, cell.column) not in sums] == []
     assert all("SUM(OFFSET(" in cell.value for cell in formulas)

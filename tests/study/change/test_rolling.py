@@ -85,7 +85,7 @@ def test_what_the_new_workbook_lacks_is_typed_in_and_what_is_stale_is_listed(tmp
     assert (options["latest_n"], options["exclude"]) == (3, (("2018", 24),))
     cells = {row[0]: row[1] for row in openpyxl.load_workbook(made.path)["RV Study"].values}
     assert [cells[key] for key in ("discount", "booked", "ulae_paid")] == ["0.02, 0.03", None, None]
-    for words in ("'booked' was", "'ulae_paid' was", "of 2015 have gone", "were not found"):
+    for words in ("'booked' was", "'ulae_paid' was", "for 2015 are no longer", "were not found"):
         assert words in listed
 
 
