@@ -122,7 +122,7 @@ _WATCH: ContextVar[Watch | None] = ContextVar("watch", default=None)
 
 @contextmanager
 def watched(listener: Callable[[Standing], None], clock: Clock = time.monotonic) -> Iterator[Watch]:
-    """Tell ``listener``, in this thread, whenever a stage is named or moves on."""
+    """Tell ``listener``, in this thread, whenever a stage begins or moves on."""
     watch = Watch(listener, clock, clock())
     token = _WATCH.set(watch)
     try:
@@ -137,7 +137,7 @@ def reported_to(progress: Progress | None) -> Iterator[None]:
     if progress is None:
         yield
         return
-    with watched(lambda now: progress(now.step, now.share)):
+    with watched(lambda now: progress(now.step, now.share) if now.step else None):
         yield
 
 
@@ -170,7 +170,7 @@ def stage(
     own = Stage(name, weight, total, things, pace, apart, watch, since=(now, 0.0), latest=now)
     watch.stages = (*outer, own)
     try:
-        if name:
+        if name or weight:
             watch.tell()
         yield own
     finally:
