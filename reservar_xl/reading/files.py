@@ -1,10 +1,12 @@
 """Opening a file as a Book. The file is never changed."""
 
+import io
 import stat
 from pathlib import Path
 
 from reservar_xl.reading.book import Book
 from reservar_xl.reading.formats.faults import NO_SPREADSHEET, PROTECTED, Unreadable, reading
+from reservar_xl.reading.formats.limits import check_bytes
 
 MOST_BYTES = 1_000_000_000
 LARGE_BYTES = 1 << 20
@@ -27,13 +29,15 @@ def open_book(path: str | Path, *, every_cell: bool = False) -> Book:
         if content.startswith(_PARQUET):
             from reservar_xl.reading.formats.parquet import parquet_book
 
-            return parquet_book(path, every_cell)
+            return parquet_book(path, every_cell, MOST_BYTES)
         if len(content) == LARGE_BYTES and not (every_cell or content.startswith(_WORKBOOKS)):
             from reservar_xl.reading.formats.large_csv import large_listing
 
             if book := large_listing(path, content):
                 return book
-        content = _content(path) if len(content) == LARGE_BYTES else content
+        if len(content) == LARGE_BYTES:
+            _check_limits(path, content)
+            content = _content(path)
         if content.startswith(_ZIP):
             return _zipped(path.name, content)
         if content.startswith((_COMPOUND_FILE, *_EXCEL_2_TO_4)):
@@ -45,6 +49,20 @@ def open_book(path: str | Path, *, every_cell: bool = False) -> Book:
         return DelimitedBook(path.name, content)
 
 
+def _check_limits(path: Path, start: bytes) -> None:
+    """Refuse what can be seen to be too large before the file is held in memory."""
+    from reservar_xl.reading.formats.archive import Archive
+    from reservar_xl.reading.formats.delimited import DelimitedBook
+    from reservar_xl.reading.formats.text_census import count_text
+
+    check_bytes(path.stat().st_size, MOST_BYTES)
+    with path.open("rb") as file:
+        if start.startswith(_ZIP):
+            Archive(file)
+        elif not start.startswith(_WORKBOOKS):
+            count_text(file, DelimitedBook(path.name, start))
+
+
 def _content(path: Path, most: int | None = None) -> bytes:
     """A file's bytes, or its first. A pipe cannot be read twice, and so is read whole."""
     try:
@@ -53,8 +71,6 @@ def _content(path: Path, most: int | None = None) -> bytes:
             raise Unreadable("it is a folder. Name the workbook or CSV file inside it.")
         if path.name.startswith("~$"):
             raise Unreadable("it is the lock file of an open workbook. Name the workbook itself.")
-        if status.st_size > MOST_BYTES and most is None:
-            raise Unreadable(f"it is over {MOST_BYTES / 1e9:g} GB. Copy the data to a new file.")
         with path.open("rb") as file:
             return (
                 file.read(most or status.st_size)
@@ -78,7 +94,7 @@ def _zipped(title: str, content: bytes) -> Book:
     from reservar_xl.reading.formats.xlsb import XlsbBook
     from reservar_xl.reading.formats.xlsx import XlsxBook
 
-    archive = Archive(content)
+    archive = Archive(io.BytesIO(content))
     if is_sealed(archive):
         raise Unreadable(PROTECTED)
     if "content.xml" in archive:

@@ -9,6 +9,7 @@ from typing import IO
 from urllib.parse import unquote
 from xml.parsers import expat
 
+from reservar_xl.core.progress.stages import stage
 from reservar_xl.reading.formats.faults import DAMAGED, PROTECTED, Unreadable
 
 MOST_UNPACKED = 4_000_000_000
@@ -23,15 +24,18 @@ Element = tuple[str, Attributes, list[str]]
 class Archive:
     """Refused before anything is unpacked if too large: no part can outgrow its stated size."""
 
-    def __init__(self, content: bytes) -> None:
-        self._zip = zipfile.ZipFile(io.BytesIO(content))
+    def __init__(self, file: IO[bytes]) -> None:
+        packed = file.seek(0, io.SEEK_END)
+        self._zip = zipfile.ZipFile(file)
         parts = self._zip.infolist()
         self._parts = {part.filename.replace("\\", "/").lower(): part for part in parts}
         size = sum(part.file_size for part in parts)
-        if size > min(MOST_UNPACKED, max(RATIO_APPLIES_FROM, MOST_RATIO * len(content))):
+        if size > min(MOST_UNPACKED, max(RATIO_APPLIES_FROM, MOST_RATIO * packed)):
+            limit = f"{MOST_RATIO} times its size"
             raise Unreadable(
-                f"it would unpack from {len(content) / 1e6:,.1f} MB to {size / 1e6:,.0f} MB, "
-                "which is too much. If you trust it, copy the data to a new workbook."
+                f"it would unpack from {packed / 1e6:,.1f} MB to {size / 1e6:,.0f} MB, and the "
+                f"limit is {f'{MOST_UNPACKED / 1e9:g} GB' if size > MOST_UNPACKED else limit}. "
+                "If you trust it, copy the data that you need to a new workbook."
             )
         if any(part.flag_bits & 1 for part in parts):
             raise Unreadable(PROTECTED)
@@ -42,11 +46,15 @@ class Archive:
     def open(self, part: str) -> IO[bytes]:
         return self._zip.open(self._parts[part.lower()])
 
+    def size(self, part: str) -> int:
+        return self._parts[part.lower()].file_size
+
     def parse(self, part: str, parser: expat.XMLParserType, skip: bytes = b"") -> None:
         """Feed a part to a parser. For speed, it is spared most of what ``skip`` matches."""
-        with self.open(part) as stream:
+        with self.open(part) as stream, stage(total=self.size(part)) as progress:
             while chunk := stream.read(CHUNK):
                 parser.Parse(re.sub(skip, b"", chunk) if skip else chunk)
+                progress.advance(len(chunk))
         parser.Parse(b"", True)
 
     def elements(self, part: str) -> list[Element]:

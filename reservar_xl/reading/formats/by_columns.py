@@ -12,7 +12,7 @@ from reservar_xl.reading.book import LAST_ROW, Book, MemoryBook
 from reservar_xl.reading.convert.amounts import is_number
 from reservar_xl.reading.listings.columns.roles import Roles, roles_of
 from reservar_xl.reading.listings.dating import dates
-from reservar_xl.reading.listings.detect.shapes import shape_of
+from reservar_xl.reading.listings.detect.shapes import Keys, shape_of
 from reservar_xl.reading.listings.detect.tables import StoredGrid, rows_in
 from reservar_xl.reading.listings.rows import CodedColumn, Rows
 from reservar_xl.reading.region import Region, cell_value
@@ -36,7 +36,12 @@ class ColumnsBook(Book):
         grid = StoredGrid({row: values for row, values in head.grid.items() if row <= head.top})
         cells = replace(head, grid=grid, height=min(count + 1, LAST_ROW - head.top))
         grid.rows = Rows(cells, columns, range(1, count + 1), {"decimal": decimal})
+        self._rows = grid.rows
         self._whole = cells.part(-cells.top, -cells.left)
+
+    def is_long_table(self) -> bool:
+        """Whether all the rows make whole triangles, as the first of many segments' need not."""
+        return len(self._rows) < LAST_ROW and isinstance(shape_of(roles_of(self._rows)), Keys)
 
     def _read_sheet(self, name: str) -> Region:
         return self._whole
@@ -71,7 +76,14 @@ def frame_book(frame: pd.DataFrame, title: str, every_cell: bool = False) -> Boo
         return MemoryBook(title, [head])
     if every_cell or not listing_at_head(head, len(frame) > LAST_ROW):
         return MemoryBook(title, [_cells(frame, title)])
-    return ColumnsBook(head, [_column(str(name), each) for name, each in frame.items()])
+    book = ColumnsBook(head, [_column(str(name), each) for name, each in frame.items()])
+    return MemoryBook(title, [_cells(frame, title)]) if book.is_long_table() else book
+
+
+def is_listing(head: pd.DataFrame, title: str, is_huge: bool) -> bool:
+    """Whether a frame that starts with these rows would be held by columns."""
+    head = head.reset_index() if any(head.index.names) else head
+    return bool(listing_at_head(_cells(head, title), is_huge))
 
 
 def _cells(frame: pd.DataFrame, title: str) -> Region:

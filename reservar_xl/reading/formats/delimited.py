@@ -3,22 +3,28 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from itertools import chain, islice
+from typing import TYPE_CHECKING
 
+from reservar_xl.core.progress.stages import stage
 from reservar_xl.reading.formats.encoding import encoding_of
 from reservar_xl.reading.formats.error_texts import error_in
 from reservar_xl.reading.formats.faults import NO_SPREADSHEET, Unreadable
 from reservar_xl.reading.formats.grid import FileBook, SheetGrid
 from reservar_xl.reading.region import Value
 
+if TYPE_CHECKING:
+    from _csv import Reader
+
 # In order of preference: commas are also found inside numbers, and the others are not.
 _SEPARATORS = "\t;|,"
 _DECIMALS = {",": "point", ";": "comma"}
 _SAMPLE = 1 << 18
-_PADDING = "\x1a\x00\ufeff"
-_END = "\uffff"
+_ROWS_A_REPORT = 500
+PADDING = "\x1a\x00\ufeff"
+END = "\uffff"
 
 _DECLARED = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*(?:\r|\n|$)', re.IGNORECASE)
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
@@ -34,7 +40,7 @@ class DelimitedBook(FileBook):
     def __init__(self, title: str, content: bytes) -> None:
         super().__init__(title, [title], {})
         self._content, self.encoding = content, encoding_of(content)
-        head = self._text().read(_SAMPLE).strip(_PADDING)
+        head = self._text().read(_SAMPLE).strip(PADDING)
         _check_is_table(head.strip())
         self.declared = _DECLARED.match(head)
         separator = self.declared[1] if self.declared else _separator(head)
@@ -46,17 +52,20 @@ class DelimitedBook(FileBook):
 
     def _fill(self, name: str, grid: SheetGrid) -> None:
         # Excel does not show a sep= line, so it takes no row number.
-        lines = islice(self._text(), 1 if self.declared else 0, None)
+        text = self._text()
+        lines = islice(text, 1 if self.declared else 0, None)
         row = -1
-        with suppress(csv.Error):
-            padless = (line.strip(_PADDING) for line in lines)
-            for row, fields in enumerate(_rows(chain(padless, [_END]), self.separator)):
-                if fields == [_END]:
+        with suppress(csv.Error), stage(total=len(self._content)) as progress:
+            padless = (line.strip(PADDING) for line in lines)
+            for row, fields in enumerate(rows_of(chain(padless, [END]), self.separator)):
+                if fields == [END]:
                     return
-                if fields and fields[-1].endswith(_END):
+                if fields and fields[-1].endswith(END):
                     row -= 1
                     break
                 grid.put_row(row, list(map(field_value, fields)))
+                if not row % _ROWS_A_REPORT:
+                    progress.reach(text.buffer.tell())
         raise Unreadable(
             f"a quotation mark in row {row + 2:,} is never closed, or a cell there is too long. "
             "Correct it in a text editor, or save the file again."
@@ -75,7 +84,7 @@ def _check_is_table(head: str) -> None:
         raise Unreadable(NO_SPREADSHEET)
 
 
-def _rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+def rows_of(lines: Iterable[str], separator: str) -> "Reader":
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
@@ -101,7 +110,7 @@ def _score(lines: list[str], separator: str) -> tuple[int, int]:
     """The rows split into fields that hide no further numbers, and the rows split at all."""
     clean = split = 0
     with suppress(csv.Error):
-        for fields in _rows(lines, separator):
+        for fields in rows_of(lines, separator):
             if len(fields) > 1:
                 split += 1
                 clean += not any(_hides_numbers(field.strip()[:100]) for field in fields)

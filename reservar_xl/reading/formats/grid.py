@@ -1,22 +1,31 @@
 """What the formats share: a sheet's values gathered sparsely, within the limit on cells."""
 
 from abc import abstractmethod
+from collections.abc import Callable
+from functools import cached_property, partial
 
-from reservar_xl.core.cell import Cell
-from reservar_xl.reading.book import LAST_COLUMN, Book
-from reservar_xl.reading.formats.faults import Unreadable, reading
+from reservar_xl.reading.book import Book
+from reservar_xl.reading.formats.faults import reading
+from reservar_xl.reading.formats.limits import OverLimit, Room
 from reservar_xl.reading.region import Region, Value
 
 MOST_CELLS = 50_000_000
 MOST_ROWS = 6_000_000
+# A sheet that turns out to have more cells than this is counted before any more of it is kept.
+CENSUS_FROM = 100_000
+
+
+def whole_room(cells_read: int = 0) -> Room:
+    return Room(MOST_ROWS, MOST_CELLS, MOST_CELLS - cells_read)
 
 
 class SheetGrid:
     """The rows that hold values, each from column A to its last value."""
 
-    def __init__(self, room: int) -> None:
+    def __init__(self, room: Room, census: Callable[[], None] | None = None) -> None:
         self.rows: dict[int, list[Value]] = {}
         self.room = room
+        self._census, self._census_at = census, room.left - CENSUS_FROM
 
     def put(self, row: int, column: int, value: Value, times: int = 1) -> None:
         """Set a cell, or ``times`` cells along the row. A blank takes no room."""
@@ -42,17 +51,10 @@ class SheetGrid:
                 self.rows[each] = values
 
     def _take(self, cells: int, row: int, width: int) -> None:
-        self.room -= cells
-        if width > LAST_COLUMN or row >= MOST_ROWS:
-            raise Unreadable(
-                f"it has values beyond row {MOST_ROWS:,} or column {LAST_COLUMN:,}. "
-                "Copy the data to a new file."
-            )
-        if self.room < 0:
-            raise Unreadable(
-                f"the file has more than {MOST_CELLS:,} cells by {Cell('', row, width - 1)}. "
-                "Clear what is not needed, or copy the data to a new file."
-            )
+        self.room.take(cells, row, width)
+        if self.room.left < self._census_at and (census := self._census):
+            self._census = None
+            census()
 
 
 class _Found(Exception):
@@ -75,15 +77,23 @@ class FileBook(Book):
     decimal: str | None = None
     _cells_read = 0
 
+    @cached_property
+    def _refused(self) -> dict[str, str]:
+        """Why each sheet over a limit was refused, so that it is counted only once."""
+        return {}
+
     @abstractmethod
     def _fill(self, name: str, grid: SheetGrid) -> None:
         """Put a sheet's values into the grid."""
+
+    def _count(self, name: str, room: Room) -> None:
+        """Take a sheet's cells from the room without keeping them, if the format has a way."""
 
     def first_value(self, name: str) -> Value:
         """Every format stores its cells in reading order, so the rest need not be read."""
         with reading(self._called(name)):
             try:
-                self._fill(name, _FirstOnly(MOST_CELLS))
+                self._fill(name, _FirstOnly(whole_room()))
             except _Found as found:
                 return found.args[0]
         return None
@@ -92,8 +102,15 @@ class FileBook(Book):
         return name if name == self.title else f"sheet '{name}' of {self.title}"
 
     def _read_sheet(self, name: str) -> Region:
-        grid = SheetGrid(MOST_CELLS - self._cells_read)
+        census = partial(self._count, name, whole_room(self._cells_read))
+        grid = SheetGrid(whole_room(self._cells_read), census)
         with reading(self._called(name)):
-            self._fill(name, grid)
-        self._cells_read = MOST_CELLS - grid.room
+            if name in self._refused:
+                raise OverLimit(self._refused[name])
+            try:
+                self._fill(name, grid)
+            except OverLimit as reason:
+                self._refused[name] = str(reason)
+                raise
+        self._cells_read = MOST_CELLS - grid.room.left
         return Region(name, grid.rows, 0, 0, 0, 0, self.decimal)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from reservar_xl.core.errors import ReservarError
+from reservar_xl.core.progress.stages import stage
 from reservar_xl.reading.book import Book
 from reservar_xl.reading.convert.text_numbers import decimal_mark
 from reservar_xl.reading.formats.by_columns import ColumnsBook, listing_at_head
@@ -60,7 +61,8 @@ def large_listing(path: Path, start: bytes) -> Book | None:
         each.column(column.heading)
         for each, column in zip(gatherers[cells.left :], roles.rows.columns, strict=True)
     ]
-    return ColumnsBook(cells, columns, decimal)
+    book = ColumnsBook(cells, columns, decimal)
+    return None if book.is_long_table() else book
 
 
 def _head(title: str, start: bytes) -> DelimitedBook | None:
@@ -106,28 +108,33 @@ def _read(
     types: dict[Any, Any] = {at: each.dtype for at, each in enumerate(gatherers) if each.dtype}
     blanks: Any = {at: each.blanks for at, each in enumerate([*gatherers, Gatherer()])}
     try:
-        with pd.read_csv(
-            path,
-            sep=head.separator,
-            encoding=encoding,
-            header=None,
-            names=range(width + 1),
-            index_col=False,
-            skiprows=cells.top + 1 + bool(head.declared),
-            skip_blank_lines=False,
-            skipinitialspace=True,
-            dtype=types,
-            decimal="," if decimal == "comma" else ".",
-            keep_default_na=False,
-            na_values=blanks,
-            chunksize=CHUNK_ROWS,
-            low_memory=False,
-        ) as chunks:
+        with (
+            path.open("rb") as file,
+            stage(total=path.stat().st_size) as progress,
+            pd.read_csv(
+                file,
+                sep=head.separator,
+                encoding=encoding,
+                header=None,
+                names=range(width + 1),
+                index_col=False,
+                skiprows=cells.top + 1 + bool(head.declared),
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                dtype=types,
+                decimal="," if decimal == "comma" else ".",
+                keep_default_na=False,
+                na_values=blanks,
+                chunksize=CHUNK_ROWS,
+                low_memory=False,
+            ) as chunks,
+        ):
             for number, chunk in enumerate(chunks):
                 for row in np.flatnonzero(chunk[width].notna())[:1].tolist():
                     raise too_wide(cells, number * CHUNK_ROWS + row + 1, cells.width)
                 for at, each in enumerate(gatherers):
                     each.take(chunk[at])
+                progress.reach(file.tell())
     except pd.errors.ParserError as error:
         if line := re.search(r"fields in line (\d+)", str(error)):
             raise too_wide(cells, int(line[1]) - 1 - cells.top, cells.width) from None

@@ -4,15 +4,21 @@ import re
 from datetime import datetime
 
 from reservar_xl.core.cell import sheet_prefix
-from reservar_xl.reading.formats.archive import CHUNK, Archive, Attributes, xml_parser
+from reservar_xl.core.progress.stages import pulse, stage
+from reservar_xl.reading.formats.archive import Archive, Attributes, xml_parser
+from reservar_xl.reading.formats.census import chunks, ods_rows
 from reservar_xl.reading.formats.error_texts import error_in
 from reservar_xl.reading.formats.faults import NO_SPREADSHEET, Unreadable
 from reservar_xl.reading.formats.grid import FileBook, SheetGrid
+from reservar_xl.reading.formats.limits import Room
 from reservar_xl.reading.formats.stored import stored_number
 from reservar_xl.reading.region import UNCALCULATED, CellError, Value, cell_value
 
 _CONTENT, _MANIFEST = "content.xml", "META-INF/manifest.xml"
 _CELLS = ("table:table-cell", "table:covered-table-cell")
+_ROW, _ROW_END = re.compile(rb"<table:table-row[ >]"), b"</table:table-row>"
+# Rows with none of these between them are all siblings.
+_ABOVE_ROWS = (b":table ", b":table>", b"-row-group", b"-rows>", b"<!")
 _SPACES = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n"}
 _RANGE = re.compile(r"\$?('(?:[^']|'')+'|[^.']+)\.([$\w]+)(?::(?:\$?\1)?\.([$\w]+))?")
 
@@ -27,40 +33,62 @@ class OdsBook(FileBook):
     def __init__(self, title: str, archive: Archive) -> None:
         self._archive = archive
         outline = _Outline()
-        archive.parse(_CONTENT, outline.parser)
+        outline.read(archive)
         if not outline.spans:
             raise Unreadable(NO_SPREADSHEET)
-        self._spans = outline.spans
+        self._spans, self._nesting = outline.spans, outline.nesting
         super().__init__(title, list(outline.spans), outline.names, outline.hidden)
+
+    def _count(self, name: str, room: Room) -> None:
+        if name not in self._nesting:
+            ods_rows(self._archive, _CONTENT, self._spans[name]).count(room)
 
     def _fill(self, name: str, grid: SheetGrid) -> None:
         cells = _OdsCells(grid)
         parser = xml_parser(cells.start, cells.end, cells.add)
         start, end = self._spans[name]
-        with self._archive.open(_CONTENT) as stream:
-            stream.seek(start)
-            for at in range(start, end, CHUNK):
-                parser.Parse(stream.read(min(CHUNK, end - at)))
+        with self._archive.open(_CONTENT) as stream, stage(total=end - start) as progress:
+            for chunk in chunks(stream, start, end):
+                parser.Parse(chunk)
+                progress.advance(len(chunk))
 
 
 class _Outline:
-    """The bytes that each sheet spans, the hidden sheets and the names."""
+    """The bytes that each sheet spans, the hidden sheets and the names.
+
+    ``nesting`` are the sheets with a table in a drawing, whose rows are not the sheet's.
+    """
 
     def __init__(self) -> None:
         self.parser = xml_parser(self._start, self._end)
         self.spans: dict[str, tuple[int, int]] = {}
         self.names: dict[str, str] = {}
         self.hidden: list[str] = []
+        self.nesting: set[str] = set()
         self._hidden_styles: set[str] = set()
         self._path: list[str] = []
         self._sheet = self._style = ""
         self._from = 0
+
+    def read(self, archive: Archive) -> None:
+        """The parser is spared each run of rows, which has nothing to add."""
+        with archive.open(_CONTENT) as stream:
+            for chunk in chunks(stream, 0, archive.size(_CONTENT)):
+                first, end = _ROW.search(chunk), chunk.rfind(_ROW_END) + len(_ROW_END)
+                start = first.start() if first and _ROW_END in chunk else end
+                if start < end and all(chunk.find(tag, start, end) < 0 for tag in _ABOVE_ROWS):
+                    chunk = chunk[:start] + b" " * (end - start) + chunk[end:]
+                self.parser.Parse(chunk)
+                pulse()
+        self.parser.Parse(b"", True)
 
     def _start(self, tag: str, each: Attributes) -> None:
         if tag == "table:table" and self._path[-1] == "office:spreadsheet":
             self._sheet, self._from = each["table:name"], self.parser.CurrentByteIndex
             if each.get("table:style-name") in self._hidden_styles:
                 self.hidden.append(self._sheet)
+        elif tag == "table:table":
+            self.nesting.add(self._sheet)
         elif tag == "style:style":
             self._style = each.get("style:name", "")
         elif tag == "style:table-properties" and each.get("table:display") == "false":

@@ -5,10 +5,14 @@ import io
 import xlrd
 
 from reservar_xl.core.cell import sheet_prefix
+from reservar_xl.core.progress.stages import stage
 from reservar_xl.reading.formats.faults import NO_SPREADSHEET, PROTECTED, Unreadable
 from reservar_xl.reading.formats.grid import FileBook, SheetGrid
+from reservar_xl.reading.formats.limits import Room
 from reservar_xl.reading.formats.stored import A_FORMULA, reference, stored_error, stored_number
 from reservar_xl.reading.region import Value, cell_value
+
+_ROWS_A_REPORT = 500
 
 
 class XlsBook(FileBook):
@@ -25,10 +29,23 @@ class XlsBook(FileBook):
         hidden = [sheet for sheet, state in zip(sheets, states, strict=False) if state]
         super().__init__(title, sheets, names, hidden)
 
-    def _fill(self, name: str, grid: SheetGrid) -> None:
+    def _count(self, name: str, room: Room) -> None:
         sheet = self._book.sheet_by_name(name)
         for row in range(sheet.nrows):
-            grid.put_row(row, list(map(self._value, sheet.row_types(row), sheet.row_values(row))))
+            kinds, raws, width = sheet.row_types(row), sheet.row_values(row), sheet.row_len(row)
+            while width and self._value(kinds[width - 1], raws[width - 1]) is None:
+                width -= 1
+            if width:
+                room.take(width, row, width)
+
+    def _fill(self, name: str, grid: SheetGrid) -> None:
+        sheet = self._book.sheet_by_name(name)
+        with stage(total=sheet.nrows) as progress:
+            for row in range(sheet.nrows):
+                values = map(self._value, sheet.row_types(row), sheet.row_values(row))
+                grid.put_row(row, list(values))
+                if not row % _ROWS_A_REPORT:
+                    progress.reach(row)
         self._book.unload_sheet(name)
 
     def _value(self, kind: int, raw: str | float) -> Value:

@@ -1,12 +1,15 @@
 """.xlsb workbooks, by the records of Microsoft's [MS-XLSB], whose names the constants follow."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from struct import unpack, unpack_from
 
 from reservar_xl.core.cell import sheet_prefix
+from reservar_xl.core.progress.stages import pulse, stage
 from reservar_xl.reading.formats.archive import CHUNK, Archive
 from reservar_xl.reading.formats.grid import FileBook, SheetGrid
+from reservar_xl.reading.formats.limits import Room
 from reservar_xl.reading.formats.stored import (
     A_FORMULA,
     reference,
@@ -23,6 +26,9 @@ END_SHEET_DATA, WB_PROP, BUNDLE_SH, BEGIN_LIST, BEGIN_CELL_XFS = 146, 153, 156, 
 SUP_BOOK_SRC, SUP_SELF, SUP_SAME, EXTERN_SHEET, SUP_ADDIN = 355, 357, 358, 362, 667
 PTG_REF_3D, PTG_AREA_3D = (0x3A, 0x5A, 0x7A), (0x3B, 0x5B, 0x7B)
 _BUILT_IN_NAME, _RELATIVE = 0x20, 0xC000
+# A cell's record of under 128 bytes, the usual sizes first.
+_SIZES = dict.fromkeys((12, 16, 8, *range(4, 128)))
+_CELL = rb"(?s:[\x01-\x12](?:%b))" % b"|".join(rb"\x%02x.{%d}" % (n, n) for n in _SIZES)
 
 
 class XlsbBook(FileBook):
@@ -42,20 +48,30 @@ class XlsbBook(FileBook):
                 hidden.append(name)
         super().__init__(title, list(self._parts), self._tables() | _names(records, tabs), hidden)
 
-    def _records(self, part: str) -> Iterator[tuple[int, bytes]]:
+    def _records(
+        self, part: str, reach: Callable[[int], None] = lambda _: pulse(), runs: bool = False
+    ) -> Iterator[tuple[int, bytes]]:
+        """With ``runs``, the cells in a run are passed over if its last one holds a value."""
+        run, until = re.compile(b"(%b)*" % _CELL) if runs else None, 0
         with self._archive.open(part) as stream:
             buffer, at = b"", 0
             while True:
+                if run and at >= until and (cells := run.match(buffer, at)) and cells[1]:
+                    kind, until = cells[1][0], cells.end()
+                    if kind < SHORT_BLANK and self._value(kind, cells[1][6:]) is not None:
+                        at = cells.start(1)
                 if len(buffer) - at < 6:
-                    buffer, at = buffer[at:] + stream.read(CHUNK), 0
+                    buffer, at, until = buffer[at:] + stream.read(CHUNK), 0, 0
                     if not buffer:
                         return
+                    reach(stream.tell())
                 kind, at = _seven_bit(buffer, at)
                 size, at = _seven_bit(buffer, at)
                 if at + size > len(buffer):
-                    buffer, at = buffer[at:] + stream.read(max(size, CHUNK)), 0
+                    buffer, at, until = buffer[at:] + stream.read(max(size, CHUNK)), 0, 0
                     if size > len(buffer):
                         raise EOFError(part)
+                    reach(stream.tell())
                 yield kind, buffer[at : at + size]
                 at += size
 
@@ -92,20 +108,42 @@ class XlsbBook(FileBook):
                 formats.append(unpack_from("<H", data, 2)[0])
         return {style for style, each in enumerate(formats) if shows_date(each, codes)}
 
+    def _count(self, name: str, room: Room) -> None:
+        widest, last_row = 0, -1
+
+        def put(row: int, column: int, value: Value) -> None:
+            nonlocal widest, last_row
+            if value is not None and row >= last_row:
+                before = widest if row == last_row else 0
+                widest, last_row = max(before, column + 1), row
+                room.take(widest - before, row, widest)
+
+        self._follow(name, self._records(self._parts[name], runs=True), put)
+
     def _fill(self, name: str, grid: SheetGrid) -> None:
+        part = self._parts[name]
+        with stage(total=self._archive.size(part)) as progress:
+            self._follow(name, self._records(part, progress.reach), grid.put)
+
+    def _follow(
+        self,
+        name: str,
+        records: Iterator[tuple[int, bytes]],
+        put: Callable[[int, int, Value], None],
+    ) -> None:
         row = column = -1
         complete = False
-        for kind, data in self._records(self._parts[name]):
+        for kind, data in records:
             if complete or kind == END_SHEET_DATA:
                 complete = True  # the rest is read only so that the zip's checksum is tested
             elif kind == ROW_HDR:
                 row, column = unpack_from("<I", data)[0], -1
             elif kind < SHORT_BLANK or kind == CELL_RSTRING:
                 column = unpack_from("<I", data)[0]
-                grid.put(row, column, self._value(kind, data[4:]))
+                put(row, column, self._value(kind, data[4:]))
             elif kind < SST_ITEM:  # a short record leaves out its column, which is the next
                 column += 1
-                grid.put(row, column, self._value(kind - SHORT_BLANK + CELL_BLANK, data))
+                put(row, column, self._value(kind - SHORT_BLANK + CELL_BLANK, data))
         if not complete:
             raise EOFError(name)
 

@@ -10,8 +10,10 @@ from functools import cache, cached_property
 from reservar_xl.core.cell import sheet_prefix
 from reservar_xl.reading.book import Address, column_number, parse_address
 from reservar_xl.reading.formats.archive import Archive, Attributes, local, xml_parser
+from reservar_xl.reading.formats.census import xlsx_rows
 from reservar_xl.reading.formats.faults import NO_SPREADSHEET, Unreadable
 from reservar_xl.reading.formats.grid import FileBook, SheetGrid
+from reservar_xl.reading.formats.limits import Room
 from reservar_xl.reading.formats.stored import reference, shows_date, stored_number
 from reservar_xl.reading.region import UNCALCULATED, CellError, Value, cell_value
 
@@ -83,6 +85,9 @@ class XlsxBook(FileBook):
                 elif (section, tag) == ("cellXfs", "xf"):
                     formats.append(int(each.get("numFmtId", 0)))
         return {str(style) for style, each in enumerate(formats) if shows_date(each, codes)}
+
+    def _count(self, name: str, room: Room) -> None:
+        xlsx_rows(self._archive, self._parts[name], lambda at: self.strings[at] is None).count(room)
 
     def _fill(self, name: str, grid: SheetGrid) -> None:
         cells = _XlsxCells(self, grid)

@@ -148,8 +148,8 @@ def test_repeated_cells(tmp_path):
     assert open_book(ods(tmp_path, ones(2), 2)).sheet("S").grid == {0: [1, 1], 1: [1, 1]}
     with pytest.raises(FileError, match="more than 50,000,000 cells"):
         open_book(ods(tmp_path, ones(16_000), 10**6)).sheet("S")
-    for columns, rows in [(10**12, 1), (1, 10**12)]:
-        with pytest.raises(FileError, match="values beyond row"):
+    for columns, rows, limit in [(10**12, 1, "column 16,384"), (1, 10**12, "row 6,000,000")]:
+        with pytest.raises(FileError, match=f"values beyond {limit}"):
             open_book(ods(tmp_path, ones(columns), rows)).sheet("S")
 
 
