@@ -42,6 +42,7 @@ class _Block:
 
 def triangular_blocks(region: Region, taken: Sequence[Region]) -> list[Region]:
     """Each staircase of figures outside the ``taken`` cells, with its labels if it has any."""
+    taken = list(dict.fromkeys(taken))  # a long table is there once for each of its triangles
     blocks: list[_Block] = []
     growing: dict[int, _Block] = {}
     for row in region.filled_rows():
