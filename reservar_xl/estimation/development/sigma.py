@@ -72,7 +72,7 @@ def variability(
         per_sigma = ratio(np.sqrt(spreads), usable.sum(axis=0) * 1.0)
     if np.isnan(per_sigma).any():
         ages, known = np.arange(len(sigma)), np.flatnonzero(~np.isnan(per_sigma))
-        per_sigma = np.interp(ages, known, per_sigma[known]) if len(known) else 0.0 * ages
+        per_sigma = np.interp(ages, known, per_sigma[known]) if len(known) else np.zeros(len(ages))
     return Variability(sigma, sigma * per_sigma, tuple(warnings))
 
 
