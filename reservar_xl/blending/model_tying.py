@@ -40,7 +40,7 @@ def tied_matrix(counts: Ints, seed: int) -> Ints:
     members = np.split(rows, counts[0].cumsum()[:-1])
     string = np.empty(len(rows), dtype=np.min_scalar_type(-counts.shape[1]))
     string[rows] = np.repeat(np.arange(counts.shape[1]), counts[0])
-    tied: Ints = np.empty((len(rows), len(counts)), dtype=string.dtype)
+    tied = np.empty((len(rows), len(counts)), dtype=string.dtype)
     for origin, wanted in enumerate(counts.tolist()):
         released = np.concatenate(
             [held[count:][::-1] for held, count in zip(members, wanted, strict=True)]
@@ -50,7 +50,7 @@ def tied_matrix(counts: Ints, seed: int) -> Ints:
             members[model] = np.concatenate([members[model][:count], joining])
             string[joining] = model
         tied[:, origin] = string
-    return tied
+    return np.asarray(tied)
 
 
 def presorted_rows(totals: Sequence[Floats], lead: int, seed: int) -> Ints:
