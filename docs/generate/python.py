@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import textwrap
 from collections.abc import Iterator
 from functools import cached_property
 from html import escape
@@ -61,7 +62,7 @@ def _entry(name: str, thing: Any) -> Iterator[str]:
     if inspect.isclass(thing) and (members := list(_members(thing))):
         yield table(["Member", "Gives"], members)
     if prompt:
-        yield f"```pycon\n>>>{example.rstrip()}\n```"
+        yield textwrap.indent(f">>>{example.rstrip()}", "    ")
 
 
 def _members(kind: type) -> Iterator[list[str]]:

@@ -21,7 +21,9 @@ if TYPE_CHECKING:
 
 PaidCells = Annotated[
     str | None,
-    typer.Option(help="With no study: the paid triangle or paid to date, as a range or sheet."),
+    typer.Option(
+        help="If there is no study, the range or sheet of the paid triangle or paid to date."
+    ),
 ]
 IncurredCells = Annotated[
     str | None,
@@ -40,7 +42,10 @@ def run(
     ] = None,
     sheet: Annotated[
         str | None,
-        typer.Option(help="With no study: the sheet to search. In a portfolio: one segment."),
+        typer.Option(
+            help="The sheet to search if there is no study, or the sheet of one segment of a "
+            "portfolio."
+        ),
     ] = None,
     paid: PaidCells = None,
     incurred: IncurredCells = None,
@@ -50,8 +55,8 @@ def run(
         typer.Option(
             "--set",
             metavar="OPTION=VALUE",
-            help="A setting such as sims; with no study, also tail, horizon, exclude or an option "
-            "of the reader.",
+            help="A setting such as sims. If there is no study, it may also be tail, horizon, "
+            "exclude or an option for reading the triangles.",
         ),
     ] = None,
     sims: Sims = None,

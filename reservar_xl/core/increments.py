@@ -14,7 +14,7 @@ def look_incremental(values: Floats, latest: Floats) -> bool:
         return False
     sharp_falls = np.count_nonzero(after < SHARP_FALL * before)
     settled = np.count_nonzero(after <= 1.1 * before) - sharp_falls
-    if sharp_falls >= max(2 * settled + 3, 0.3 * len(before)):
+    if sharp_falls >= max(2 * settled + 3.0, 0.3 * len(before)):
         return True
     # Increments may instead fall gently, and end far below their peak.
     faded = latest < 0.5 * np.fmax.reduce(values, axis=1)

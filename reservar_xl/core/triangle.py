@@ -380,7 +380,7 @@ class Triangle:
         from reservar_xl.core.display.html import to_html
 
         values, ages = self.by_age()
-        table = Table("Origin", self.origins, across(ages, values.T))
+        table = Table("Origin", self.origins, across((f"{age:g}" for age in ages), values.T))
         return to_html(table, f"Cumulative {self.kind}. {self.calendar}", self.warnings)
 
     def by_age(self) -> tuple[Floats, tuple[float, ...]]:

@@ -14,7 +14,7 @@ YEARS = [str(year) for year in range(2016, 2026)]
 
 
 def read(path):
-    return pd.read_csv(path, index_col="Simulation", float_precision="round_trip")
+    return pd.read_csv(path, index_col="Simulation", dtype=str).rename(index=int).map(float)
 
 
 @pytest.fixture(scope="module")

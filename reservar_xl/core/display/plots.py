@@ -44,9 +44,9 @@ def distribution(
     shares = np.full(len(total), 1 / len(total))
     low, high = np.percentile(total, [0.05, 99.9])
     span = (low, high) if high > low else (low - 1 - abs(low) / 100, high + 1 + abs(high) / 100)
-    ax.hist(total, 60, span, weights=shares, histtype="stepfilled", color=SHADE, alpha=0.35)
+    ax.hist(total, 60, range=span, weights=shares, histtype="stepfilled", color=SHADE, alpha=0.35)
     peak = ax.get_ylim()[1]
-    marks = {f"{level:g}%": np.percentile(total, level) for level in _LEVELS}
+    marks = {f"{level:g}%": float(np.percentile(total, level)) for level in _LEVELS}
     marks["Mean"] = total.mean()
     pattern = amount_unit(list(marks.values()))
     # The labels step down from left to right, so that no line crosses one.

@@ -68,8 +68,8 @@ def company(result: PortfolioResult, data: Layout) -> Report:
         f"{styles.shown(drawn.se.sum(), amount)} if the segments always moved together.",
         opening.attention_sentence(result.warnings, {}),
     )
-    columns = opening.write_opening(layout, sentences, bool(result.warnings))
-    layout.charts[:] = (replace(c, area=replace(c.area, columns=columns)) for c in layout.charts)
+    across = opening.write_opening(layout, sentences, bool(result.warnings))
+    layout.charts[:] = (replace(c, area=replace(c.area, columns=across)) for c in layout.charts)
     return layout.report(frozen=(1, 0))
 
 
