@@ -157,7 +157,8 @@ class Canvas:
                     [f'=HYPERLINK("#{to}","{name}")']
                     for to, name in zip(quoted, names, strict=True)
                 ]
-                cells_at(self._sheet, block.area.column_at(0)).formula = formulas
+                # Range.formula would go through xlwings' converters, at a hundred calls to Excel.
+                cells_at(self._sheet, block.area.column_at(0)).impl.formula = formulas
 
     def _charts(self) -> Iterator[Callable[[], None]]:
         sheet, title, painting = self._sheet, self.plan.name, self._painting

@@ -2,10 +2,12 @@
 
 import shutil
 from dataclasses import replace
+from unittest import mock
 
 import pytest
 
 from reservar_xl.excel.live.book import defined_names
+from reservar_xl.excel.live.canvas import Canvas
 from reservar_xl.excel.live.writer import paint
 from reservar_xl.excel.ribbon import click
 from reservar_xl.report.document import styles
@@ -163,14 +165,15 @@ def test_what_the_user_did_is_painted_over(painted, change):
 
 
 def test_a_painting_that_was_cut_short_is_not_trusted(excel, painted):
-    def stop(step, share):
-        if step == "Drawing RV View":
+    def stop(canvas, touches=Canvas.touches):
+        if canvas.plan.name == "RV View":
             raise KeyboardInterrupt
+        return touches(canvas)
 
     book, check = painted
     data, view = report().sheets
-    with pytest.raises(KeyboardInterrupt):
-        paint(book, Report((replace(data, colourings=(), heights={}), view)), "results", stop)
+    with pytest.raises(KeyboardInterrupt), mock.patch.object(Canvas, "touches", stop):
+        paint(book, Report((replace(data, colourings=(), heights={}), view)), "results")
     check(report())
 
 
