@@ -2,12 +2,14 @@
 
 import re
 
+import numpy as np
 import openpyxl
 import pytest
 
 import reservar_xl as rx
 from reservar_xl.core.shipped import shipped
 from reservar_xl.report.contents import SHOWS, with_contents
+from tests.support.results import cells
 
 DATA = {"RV Model Matrix", "RV Rank Matrix", "RV Simulations", "RV Chart Data", "RV Residuals"}
 
@@ -41,3 +43,17 @@ def test_every_sheet_is_described_and_no_data_sheet_prints(book):
         texts = (each for block in sheet.blocks for row in block.cells() for each in row)
         for text in (each for each in texts if isinstance(each, str)):
             assert not re.search(r"\.\d{7}|Criterion \d", text), (sheet.name, text)
+
+
+@pytest.mark.slow
+def test_a_chart_stores_the_points_of_its_cells_and_no_zero_for_a_blank(results, tmp_path):
+    book = openpyxl.load_workbook(results.save(tmp_path / "results.xlsx"))
+    gaps = 0
+    for chart in (*book["RV Summary"]._charts, *book["RV Charts"]._charts):
+        for points in (each.numRef for line in chart.series for each in (line.xVal, line.yVal)):
+            held = np.ravel(cells(book, points.f)).tolist()
+            stored = {point.idx: float(point.v) for point in points.numCache.pt}
+            expected = {at: value for at, value in enumerate(held) if value is not None}
+            assert stored == pytest.approx(expected)
+            gaps += len(held) - len(expected)
+    assert gaps > 100

@@ -29,7 +29,7 @@ from reservar_xl.report.document.sheets import (
 from reservar_xl.report.document.styles import Style
 from reservar_xl.report.writers.files import check_writable, replacing
 from reservar_xl.report.writers.xlsx_addin import as_stored, with_link
-from reservar_xl.report.writers.xlsx_charts import add_chart
+from reservar_xl.report.writers.xlsx_charts import PlottedCells, add_chart
 from reservar_xl.report.writers.xlsx_rows import LargeSheet, cell_count, with_rows
 
 __all__ = ["check_writable", "write_xlsx"]
@@ -51,7 +51,7 @@ Stretch = tuple[int, int, list[Value], Any]
 def write_xlsx(report: Report, path: str | Path) -> None:
     """Write ``report`` to ``path``. After a failure, an earlier file there is as it was."""
     streaming = sum(map(cell_count, report.sheets)) > STREAMING_CELLS
-    large = _large_sheets(report, streaming)
+    large, plotted = _large_sheets(report), PlottedCells(report)
     spills = [block.spilled_by or "" for sheet in report.sheets for block in sheet.blocks]
     quick = sum(cell_count(each.sheet) for each in large.values())
     slow = [
@@ -68,6 +68,8 @@ def write_xlsx(report: Report, path: str | Path) -> None:
             for number, sheet in enumerate(report.sheets, 1):
                 with stage(weight=slow[number - 1]):
                     _add_sheet(book, sheet, formats, large.get(number))
+                    for chart in sheet.charts:
+                        add_chart(book, sheet, chart, plotted)
             for name, reference in report.names.items():
                 book.define_name(name, f"={reference}")
             with stage(weight=sum(slow)):
@@ -77,15 +79,12 @@ def write_xlsx(report: Report, path: str | Path) -> None:
         draft.write_bytes(with_link(package, spills).getbuffer())
 
 
-def _large_sheets(report: Report, streaming: bool) -> dict[int, LargeSheet]:
-    """Those to write by rows. Unless it streams, XlsxWriter copies plotted cells into a chart."""
-    series = (each for sheet in report.sheets for chart in sheet.charts for each in chart.series)
-    plotted = {at.sheet for each in series for at in (each.name, each.x, each.y) if not streaming}
+def _large_sheets(report: Report) -> dict[int, LargeSheet]:
+    """Those to write by rows."""
     large = {
         number: LargeSheet(sheet)
         for number, sheet in enumerate(report.sheets, 1)
-        if cell_count(sheet) >= LARGE_CELLS and sheet.name not in plotted
-        if not any(block.spilled_by for block in sheet.blocks)
+        if cell_count(sheet) >= LARGE_CELLS and not any(block.spilled_by for block in sheet.blocks)
     }
     return {
         number: each
@@ -125,8 +124,6 @@ def _add_sheet(book: Any, sheet: Sheet, formats: Formats, large: LargeSheet | No
     for block in sheet.blocks:
         if block.spilled_by:
             _write_spill(book, worksheet, block, formats)
-    for chart in sheet.charts:
-        add_chart(book, worksheet, sheet, chart)
     for colouring in sheet.colourings:
         rule = {
             "type": "cell",

@@ -1,19 +1,59 @@
 """A report's charts as native Excel charts, through XlsxWriter."""
 
+from functools import cache
+from itertools import product
 from typing import Any
 
-from reservar_xl.report.document.sheets import Chart, ChartAxis, Reference, Series, Sheet
+from reservar_xl.report.document.sheets import (
+    Chart,
+    ChartAxis,
+    Formula,
+    Reference,
+    Report,
+    Series,
+    Sheet,
+    Value,
+)
 from reservar_xl.report.document.styles import GREY, NAVY, RULE
 
 PIXELS_PER_POINT = 4 / 3
 SMALL_FONT = {"size": 9, "color": GREY, "bold": False}
 
 
-def add_chart(book: Any, worksheet: Any, sheet: Sheet, chart: Chart) -> None:
-    """Draw ``chart`` over its area of the worksheet."""
+class PlottedCells:
+    """The copy of its points that a chart stores, from which a preview draws it.
+
+    XlsxWriter's own copy would have zeros for the blanks, and nothing for a streamed sheet.
+    """
+
+    def __init__(self, report: Report) -> None:
+        self._blocks = {sheet.name: sheet.blocks for sheet in report.sheets}
+        self._cells = cache(lambda block: list(block.cells()))
+
+    def __getitem__(self, at: Reference) -> list[Value]:
+        top, left, bottom, right = at.area.corners
+        found: dict[tuple[int, int], Value] = {}
+        for block in self._blocks.get(at.sheet, ()):
+            if block.area.overlaps(at.area):
+                _, _, last, end = block.area.corners
+                cells = self._cells(block)
+                for row in range(max(top, block.row), min(bottom, last) + 1):
+                    for column in range(max(left, block.column), min(right, end) + 1):
+                        found[row, column] = cells[row - block.row][column - block.column]
+        places = product(range(top, bottom + 1), range(left, right + 1))
+        return [
+            each.value if isinstance(each, Formula) else each for each in map(found.get, places)
+        ]
+
+
+def add_chart(book: Any, sheet: Sheet, chart: Chart, plotted: PlottedCells) -> None:
+    """Draw ``chart`` over its area of the sheet."""
+    worksheet = book.get_worksheet_by_name(sheet.name)
     native = book.add_chart({"type": chart.kind})
     for series in chart.series:
-        native.add_series(_series(series, chart))
+        points = {"name": series.name, "categories": series.x, "values": series.y}
+        stored = {f"{key}_data": plotted[at] for key, at in points.items()}
+        native.add_series(_series(series, chart) | stored)
     native.set_title({"name": _text(chart.title), "name_font": {"size": 11, "color": NAVY}})
     native.set_x_axis(_axis(chart.x_axis, gridlines=False))
     native.set_y_axis(_axis(chart.y_axis, gridlines=chart.y_axis.labels))

@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 import xlwings as xw
 
+import reservar_xl as rx
 from reservar_xl.analyses import jobs, results
 from reservar_xl.excel.formulas.catalogue import FORMULAS
 from reservar_xl.excel.live.book import LiveBook
@@ -17,7 +18,6 @@ from reservar_xl.excel.ribbon.buttons import BUTTONS
 from reservar_xl.report.document.sheets import Report
 from reservar_xl.report.exhibits.study.compare import compare_report
 from reservar_xl.report.results import results_report
-from reservar_xl.report.writers.xlsx import write_xlsx
 from reservar_xl.study.run import run_study
 from reservar_xl.study.sheet.load import load_study
 from tests.support.books import EXAMPLES
@@ -76,8 +76,9 @@ def test_run_paints_what_the_file_writer_writes(excel, study, tmp_path):
     assert (book.sheets.active.name, excel.state()) == ("RV Summary", AT_REST)
     assert any("Simulating" in str(text) for text in excel.com.statuses)
     book.api.SaveCopyAs(tmp_path / "live.xlsx")
-    write_xlsx(results_report(run_study(load_study(study.path))), tmp_path / "file.xlsx")
-    live, file = (openpyxl.load_workbook(tmp_path / f"{name}.xlsx") for name in ("live", "file"))
+    rx.run(study.path).save(tmp_path / "file.xlsx")
+    paths = (tmp_path / f"{name}.xlsx" for name in ("live", "file"))
+    live, file = (openpyxl.load_workbook(path, data_only=True) for path in paths)
     assert live.sheetnames == study.book.sheetnames + file.sheetnames
     for name, target in file.defined_names.items():
         assert live.defined_names[name].attr_text == target.attr_text
