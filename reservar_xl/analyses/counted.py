@@ -82,17 +82,22 @@ def _lines_together(
 
 
 def with_those_beside(data: ModelData, book: Book, reading: Mapping[str, Any]) -> ModelData:
-    """With the other triangles that a run would pair with this one, where none was given."""
+    """With the other triangles that a run would pair with this one, where none was given.
+
+    If the workbook as a whole does not settle which they are, the triangle's own sheet may.
+    """
     own = data.triangle
+    assert own is not None
     shared = {name: value for name, value in reading.items() if name not in ("amount", "table")}
-    with suppress(ReservarError):  # the model will say what it lacks
-        found = found_triangles(book, None, {}, shared, together=True)[0]
-        twin = own and found.pop(own.kind, None)
-        if own and twin and np.array_equal(own.values, twin.values, equal_nan=True):
-            lacking: dict[str, Any] = {
-                key: each
-                for key, each in found.items()
-                if getattr(data, key) is None and not (data.counts and each.is_counts)
-            }
-            return replace(data, **lacking)
+    for sheet in dict.fromkeys([None, own.source.sheet if own.source else None]):
+        with suppress(ReservarError):  # the model will say what it lacks
+            found = found_triangles(book, sheet, {}, shared, together=True)[0]
+            twin = found.pop(own.kind, None)
+            if twin and np.array_equal(own.values, twin.values, equal_nan=True):
+                lacking: dict[str, Any] = {
+                    key: each
+                    for key, each in found.items()
+                    if getattr(data, key) is None and not (data.counts and each.is_counts)
+                }
+                return replace(data, **lacking)
     return data
