@@ -50,8 +50,8 @@ def allowing_for_changes(
         return forecast.draw(generator, sims) + generator.standard_normal((sims, 1, 1)) * moves
 
     doubt = (
-        f"{said} It gives {abs(gaps.sum()):,.0f} {'more' if gaps.sum() > 0 else 'less'} than the "
-        "chain ladder on restated data, and its range is widened by that. Prefer "
-        "'berquist_sherman'."
+        f"{said} Up to the last age it gives {abs(gaps.sum()):,.0f} "
+        f"{'more' if gaps.sum() > 0 else 'less'} than the chain ladder on restated data, and its "
+        "range is widened by that. Prefer 'berquist_sherman'."
     )
     return replace(forecast, draw=draw).remarked(warnings=[doubt])

@@ -26,6 +26,8 @@ from reservar_xl.estimation.counts.ultimate_counts import UltimateCounts, ultima
 _SPEED, _STRENGTH = "Restating settlement", "Restating case reserves"
 # The error of the curve between two ages, as a share of its distance from a straight line.
 _BEND = 0.6
+# Restated payments that fall by a smaller share than this hardly move the factors.
+_FALL = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +82,12 @@ class Restatement:
                 "Some restated closed counts lie far beyond an origin's own, so its payments are "
                 f"extended by no more than {FURTHEST:g} times its last step. Check the counts."
             )
+        if self.settled and (ages := self._falls(self.settled)):
+            warnings.append(
+                f"The restated payments fall at age {listing(ages)}, because the latest diagonal "
+                "has closed a smaller share of its claims there than at the age before. The "
+                "factors on both sides are unreliable, so select them with 'factors'."
+            )
         if self.cases:
             held = np.nan_to_num(self.cases.case) != 0
             if (bare := held & (self.cases.open == 0)).any():
@@ -116,6 +124,12 @@ class Restatement:
 
     def _settled(self, ultimate: Floats) -> Settled:
         return at_todays_speed(self.paid, self.book.counts.needed(CLOSED, _SPEED), ultimate)
+
+    def _falls(self, settled: Settled) -> list[str]:
+        """The ages at which falling disposal rates, and not recoveries, lower restated payments."""
+        falls = np.diff(settled.paid) < -_FALL * np.abs(settled.paid[:, :-1])
+        falls &= np.diff(settled.closed) < 0
+        return [f"{age:g}" for age in np.asarray(self.paid.ages)[1:][falls.any(axis=0)]]
 
     def _open(self, settled: Settled | None) -> Floats:
         if settled is None:
