@@ -50,6 +50,7 @@ class Results(Tabulated):
         previous: The file of those earlier results.
         made: The sheets of the default study, if the workbook had none.
         found: The account of what that study was given.
+        fits: The fits of this run, which the sheets use again.
     """
 
     outcome: StudyResult | PortfolioResult
@@ -58,7 +59,7 @@ class Results(Tabulated):
     previous: Path | None
     made: Sequence[Sheet]
     found: Sequence[str]
-    _fits: KeptFits = field(default_factory=KeptFits)
+    fits: KeptFits = field(default_factory=KeptFits)
 
     @property
     def final(self) -> Blend | Aggregate:
@@ -155,7 +156,7 @@ class Results(Tabulated):
         """The summary, the contents, RV Change, the other results and any study that was made."""
         outcome = self.outcome
         if isinstance(outcome, StudyResult):
-            with reusing(self._fits):  # RV Tails asks for one of the study's fits again
+            with reusing(self.fits):  # RV Tails asks for one of the study's fits again
                 own = results_report(outcome)
         else:
             own = portfolio_report(outcome)

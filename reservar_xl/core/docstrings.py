@@ -56,8 +56,8 @@ def document(public: Callable[..., Any]) -> None:
     said = COMMON.copy()
     for each in reversed(getattr(public, "__mro__", [public])):
         said |= _described(each)
-    signature = inspect.signature(function)
-    if not any(p.kind is p.VAR_KEYWORD and p.name in said for p in signature.parameters.values()):
+    signature = _typed(function)
+    if any(p.kind is p.VAR_KEYWORD and p.name not in said for p in signature.parameters.values()):
         signature = spelt_out(function)
     parameters = list(signature.parameters.values())
 
@@ -74,6 +74,12 @@ def document(public: Callable[..., Any]) -> None:
 
     plain = [each.replace(annotation=each.empty) for each in parameters]
     vars(function)["__signature__"] = signature.replace(parameters=plain)
+
+
+@cache
+def _typed(function: Callable[..., Any]) -> inspect.Signature:
+    """The signature as the source has it, for a constructor that several classes share."""
+    return inspect.signature(function)
 
 
 @cache

@@ -51,7 +51,7 @@ def test_years_by_quarter_with_no_labels_are_cut_once_their_length_is_given():
 
 def test_ages_that_may_name_the_first_month_of_each_period_are_doubted():
     ages = range(1, 109, 12)
-    assert "head them 12, 24" in rx.Triangle(PAID, YEARS, ages).warnings[0]
+    assert "change them to 12, 24" in rx.Triangle(PAID, YEARS, ages).warnings[0]
     assert not rx.Triangle(PAID, YEARS, ages, valuation_date="2025-01-31").warnings
 
 

@@ -102,7 +102,7 @@ def test_without_paid_amounts_nothing_is_called_a_gain():
     found = compared(run(OLD).but(latest=None), run(NEW))
     assert found.total.mean["not_split"] == pytest.approx(270 - 700)
     assert found.total.mean["change_in_ultimate"] == 0
-    assert "not known" in found.warnings[0]
+    assert "has no paid to date" in found.warnings[0]
 
 
 @pytest.mark.parametrize(
