@@ -1,5 +1,6 @@
 """The manual's examples run, and print what the manual shows."""
 
+import math
 import re
 import shlex
 
@@ -11,6 +12,8 @@ from docs.generate import FOLDER
 from reservar_xl.cli import app
 from reservar_xl.excel.addin.wrappers import WHY
 from reservar_xl.excel.formulas.catalogue import FORMULAS
+from tests.support.formulas import call
+from tests.support.published.triangles import TAYLOR_ASHE
 
 ROOT = FOLDER.parent
 PAGES = {
@@ -78,3 +81,15 @@ def test_a_wrong_output_and_a_failed_command_are_found():
     assert differences(filled_in(page)) == []
     assert len(differences(filled_in(page).replace("42", "41"))) == 1
     assert len(differences("```console\n$ reservar fit absent.csv\n...\n```\n")) == 1
+
+
+def test_the_readmes_table_is_what_its_formula_gives():
+    head, *rows = call(
+        "MACK", [[None if math.isnan(v) else v for v in row] for row in TAYLOR_ASHE.tolist()]
+    )
+    lines = re.findall(r"(?m)^\| ((?:origin|10|Total) \|.*) \|$", PAGES["README.md"])
+    headings, *shown = (line.replace(",", "").split(" | ") for line in lines)
+    assert headings == head[: len(headings)]
+    for figures, row in zip(shown, rows[-2:], strict=True):
+        assert [float(each) for each in figures[1:-1]] == pytest.approx(row[1:5], abs=0.5)
+        assert float(figures[-1]) == pytest.approx(row[5], abs=0.0005)

@@ -12,8 +12,8 @@ _INDENT = " " * 10
 def show(found: Diagnosis) -> None:
     screen = console()
     for check in found.checks:
-        p_value = "" if check.p_value is None else f", p = {check.p_value:.3f}"
-        heading = f"{check.verdict:<10}{check.name} (criterion {check.criteria}{p_value})"
+        p_value = "" if check.p_value is None else f" (p = {check.p_value:.3f})"
+        heading = f"{check.verdict:<10}{check.name}{p_value}"
         screen.print(heading, style=_LOOKS[check.verdict])
         words = textwrap.fill(f"{check.finding} {check.advice}", max(screen.width - 11, 30))
         print(textwrap.indent(words, _INDENT))
