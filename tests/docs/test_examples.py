@@ -87,7 +87,7 @@ def test_the_readmes_table_is_what_its_formula_gives():
     head, *rows = call(
         "MACK", [[None if math.isnan(v) else v for v in row] for row in TAYLOR_ASHE.tolist()]
     )
-    lines = re.findall(r"(?m)^\| ((?:origin|10|Total) \|.*) \|$", PAGES["README.md"])
+    lines = re.findall(r"(?m)^\| ((?:Origin|10|Total) \|.*) \|$", PAGES["README.md"])
     headings, *shown = (line.replace(",", "").split(" | ") for line in lines)
     assert headings == head[: len(headings)]
     for figures, row in zip(shown, rows[-2:], strict=True):
