@@ -43,8 +43,8 @@ def long_triangle(path: Path, size: int = 1200) -> None:
 
 
 def old_listing(path: Path, count: int = 500_000) -> None:
-    days = ((1940 + at % 80, at % 12 + 1) for at in range(count))
-    rows = ((f"{year}-{month:02}-05", f"{year + 1}-{month:02}-20", 100) for year, month in days)
+    days = ((1940 + at % 80, f"{at // 80 % 12 + 1:02}-{at % 27 + 1:02}") for at in range(count))
+    rows = ((f"{year}-{day}", f"{year + 1}-{day}", 100) for year, day in days)
     lines(path, [["Accident date", "Payment date", "Paid"], *rows])
 
 

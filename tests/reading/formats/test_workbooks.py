@@ -12,6 +12,8 @@ import xlsxwriter
 from reservar_xl.core.errors import FileError, InputError
 from reservar_xl.reading.files import open_book
 from reservar_xl.reading.formats import archive, grid
+from reservar_xl.reading.formats.faults import Unreadable
+from reservar_xl.reading.formats.limits import Room
 from reservar_xl.reading.region import UNCALCULATED, CellError
 from tests.support.reading.formats import (
     DAY,
@@ -158,6 +160,16 @@ def test_too_many_cells(books, monkeypatch, kind):
     monkeypatch.setattr(grid, "MOST_CELLS", 12)
     with pytest.raises(FileError, match=r"sheet 'Motor TPL' .* more than 12 cells by [BC]5"):
         open_book(books[kind]).sheet("Motor TPL")
+
+
+@each_format(FORMATS)
+def test_the_census_refuses_nothing_that_fits(books, monkeypatch, kind):
+    rows = open_book(books[kind]).sheet("Motor TPL").grid
+    monkeypatch.setattr(grid, "CENSUS_FROM", 0)
+    monkeypatch.setattr(grid, "MOST_CELLS", sum(map(len, rows.values())))
+    assert open_book(books[kind]).sheet("Motor TPL").grid == rows
+    with pytest.raises(Unreadable, match="more than 12 cells"):
+        open_book(books[kind])._count("Motor TPL", Room(100, 12, 12))
 
 
 @pytest.mark.slow
