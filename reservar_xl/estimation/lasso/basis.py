@@ -67,13 +67,15 @@ class LassoTerms:
         np.add.accumulate(pairs, axis=1, out=pairs)
         np.add.accumulate(steps, axis=2, out=steps)
         np.add.accumulate(steps[:, :, -1], axis=1, out=ramps)
-        return sums
+        return np.asarray(sums, dtype=float)
 
     @cached_property
     def _factors(self) -> tuple[NDArray[np.int16], Ints, Ints]:
         """Each period's steps and ramps, and the two of them whose product each term is."""
         rise = (self.periods[:, None] - np.arange(self.side)[:, None]).astype(np.int16)
-        table = np.concatenate((rise >= 0, rise.clip(0))).reshape(6 * self.side, -1)
+        table = np.concatenate(((rise >= 0).astype(np.int16), rise.clip(0))).reshape(
+            6 * self.side, -1
+        )
         first = self.axis * self.side + self.knot + np.where(self.cap > 1, 3 * self.side, 1)
         return table, first, _PARTNER[self.axis] * self.side + self.threshold
 

@@ -82,7 +82,7 @@ class Descent:
         if share < 1:
             either, place = np.unique(np.append(terms, model.terms), return_inverse=True)
             ends = np.append((1 - share) * signs * sizes, share * model.signs * model.sizes)
-            if not (share and self._restart(either, np.bincount(place, ends))):
+            if not (share and self._restart(either, np.bincount(place, ends).astype(float))):
                 return False
         if penalty < _FINE or _highest(bend) > _SHARP or share < 1:
             self._mean = np.exp(self.model.sizes.dot(self.model.rows)) / len(self._mean)

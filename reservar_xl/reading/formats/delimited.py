@@ -47,7 +47,7 @@ class DelimitedBook(FileBook):
         self.separator = separator or "\t"
         self.decimal = _DECIMALS.get(separator or "")
 
-    def _text(self) -> io.TextIOWrapper:
+    def _text(self) -> "io.TextIOWrapper[io.BytesIO]":
         return io.TextIOWrapper(io.BytesIO(self._content), self.encoding, errors="replace")
 
     def _fill(self, name: str, grid: SheetGrid) -> None:
