@@ -40,6 +40,11 @@ class Descent:
         self._bend: Floats | None = None
         self._age = 0
 
+    @property
+    def total(self) -> float:
+        """The sum of the fitted means."""
+        return float(self._mean.sum()) * len(self._mean)
+
     def reach(self, penalty: float) -> bool:
         """Meet the optimality conditions to within TOLERANCE x penalty. False if that fails."""
         slack, last_gap, looking = TOLERANCE * penalty, np.inf, True

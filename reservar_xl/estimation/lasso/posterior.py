@@ -87,10 +87,10 @@ def candidates(problem: LassoProblem, path: Path, amounts: Floats) -> Candidates
     if problem.likelihood == "gamma":
         logs = np.concatenate(list(path.log_means(problem.past)))
         fits = -(amounts * np.exp(-logs) + logs) @ (amounts > 0)
-    else:  # sum(y log mu - mu), where the intercept makes the means add up to the amounts
+    else:  # sum(y log mu - mu), whose first part is linear in the coefficients
         parts = path.coefficients * problem.past.products(amounts)[path.terms]
         by_terms = np.bincount(path.models, parts, len(path.intercepts))
-        fits = by_terms + (path.intercepts - 1) * amounts.sum()
+        fits = by_terms + path.intercepts * amounts.sum() - path.totals
     blocks = zip(*map(forecast, path.log_means(problem.future)), strict=True)
     ratios, reserves, process = map(np.concatenate, blocks)
     scaled = fits / problem.likelihood_dispersion

@@ -19,11 +19,15 @@ _HIGHEST_LOG = 100.0
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """One model of the path: its intercept, and its terms with their coefficients."""
+    """One model of the path: its intercept, and its terms with their coefficients.
+
+    ``total`` is the sum of its means on the cells to which it was fitted.
+    """
 
     intercept: float
     terms: Ints
     coefficients: Floats
+    total: float
 
     def means(self, terms: LassoTerms) -> Floats:
         return _bounded_exp(self.intercept + self.coefficients @ terms.rows(self.terms))
@@ -37,6 +41,7 @@ class Path:
     models: Ints
     terms: Ints
     coefficients: Floats
+    totals: Floats
 
     @classmethod
     def of(cls, points: Iterable[Point]) -> "Path":
@@ -47,6 +52,7 @@ class Path:
             np.repeat(np.arange(len(listed), dtype=np.int16), sizes),
             np.concatenate([each.terms for each in listed]).astype(np.int32),
             np.concatenate([each.coefficients for each in listed]),
+            np.array([each.total for each in listed]),
         )
 
     @property
@@ -85,7 +91,8 @@ def solve(terms: LassoTerms, amounts: Floats, penalties: Iterable[float]) -> Ite
         if not descent.reach(float(penalty)):
             return
         model = descent.model
-        yield Point(float(model.sizes[0]), model.terms[1:], model.sizes[1:] * model.signs[1:])
+        coefficients = model.sizes[1:] * model.signs[1:]
+        yield Point(float(model.sizes[0]), model.terms[1:], coefficients, descent.total)
 
 
 def _bounded_exp(logs: Floats) -> Floats:

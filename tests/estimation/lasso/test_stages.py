@@ -164,7 +164,7 @@ def test_the_matrix_is_centred_gated_and_split():
     def row(*reserves):
         zeros, none = np.zeros(len(reserves)), np.zeros(0, int)
         reserves = np.array(reserves, float)
-        path = Path(zeros, none, none, np.zeros(0))
+        path = Path(zeros, none, none, np.zeros(0), zeros)
         return Candidates(path, zeros, reserves[:, None] / 100, reserves, zeros + 9)
 
     rows = [row(*range(102, 107), 900), row(*range(114, 119)), row(110, 110, 110, 110, 900)]
