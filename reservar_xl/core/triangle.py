@@ -357,13 +357,14 @@ class Triangle:
 
     @classmethod
     def from_chainladder(
-        cls, triangle: Any, kind: DataKind = "paid", *, zeros: bool = False
+        cls, triangle: Any, kind: DataKind | None = None, *, zeros: bool = False
     ) -> Triangle:
         """One triangle of chainladder-python, cumulative or not, with its dates.
 
+        It is taken as paid, unless its column's name says incurred or you give the ``kind``.
         That library stores a zero as a blank. With ``zeros``, every past blank becomes 0.
         """
-        return cls(**chainladder.arguments_from(triangle, zeros), kind=kind)
+        return cls(**chainladder.arguments_from(triangle, kind, zeros))
 
     def to_chainladder(self) -> Any:
         """A cumulative triangle of chainladder-python, which must be installed."""

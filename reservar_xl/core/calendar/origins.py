@@ -96,13 +96,14 @@ def shared_style(readings: Sequence[Sequence[Mark]]) -> list[Mark]:
 
 def part_length(at: Floats, months: int | None = None) -> tuple[int, tuple[int, ...]]:
     """The months in the parts of labels such as 202401, read as months ``at``, and the other
-    lengths that they could have. Numbers that start again after 4 are quarters, after 2 halves."""
+    lengths that they could have. Numbers that start again after 4 are quarters, after 2 halves.
+    A number that is the same in every year is the month of a fiscal year."""
     highest = int((at % 12).max()) + 1
     possible = [length for length in (1, 3, 6) if highest * length <= 12]
     if months in possible:
         return int(months or 1), ()
     if len(set(at // 12)) > 1:
-        return (possible[-1] if highest > 1 else 1), ()
+        return (possible[-1] if len(set(at % 12)) > 1 else 1), ()
     if len(at) > 1 and np.diff(np.sort(at)).min() > 1:
         return 1, ()
     return 1, tuple(possible[1:])

@@ -20,13 +20,16 @@ def is_peers(values: object) -> bool:
     return type(values).__module__.partition(".")[0] == "chainladder"
 
 
-def arguments_from(peer: Any, zeros: bool = False) -> dict[str, Any]:
+def arguments_from(peer: Any, kind: str | None = None, zeros: bool = False) -> dict[str, Any]:
     """What ``Triangle`` takes, for one triangle of chainladder's."""
     _check(peer)
     peer = (peer.val_to_dev() if peer.is_val_tri else peer).incr_to_cum()
     values = np.array(peer.set_backend("numpy").values[0, 0], dtype=float)
     starts = np.asarray(peer.odims).astype("datetime64[M]").astype(int) + 12 * 1970
     ages, months = np.asarray(peer.ddims, dtype=int), _MONTHS[peer.origin_grain]
+    # chainladder pads a triangle with blank ages, as far as its valuation date.
+    width = 1 + np.flatnonzero(~np.isnan(values).all(axis=0)).max(initial=0)
+    values, ages = values[:, :width], ages[:width]
     valuation = peer.valuation_date
     past = starts[:, None] + ages <= 12 * valuation.year + valuation.month
     blanks, warnings = past & np.isnan(values), []
@@ -44,6 +47,7 @@ def arguments_from(peer: Any, zeros: bool = False) -> dict[str, Any]:
         "values": values,
         "origins": [_label(each, months) for each in starts.tolist()],
         "ages": ages.tolist(),
+        "kind": kind or _kind_named(str(peer.columns[0]).lower()),
         "warnings": warnings,
         "origin_months": months,
         "period_months": _MONTHS[peer.development_grain],
@@ -70,8 +74,16 @@ def _check(peer: Any) -> None:
         )
 
 
+def _kind_named(column: str) -> str:
+    if column.endswith(" counts") and column.split()[0] in ("reported", "closed", "open"):
+        return column
+    return "incurred" if "incur" in column and "paid" not in column else "paid"
+
+
 def _label(start: int, months: int) -> int | str:
     year, month = divmod(start, 12)
+    if months > 1 and month % 3 == 2:  # a bare March or June would be read as the period's end
+        return f"{year}-{month + 1:02}-01"
     if months == 12 and not month:
         return year
     return f"{year}Q{month // 3 + 1}" if months == 3 and not month % 3 else f"{year}-{month + 1:02}"
@@ -88,8 +100,9 @@ def to_peer(triangle: Triangle) -> Any:
     triangle.refuse_interim("chainladder")
     if not calendar.dated:
         raise InputError(
-            "chainladder needs dates, and these origins are not periods. Label them as years or "
-            "quarters: Triangle(values, origins=range(2016, 2026))."
+            "chainladder needs dates, and these origins do not give them. Label them as years or "
+            "quarters: Triangle(values, origins=range(2016, 2026)). For fiscal years, give "
+            "'year_start' too."
         )
     rows, columns = np.nonzero(triangle.observed)
     first_days = (last_day(each + 1).replace(day=1) for each in calendar.starts[rows])
