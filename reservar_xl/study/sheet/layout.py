@@ -24,6 +24,7 @@ HEADINGS: Mapping[str, Sequence[str]] = {
     "Weights": ("Origin",),
 }
 SUM_HEADING = "Total weight"
+LABEL_HEADING = "What it is"
 SELECTED_SHEET = "RV Selected Study"
 ROLLED_SHEET = "RV Rolled Study"
 PORTFOLIO_SHEET = "RV Portfolio"

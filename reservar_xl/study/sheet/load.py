@@ -39,6 +39,7 @@ from reservar_xl.study.sheet.layout import (
     supersedes,
 )
 from reservar_xl.study.sheet.own_weights import own_weights
+from reservar_xl.study.sheet.strays import stray_entries
 from reservar_xl.study.sheet.weights import grid_origins, has_figures, read_weights
 
 
@@ -78,6 +79,7 @@ def load_study(
         for each in (study_sheets(book) if supersedes(sheet.sheet) else ())
         if each.sheet != sheet.sheet
     ]
+    warnings += stray_entries(tables)
     if settings.weights is None:
         weights = read_weights(grid, names, origins)
     else:

@@ -143,7 +143,9 @@ def _columns(grid: Region, names: Sequence[str]) -> list[int]:
             continue
         if name is None:
             raise InputError(
-                f"The Models table has no '{shown(heading)}'. {suggestion(heading, names)}", cell
+                f"The Models table has no '{shown(heading)}'. {suggestion(heading, names)} If you "
+                "have switched that model off with #, start this heading with # too.",
+                cell,
             )
         if name in columns:
             raise InputError(f"'{name}' has two columns of weights. Keep one.", cell)
@@ -153,6 +155,6 @@ def _columns(grid: Region, names: Sequence[str]) -> list[int]:
             raise InputError(
                 f"The model '{name}' has no weights. Head a column with its name; leave the "
                 "column blank to show the model without using it.",
-                grid.cell(0, max(columns.values(), default=0) + 1),
+                grid.cell(0, max(at for at, each in enumerate(grid.row(0)) if each or not at) + 1),
             )
     return [columns[name] for name in names]
