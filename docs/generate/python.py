@@ -23,6 +23,7 @@ _SUBJECTS = {
     "Checks": ("validation",),
     "Size of loss": ("severity",),
 }
+_ELSEWHERE = {"diagnose": "Checks", "diagnostics": "Checks"}
 _PARAMETER = re.compile(r"^    (\w+)(?: \((.*?)\))?: (.*)", re.M)
 
 
@@ -33,12 +34,13 @@ def python_page() -> list[str]:
     parts = [
         "# Python",
         "Every name here is reached as `rx.NAME`, after `import reservar_xl as rx`. "
-        "[Work in Python](../guide/python.md) explains what they share.",
+        "[Work in Python](../guide/python.md) explains what they share. The examples leave "
+        "out the `rx.` before each name.",
     ]
     for subject in _SUBJECTS:
         parts.append(f"## {subject}")
         for name in sorted(public, key=lambda name: (name[0].isupper(), name)):
-            if subjects[public[name].__module__.split(".")[1]] == subject:
+            if _ELSEWHERE.get(name, subjects[public[name].__module__.split(".")[1]]) == subject:
                 parts += _entry(name, public[name])
     return parts
 
