@@ -91,6 +91,7 @@ class Table:
         title: The table's title.
         scale: The figures whose size decides the amounts' decimals: by default, all of them.
         key: The name by which a formula asks for the table, if one does.
+        plotted: The keys of the columns that a bar chart shows: by default, the first few.
     """
 
     corner: str
@@ -99,6 +100,7 @@ class Table:
     title: str = ""
     scale: Values | None = None
     key: str = ""
+    plotted: Sequence[str] = ()
 
     @property
     def keys(self) -> list[str]:
@@ -167,7 +169,7 @@ class Tabulated:
 
         Simulations show their "total", and can show their "origins". A fit shows its "origins",
         and a study's results can also show their "payments". The name of any of ``tables()``
-        gives a bar chart of that table.
+        gives a bar chart of that table's main columns.
         """
         from reservar_xl.core.display.plots import bars
 
@@ -176,19 +178,23 @@ class Tabulated:
             return own[kind or next(iter(own))](ax)
         tables = self.tables()
         name = chosen(kind or next(iter(tables)), [*own, *tables], "kind of plot", exactly=True)
-        return bars(ax, tables[name])
+        table, is_main = tables[name], name == next(iter(tables))
+        untitled = self._caption() if is_main else name.replace("_", " ").capitalize()
+        return bars(ax, replace(table, title=table.title or untitled))
 
     def _plots(self) -> dict[str, Plot]:
         """The pictures that are the result's own, the usual one first."""
         return {}
 
     def _caption(self) -> str:
-        return self.table().title or type(self).__name__
+        about = (type(self).__doc__ or "").partition("\n")[0].partition(". ")[0]
+        return self.table().title or about.rstrip(".")
 
     def _repr_html_(self) -> str:
         from reservar_xl.core.display.html import to_html
 
-        return to_html(self.table(), self._caption(), getattr(self, "warnings", ()))
+        said = (getattr(self, name, ()) for name in ("warnings", "notes"))
+        return to_html(self.table(), self._caption(), *said)
 
 
 def keyed(

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from reservar_xl.core.errors import InputError, ModelError
 from reservar_xl.core.options import checked_options, choice, numbers, options_of
 from reservar_xl.core.signatures import keywords_of
-from reservar_xl.core.table import Table, Tabulated
+from reservar_xl.core.table import Plot, Table, Tabulated
 from reservar_xl.severity.claims import Claims, claim_list
 from reservar_xl.severity.distribution import SizeOfLoss, fixed
 from reservar_xl.severity.exhibits import by_amount, exhibit, layers, moments
@@ -121,6 +121,16 @@ class SeverityFit(Tabulated):
             for key, each in (fits | self.prices()).items()
         }
 
+    def _plots(self) -> dict[str, Plot]:
+        from reservar_xl.core.display.plots import exceedance
+
+        amounts, found = self.claims.shares_above()
+        law, name = self.fixed, self.chosen.family.name
+        grid = np.geomspace(amounts[0], amounts[-1], 200)
+        curve = np.array([law.survival(each) for each in grid])
+        curve /= law.survival(float(self.claims.deductibles.min()))
+        return {"fit": lambda ax: exceedance(ax, (amounts, found), (grid, curve), name)}
+
     def families(self) -> Table:
         rows = {
             name: {
@@ -131,7 +141,7 @@ class SeverityFit(Tabulated):
             }
             for name, fit in self.fits.items()
         }
-        return exhibit("Family", rows)
+        return replace(exhibit("Family", rows), plotted=("aic", "bic"))
 
     def tests(self) -> Table:
         return exhibit("Restriction", {str(n): nested_test(n, self.fits) for n in NESTINGS})

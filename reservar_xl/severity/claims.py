@@ -39,6 +39,14 @@ class Claims:
                 total += counts @ law.at("logsf", amounts)
         return float(total) if np.isfinite(total) else -np.inf
 
+    def shares_above(self) -> tuple[Floats, Floats]:
+        """Each uncapped loss, and the product-limit estimate of the share of losses above it,
+        among those that pass the lowest deductible."""
+        amounts, counts = np.unique(self.losses[~self.censored], return_counts=True)
+        entered = np.searchsorted(np.sort(self.deductibles), amounts, side="right")
+        gone = np.searchsorted(np.sort(self.losses), amounts)
+        return amounts, np.cumprod(1 - counts / (entered - gone))
+
     @cached_property
     def _survivals(self) -> tuple[Floats, Floats]:
         """Each amount whose chance of being passed enters the likelihood, and its power."""

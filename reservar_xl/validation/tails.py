@@ -51,7 +51,7 @@ class TailComparison(Tabulated):
 
     def table(self) -> Table:
         columns = keyed(by_key(self.figures.values()), _DESCRIBED)
-        return Table("Curve", list(self.figures), columns, "Tail factors")
+        return Table("Curve", list(self.figures), columns, "Tail factors", plotted=("added",))
 
     def tables(self) -> dict[str, Table]:
         """The summary, and the actual and fitted factors."""

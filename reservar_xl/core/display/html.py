@@ -1,4 +1,4 @@
-"""A table in a notebook, with the warnings that go with it."""
+"""A table in a notebook, with the warnings and notes that go with it."""
 
 from collections.abc import Iterable
 from html import escape
@@ -11,7 +11,9 @@ from reservar_xl.core.table import TEXT, Table
 MOST_ROWS = 130
 
 
-def to_html(table: Table, caption: str, warnings: Iterable[str] = ()) -> str:
+def to_html(
+    table: Table, caption: str, warnings: Iterable[str] = (), notes: Iterable[str] = ()
+) -> str:
     amount = amount_format(table)
     sides = ["left", *("left" if each.unit == TEXT else "right" for each in table.fields)]
     texts = (column_texts(each, amount) for each in table.fields)
@@ -32,6 +34,7 @@ def to_html(table: Table, caption: str, warnings: Iterable[str] = ()) -> str:
         f"<div><p><b>{_text(caption)}</b></p>"
         f"<table><thead>{head}</thead><tbody>{body}</tbody>{foot}</table>"
         + "".join(f"<p><b>Warning:</b> {_text(each)}</p>" for each in warnings)
+        + "".join(f"<p><small>{_text(each)}</small></p>" for each in notes)
         + "</div>"
     )
 

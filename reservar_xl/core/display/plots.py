@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from textwrap import fill
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -32,7 +34,8 @@ def development(
     for at, row in enumerate(values):
         known, colour = ~np.isnan(row), colormaps["viridis_r"](0.1 + 0.9 * at / len(values))
         name = _plain(origins[at]) if (len(values) - 1 - at) % step == 0 else None
-        ax.plot(np.array(ages)[known], row[known], marker="." * (step == 1), c=colour, label=name)
+        marker = "." * int(step == 1 or known.sum() == 1)  # one amount makes no line
+        ax.plot(np.array(ages)[known], row[known], marker=marker, c=colour, label=name)
     return _finished(ax, ax.yaxis)
 
 
@@ -104,17 +107,32 @@ def central_bands(percentiles: Floats) -> dict[str, Sequence[Floats]]:
     return {"Central 90% of outcomes": (low, high), "Central 50%": (lower, upper)}
 
 
+def exceedance(
+    ax: Axes | None, claims: tuple[Floats, Floats], fitted: tuple[Floats, Floats], name: str
+) -> Axes:
+    """The chance that a claim passes each amount, in the data and by the fit, on log scales."""
+    ax = _axes(ax, "The claims and their fitted distribution", "Size of loss", "Share above it")
+    amounts, found = claims
+    ax.step(amounts, np.where(found > 0, found, np.nan), where="post", c="black", label="Claims")
+    ax.plot(*fitted, color=SHADE, label=f"Fitted {name}")
+    ax.set(xscale="log", yscale="log")
+    return _finished(ax, ax.xaxis)
+
+
 def bars(ax: Axes | None, table: Table) -> Axes:
-    """A table's first column of figures and the next few of the same unit, without the total."""
-    figures = [each for each in table.fields if each.unit != TEXT and numbers(each)]
+    """A table's ``plotted`` columns, or else its first column of figures and the next few of the
+    same unit. The total is left out, and so is a row that has none of these figures."""
+    fields = table.pick(*table.plotted).fields or table.fields
+    figures = [each for each in fields if each.unit != TEXT and numbers(each)]
     if not figures:
         raise InputError("This table has no figures to plot. Choose another of tables().")
     alike = [each for each in figures if each.unit == figures[0].unit][:_MOST_COLUMNS]
-    labels = table.labels[: len(table.labels) - table.has_total] or table.labels
+    body = replace(table, fields=alike).body()[: len(table.labels) - table.has_total or None]
+    cells = np.array([[e if isinstance(e, int | float) else np.nan for e in row] for row in body])
+    shown = np.flatnonzero(np.isfinite(cells).any(axis=1))
+    labels = [table.labels[at] for at in shown]
     ax, width = _axes(ax, table.title, table.corner, ""), 0.8 / len(alike)
-    for at, column in enumerate(alike):
-        cells = column.cells()[: len(labels)]
-        heights = np.array([e if isinstance(e, int | float) else np.nan for e in cells], float)
+    for at, (column, heights) in enumerate(zip(alike, cells[shown].T, strict=True)):
         places = np.arange(len(heights)) - 0.4 + width * (at + 0.5)
         finite = np.where(np.isfinite(heights), heights, np.nan)
         ax.bar(places, finite, width, label=_plain(column.heading))
@@ -129,13 +147,13 @@ def _axes(ax: Axes | None, title: str, x: str, y: str) -> Axes:
         except ImportError:
             raise ReservarError("Plots need matplotlib. Run: pip install matplotlib") from None
         ax = pyplot.figure(figsize=(8, 4.5), layout="constrained").add_subplot()
-    ax.set(title=_plain(title), xlabel=x, ylabel=y)
+    ax.set(title=fill(_plain(title), 60), xlabel=x, ylabel=y)
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
 
 def _label_places(ax: Axes, labels: Sequence[Label]) -> None:
-    step = -(-len(labels) // (2 * _MOST_LABELS))
+    step = -(-len(labels) // (2 * _MOST_LABELS)) or 1
     shown = [_plain(each) for each in labels[::step]]
     look = {"rotation": 45, "ha": "right"} if sum(map(len, shown)) > 60 else {}
     ax.set_xticks(range(0, len(labels), step), shown, minor=False, **look)

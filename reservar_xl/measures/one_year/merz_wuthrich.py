@@ -13,7 +13,7 @@ then each factor rests on more link ratios, whose weights W lower its variance:
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -96,7 +96,8 @@ def error_table(figures: dict[str, Floats], origins: tuple[Label, ...], basis: s
         "one_year_se": ("One-year error", AMOUNT),
         "emergence": ("Emergence", SHARE),
     }
-    return origin_table(figures, origins, described)
+    table = origin_table(figures, origins, described)
+    return replace(table, plotted=("one_year_se", "ultimate_se"))
 
 
 def claims_development(fit: MackFit, calendar: Calendar) -> MerzWuthrich:

@@ -27,14 +27,15 @@ LATER = "Later"
 
 @dataclass(frozen=True, eq=False)
 class CashFlows(Tabulated):
-    """The mean, error and percentiles of each period, with the total last."""
+    """The payments of each period. Their mean, error and percentiles have the total last."""
 
     periods: tuple[Label, ...]
     columns: Mapping[str, Floats]
 
     def table(self) -> Table:
         labels = [*self.periods, TOTAL]
-        return Table("Period", labels, keyed(self.columns), scale=self.columns["mean"])
+        scale, plotted = self.columns["mean"], ("5%", "mean", "95%")
+        return Table("Period", labels, keyed(self.columns), scale=scale, plotted=plotted)
 
     to_frame = Tabulated.summary
 

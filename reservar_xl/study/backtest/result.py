@@ -166,4 +166,9 @@ class Backtest(Tabulated):
 
 
 def _scored(corner: str, rows: Mapping[str, Mapping[str, float | None]]) -> Table:
-    return Table(corner, list(rows), keyed(by_key(rows.values()), _SCORES, SHARE))
+    return Table(
+        corner,
+        list(rows),
+        keyed(by_key(rows.values()), _SCORES, SHARE),
+        plotted=("inside_50", "inside_90"),
+    )

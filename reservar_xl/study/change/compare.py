@@ -14,6 +14,7 @@ from reservar_xl.core.table import (
     AMOUNT,
     TEXT,
     Column,
+    Plot,
     Table,
     Tabulated,
     across,
@@ -107,7 +108,7 @@ class Movement:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Change(Tabulated):
-    """Each segment's origins and total, and last the total of everything.
+    """The change since an earlier run. It holds each segment's origins and total, then the whole.
 
     Parameters:
         old: The record of the earlier run.
@@ -161,6 +162,12 @@ class Change(Tabulated):
         rows = by_key({text: total[each] for each, text in spread_of(key).items()} for key in RANGE)
         spread = replace(walk, labels=list(RANGE.values()), fields=across(rows, rows.values()))
         return {"summary": self.table(), "walk": walk, "range": spread, **self._experience()}
+
+    def _plots(self) -> dict[str, Plot]:
+        from reservar_xl.core.display.plots import bars
+
+        walk = replace(self.walk(steps_of(self.total.mean)), title=self._caption(), corner="")
+        return {"walk": lambda ax: bars(ax, walk)}
 
     def _experience(self) -> dict[str, Table]:
         total, scale, tables = self.total.experience, list(self.total.mean.values()), {}
