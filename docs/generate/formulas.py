@@ -24,6 +24,7 @@ def formulas_page() -> list[str]:
         rows = [[f"`[{a.name}]`" if a.optional else f"`{a.name}`", a.help] for a in each.arguments]
         named = {argument.name for argument in each.arguments}
         own = {key: option for key, option in each.options.items() if key not in named}
-        parts += [f"## {name}", f"`={name}({each.example})`", table(["Argument", "Meaning"], rows)]
+        parts += [f"## {name}", each.help, f"`={name}({each.example})`"]
+        parts.append(table(["Argument", "Meaning"], rows))
         parts += [options_table(own)] * bool(own)
     return parts
