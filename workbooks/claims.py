@@ -2,7 +2,8 @@
 
 from benchmarks.claim_books import BookDesign, claim_book
 from reservar_xl.report.document import styles
-from reservar_xl.report.document.sheets import Block, Page, Reference, Report, Sheet
+from reservar_xl.report.document.sheets import Block, Reference, Report, Sheet
+from reservar_xl.report.document.styles import Style
 from reservar_xl.report.input_sheets.study import options_sheet, study_sheet
 from reservar_xl.study.sheet.plan import StudyPlan
 
@@ -18,7 +19,7 @@ MODELS = [
 def claims() -> Report:
     rows = claim_book(3, BookDesign(claims_a_year=150)).listing()
     note = "Synthetic claims at each year's end, with late reports, part payments and revisions."
-    table = Block(3, 0, rows, styles.COUNT, row_styles={0: styles.HEADING})
+    table = Block(3, 0, rows, styles.COUNT | Style(align="right"), row_styles={0: styles.HEADING})
     sheet = Sheet(
         "Claims",
         (
@@ -29,8 +30,7 @@ def claims() -> Report:
         widths=(10.0, *(14.0,) * 6),
         heights={0: 24.0},
         frozen=(4, 0),
-        page=Page(landscape=False, repeat_rows=range(3, 4)),
-    )
+    ).unprinted()
     kinds = ("paid", "incurred", "reported counts", "closed counts")
     plan = StudyPlan(
         [(kind.capitalize(), kind, "Claim_listing", "") for kind in kinds],

@@ -196,7 +196,9 @@ def tour() -> Report:
         width = max(block.column + block.area.columns for block in blocks)
         tall = name == "Simulations"
         corners = {block.column for block in blocks}
-        widths = tuple(19.0 if column in corners else 13.0 for column in range(width))
+        widths = tuple(
+            19.0 if column in corners or name == "Listing" else 13.0 for column in range(width)
+        )
         page = Page(pages_wide=len(_TALL)) if tall else Page(landscape=False)
         sheets.append(Sheet(name, tuple(blocks), widths, frozen=(3 * tall, 0), page=page))
     return Report(tuple(sheets), made.names)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reservar_xl.core.arrays import Floats
+from reservar_xl.core.display.formats import amount_in_words
 
 _BINS = 400
 # A trough is below this share of the lower peak, and by this many standard errors.
@@ -23,8 +24,10 @@ class Peaks:
     percentile: float
 
     def __str__(self) -> str:
+        scale = max(abs(self.lower), abs(self.upper))
+        lower, upper = (amount_in_words(each, scale) for each in (self.lower, self.upper))
         return (
-            f"two peaks, near {self.lower:,.0f} and {self.upper:,.0f}, with few outcomes around "
+            f"two peaks, near {lower} and {upper}, with few outcomes around "
             f"its percentile {self.percentile:.0f}%"
         )
 

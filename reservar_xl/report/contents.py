@@ -39,7 +39,7 @@ SHOWS = {
 _MADE = "What was run. Copy it into your workbook to change it."
 _LINK = Style(colour="#0563C1")
 _PRINTING = (
-    "Print Entire Workbook prints the report alone. To print a data sheet, choose Ignore "
+    "Print Entire Workbook prints the report alone. To print another sheet, choose Ignore "
     "Print Area."
 )
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from reservar_xl.blending.result import Blend
 from reservar_xl.core.arrays import Bools, Floats
+from reservar_xl.core.display.formats import amount_in_words
 from reservar_xl.core.errors import listing
 from reservar_xl.core.simulations import Simulations
 from reservar_xl.core.triangle import Triangle
@@ -74,8 +75,8 @@ def _signs(final: Simulations, sign: float, paid: Triangle | None) -> Iterator[s
     if negative.any():
         yield (
             f"The mean is {wrong} in origin {_named(final, negative)} "
-            f"({final.mean[negative].sum():,.0f} in all). Unless net recoveries are expected "
-            "there, take the weight off the model that gives it."
+            f"({_amount(final, final.mean[negative].sum())} in all). Unless net recoveries are "
+            "expected there, take the weight off the model that gives it."
         )
     falls, rounding = _falls(paid, sign, len(mean)), _VISIBLE * final.se
     chances = (sign * final.values < -rounding).mean(axis=0)
@@ -110,8 +111,8 @@ def _negative_models(final: Simulations, sign: float) -> Iterator[str]:
     for (name, model), weights in zip(final.models.items(), final.weights.T, strict=True):
         if sign * (total := model.mean[weights > 0].sum()) < -_MATERIAL * abs(final.mean.sum()):
             yield (
-                f"'{name}' gives unpaid claims of {total:,.0f} in the origins where it has weight, "
-                "which is of the wrong sign. Check it, or take its weight off."
+                f"'{name}' gives unpaid claims of {_amount(final, total)} in the origins where it "
+                "has weight, which is of the wrong sign. Check it, or take its weight off."
             )
 
 
@@ -120,11 +121,11 @@ def _case_reserves(final: Simulations, sign: float, case: Floats) -> Iterator[st
         sign * case > _MATERIAL * np.abs(final.mean).sum()
     )
     if bare.any():
+        held, mean = (_amount(final, each[bare].sum()) for each in (case, final.mean))
         yield (
-            f"Origin {_named(final, bare)} has case reserves of {case[bare].sum():,.0f}, but its "
-            f"mean unpaid claims are only {final.mean[bare].sum():,.0f}. If claims are still paid "
-            "after the last age, give the paid models a tail, or give an incurred model more "
-            "weight."
+            f"Origin {_named(final, bare)} has case reserves of {held}, but its mean unpaid claims "
+            f"are only {mean}. If claims are still paid after the last age, give the paid models a "
+            "tail, or give an incurred model more weight."
         )
 
 
@@ -158,19 +159,24 @@ def _distance(final: Simulations, others: list[Conventional]) -> Iterator[str]:
     # IBNR may be near zero, where a ratio means nothing.
     least = min(each.error for each in others) * (final.basis == "ibnr")
     if gap > max((_FAR_MEAN - 1) * smaller, least):
-        quoted = listing(f"{each.total:,.0f} ({each.name})" for each in others)
+        quoted = listing(f"{_amount(final, each.total)} ({each.name})" for each in others)
         yield (
-            f"The mean of {mean:,.0f} is far from every conventional estimate: {quoted}. Check the "
-            "models, the weights and any selected figures before you rely on it."
+            f"The mean of {_amount(final, mean)} is far from every conventional estimate: "
+            f"{quoted}. Check the models, the weights and any selected figures before you rely "
+            "on it."
         )
         return
     widest = max(others, key=lambda each: each.percentile(_TAIL_LEVEL))
     if high > _FAR_TAIL * (theirs := widest.percentile(_TAIL_LEVEL)) > 0:
         yield (
-            f"The total's percentile {_TAIL_LEVEL:g}% is {high:,.0f}, which is {high / theirs:.1f} "
-            f"times the highest conventional one, {theirs:,.0f} ({widest.name}). See which model "
-            "gives that tail before you set capital by it."
+            f"The total's percentile {_TAIL_LEVEL:g}% is {_amount(final, high)}, which is "
+            f"{high / theirs:.1f} times the highest conventional one, {_amount(final, theirs)} "
+            f"({widest.name}). See which model gives that tail before you set capital by it."
         )
+
+
+def _amount(final: Simulations, value: float) -> str:
+    return amount_in_words(value, max(abs(value), np.abs(final.mean).sum()))
 
 
 def _named(final: Simulations, chosen: Bools) -> str:

@@ -57,7 +57,8 @@ def test_the_opening_quotes_the_estimate_the_range_and_the_error(drawn, result):
     low, high = np.percentile(total, [5, 95])
     assert drawn.opening[0] == (
         f"Unpaid claims are estimated at {result.selected.sum():,.0f}, and 90% of the simulated "
-        f"outcomes lie between {low:,.0f} and {high:,.0f}."
+        f"outcomes lie between {low:,.0f} and {high:,.0f}. The estimate is a selection: the "
+        f"models give {result.weighted_estimate.sum():,.0f}."
     )
     # Every simulation keeps to one model, so the law of total variance applies as it stands.
     groups = [total[result.final.model_matrix[:, 0] == at] for at in (0, 1)]
@@ -68,7 +69,9 @@ def test_the_opening_quotes_the_estimate_the_range_and_the_error(drawn, result):
 
 
 def test_one_model_or_no_spread_claims_no_model_error():
-    assert "No origin weights two models" in Drawn(study_result(["Only"], rows_shown=0)).opening[1]
+    assert (
+        "Each origin rests on one model" in Drawn(study_result(["Only"], rows_shown=0)).opening[1]
+    )
     nothing = Drawn(study_result(unit=0.0, rows_shown=0)).opening
     assert "every simulation gives 0" in nothing[0]
     assert nothing[1] == "The prediction error is 0."

@@ -24,6 +24,16 @@ def sized_format(value: object) -> str:
     return amount_unit([size]) if abs(size) < 1e11 else "0.000E+00"
 
 
+def amount_in_words(value: float, scale: float) -> str:
+    """An amount for a sentence, with the decimals that show ``scale`` to three digits.
+
+    >>> amount_in_words(68_461.4, 74_000), amount_in_words(1.984, 2.5), amount_in_words(5, 9)
+    ('68,461', '1.98', '5')
+    """
+    text = formatted(value, amount_unit([scale], digits=3))
+    return text.rstrip("0").rstrip(".") if "." in text and "E" not in text else text
+
+
 def column_texts(column: Column, amount: str) -> list[str]:
     """A column as it is shown, where ``amount`` is the format of amounts."""
     unit = amount if column.unit == AMOUNT else column.unit

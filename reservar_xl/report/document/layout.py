@@ -3,9 +3,8 @@
 import math
 import re
 import textwrap
-from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import accumulate, pairwise, zip_longest
+from itertools import zip_longest
 from typing import Any, Literal
 
 import numpy as np
@@ -14,6 +13,7 @@ from numpy.typing import ArrayLike
 from reservar_xl.core.arrays import Label
 from reservar_xl.core.table import Table
 from reservar_xl.report.document import styles
+from reservar_xl.report.document.pages import paged
 from reservar_xl.report.document.placed import PlacedTable
 from reservar_xl.report.document.sheets import (
     DEFAULT_HEIGHT,
@@ -22,7 +22,6 @@ from reservar_xl.report.document.sheets import (
     Chart,
     ChartAxis,
     Colouring,
-    Page,
     Reference,
     Report,
     Sheet,
@@ -33,10 +32,6 @@ from reservar_xl.report.document.styles import Style
 
 # A line of notes holds this many characters, and every sheet is wide enough for one.
 LINE = 110
-# Printable points across and down that both A4 and Letter paper offer.
-PORTRAIT = (520, 690)
-LANDSCAPE = (720, 495)
-SMALLEST_SCALE = 0.6
 TALLEST_ROW = 409.0
 CHART_ROWS = 18
 
@@ -69,8 +64,10 @@ class Layout:
         self._label_width = 11.0
         self._width = width
         self._columns = 0
-        self.line(title, styles.TITLE)
-        self._printed_rows: int | None = None
+        # A long title is set smaller, as the words that would be cut may say what is covered.
+        size = max(11, LINE * 11 // max(1, len(title)))
+        self.line(title, styles.TITLE | Style(size=min(size, styles.TITLE.size or size)))
+        self._printed: tuple[int, int] | None = None
         if subtitle is not None:
             self.line(subtitle)
 
@@ -95,9 +92,9 @@ class Layout:
         for note in notes:
             self.line(note)
 
-    def end_printing(self) -> None:
-        """Leave all that follows out of the print area."""
-        self._printed_rows = self.row
+    def end_printing(self, line: int = LINE) -> None:
+        """Leave all that follows out of the print area, which holds a ``line`` of characters."""
+        self._printed = self.row, self.columns_across(line * 5.0)
 
     def place(self, block: Block) -> Area:
         """Add a block where it says, and carry on below it."""
@@ -188,6 +185,7 @@ class Layout:
         heights = self.heights | {
             block.row: wrapped_height(block.values[0], widths) for block in self._headings
         }
+        rows, columns = self._printed or (self.row, len(widths))
         return Sheet(
             self.name,
             tuple(self._blocks),
@@ -196,7 +194,7 @@ class Layout:
             frozen,
             tuple(self.charts),
             tuple(colourings),
-            page=self._page(widths, heights, frozen),
+            page=paged(rows, widths[:columns], heights, self._sections, frozen),
             tab_colour=styles.NAVY,
         )
 
@@ -218,37 +216,6 @@ class Layout:
             self._label_width, *(len(str(text)) + 2 for text in [corner, *labels])
         )
         self._label_width = min(self._label_width, 60)
-
-    def _page(
-        self, widths: Sequence[float], heights: dict[int, float], frozen: tuple[int, int]
-    ) -> Page:
-        tall = sorted(heights)
-        extra = [0.0, *accumulate(heights[row] - DEFAULT_HEIGHT for row in tall)]
-
-        def height(start: int, end: int) -> float:
-            more = extra[bisect_left(tall, end)] - extra[bisect_left(tall, start)]
-            return (end - start) * DEFAULT_HEIGHT + more
-
-        width = sum(map(points, widths))
-        landscape = width * SMALLEST_SCALE > PORTRAIT[0]
-        across, down = LANDSCAPE if landscape else PORTRAIT
-        # Only a sheet that repeats its labels can be read across several pages.
-        pages_wide = max(1, round(width * SMALLEST_SCALE / across)) if frozen[1] else 1
-        room = down * max(1, width / pages_wide / across) - height(0, frozen[0])
-        breaks: list[int] = []
-        top = frozen[0]
-        rows = self._printed_rows or self.row
-        for start, end in pairwise([*(at for at in self._sections if at < rows), rows]):
-            if start > self._sections[0] and height(top, end) > room:
-                breaks.append(top := start)
-        return Page(
-            landscape,
-            pages_wide,
-            Area(0, 0, rows, len(widths)),
-            range(frozen[0]),
-            range(frozen[1]),
-            tuple(breaks),
-        )
 
 
 def wrapped_height(texts: Sequence[Value], widths: Sequence[float]) -> float:

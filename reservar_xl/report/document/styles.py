@@ -56,6 +56,10 @@ MODEL_COLOURS = (
     "#8C6D31",
     "#CC79A7",
     "#7F9F1F",
+    "#D55E00",
+    "#17494D",
+    "#B5A8E0",
+    "#999999",
 )
 
 PLAIN = Style()

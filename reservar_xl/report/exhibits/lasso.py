@@ -37,8 +37,9 @@ def lasso_report(results: Mapping[str, LassoSimulations]) -> Report:
         layout.section(
             f"{name}: forecast error",
             f"The simulations use the prior {analysis.prior}. Of {analysis.replications:,} "
-            "replications, those that survived the gates are counted.",
-            "The three errors add as variances. A prior with fewer than two survivors is blank.",
+            "refits, the survivors are those within the limits below.",
+            "The priors run from favouring simple models to complex ones. The three errors add as "
+            "variances.",
         )
         layout.names.setdefault("RV_Lasso", layout.add(analysis.table()).whole())
         warnings = [f"Warning: {text}" for text in result.warnings]
@@ -86,13 +87,14 @@ def _residuals(layout: Layout, analysis: ErrorAnalysis) -> None:
 
 def _gates(layout: Layout, analysis: ErrorAnalysis) -> None:
     layout.section(
-        "Inclusion gates", "A model counts only if each total, over the primary model's, is within:"
+        "Limits on a refit's forecasts (the gates)",
+        "A refit counts only if each total, divided by the primary model's, is within these.",
     )
     limits = np.array([gate.limit for gate in analysis.gates])
     columns = [Column("From", 1 / limits, "0.00"), Column("To", limits, "0.00")]
     layout.add(Table("Future amounts", [gate.label for gate in analysis.gates], columns))
 
-    layout.section("Sensitivity to the gates", "The gates are a judgement. Here all are widened.")
+    layout.section("If those limits were wider", "The gates are a judgement. Here all are widened.")
     cases = {"as given": analysis.splits}
     cases |= {f"gates x {factor:g}": splits for factor, splits in analysis.widened.items()}
     columns = [
@@ -118,7 +120,10 @@ def _posterior(layout: Layout, data: Layout, name: str, analysis: ErrorAnalysis)
     columns = [Column("Reserve", reserves.repeat(2)), *curves]
     data.section(name)
     table = data.add(Table("Model on the path", (order[visible] + 1).repeat(2).tolist(), columns))
-    layout.section("The posterior", "Over the models of the path, on the real data.")
+    layout.section(
+        "How far the models disagree",
+        "Each step is one model's reserve, and its height that model's probability.",
+    )
     grain = 10 ** np.floor(np.log10(max(np.ptp(reserves), reserves[-1] / 100)))
     low, high = grain * np.floor(reserves[0] / grain), grain * np.ceil(reserves[-1] / grain)
     axes = (

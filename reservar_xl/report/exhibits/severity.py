@@ -47,6 +47,7 @@ def severity_report(found: SeverityFit) -> Report:
         if not fit.fault and fit is not found.chosen:
             page.section(f"Another fit: {name}")
             _table(page, found.parameters(name), as_written=True)
+    page.end_printing()
     page.charts.append(_chart(page, found, frame))
     return page.report()
 

@@ -6,7 +6,9 @@ from reservar_xl.core.options import REQUIRED, Option, options_of, shown
 from reservar_xl.models.registry import MODELS, find_model
 from reservar_xl.reading.region import Region
 from reservar_xl.report.document import styles
+from reservar_xl.report.document.layout import wrapped_height
 from reservar_xl.report.document.sheets import (
+    DEFAULT_HEIGHT,
     Area,
     Block,
     DropDown,
@@ -146,12 +148,15 @@ def options_sheet() -> Sheet:
         Block(0, 0, [["Models and their options"]], styles.TITLE),
         Block(1, 0, [["A value may also be a range or a defined name."]], styles.NOTE),
     ]
-    row = 3
+    row, widths, heights = 3, (22, 14, 50, 90), {0: 24.0}
     for name, (title, options) in model_options().items():
+        rows = option_rows(options)
+        needed = {at: wrapped_height(texts, widths) for at, texts in enumerate(rows, row + 2)}
+        heights |= {at: height for at, height in needed.items() if height > 2 * DEFAULT_HEIGHT}
         blocks += [
             Block(row, 0, [[f"{name}: {title}"]], styles.CAPTION),
             Block(row + 1, 0, [["Option", "Default", "Values", "Meaning"]], _HEADING),
-            Block(row + 2, 0, option_rows(options), Style(bottom=styles.RULE)),
+            Block(row + 2, 0, rows, styles.PROSE | Style(bottom=styles.RULE)),
         ]
         row += len(options) + 3
-    return Sheet(OPTIONS_SHEET, tuple(blocks), widths=(18, 14, 50, 90), heights={0: 24.0})
+    return Sheet(OPTIONS_SHEET, tuple(blocks), widths, heights).unprinted()

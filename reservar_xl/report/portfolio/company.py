@@ -63,8 +63,8 @@ def company(result: PortfolioResult, data: Layout) -> Report:
         layout.section("Warnings")
         layout.paragraphs((f"{at}. {text}" for at, text in enumerate(result.warnings, 1)), warned)
     sentences = (
-        opening.estimate_sentence(drawn, drawn.estimate.sum(), amount),
-        f"{opening.error_clause(drawn, amount)}. It would be "
+        opening.estimate_sentence(result, drawn, drawn.estimate.sum(), amount),
+        f"{opening.error_clause(drawn, amount)}. It would be up to "
         f"{styles.shown(drawn.se.sum(), amount)} if the segments always moved together.",
         opening.attention_sentence(result.warnings, {}),
     )

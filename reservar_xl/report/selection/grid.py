@@ -1,11 +1,12 @@
 """A sheet that is written a row at a time, whose formulas need the addresses of earlier rows."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from reservar_xl.core.cell import column_letters
 from reservar_xl.report.document import styles
-from reservar_xl.report.document.sheets import Area, Block, Formula, Reference, Value
+from reservar_xl.report.document.pages import paged
+from reservar_xl.report.document.sheets import Area, Block, Formula, Page, Reference, Value
 from reservar_xl.report.document.styles import Style
 
 FACTOR = Style("0.000", align="right")
@@ -19,6 +20,7 @@ class FormulaGrid:
     name: str
     row: int = 0
     blocks: list[Block] = field(default_factory=list)
+    sections: list[int] = field(default_factory=list)
 
     def text(self, text: str | Formula, style: Style) -> None:
         self.blocks.append(Block(self.row, 0, [[text]], style))
@@ -26,6 +28,7 @@ class FormulaGrid:
 
     def section(self, caption: str, hint: str, corner: str, headings: Sequence[Value]) -> None:
         self.row += 1
+        self.sections.append(self.row)
         self.text(caption, styles.CAPTION)
         self.text(hint, styles.NOTE)
         self.blocks.append(Block(self.row, 0, [[corner, *headings]], styles.HEADING, {0: _LEFT}))
@@ -47,6 +50,11 @@ class FormulaGrid:
         )
         self.row += 1
         return Area(self.row - 1, 1, 1, len(figures))
+
+    def page(self, widths: Sequence[float], heights: Mapping[int, float], below: int = 0) -> Page:
+        """Pages that keep each section whole, and the last with so many rows ``below`` it."""
+        page = paged(self.row + below, widths, heights, self.sections, (0, 1))
+        return replace(page, area=None)  # so that what the actuary adds is printed too
 
     def at(self, area: Area) -> Reference:
         return Reference(self.name, area)

@@ -16,7 +16,6 @@ from reservar_xl.report.document.sheets import (
     Colouring,
     DropDown,
     Formula,
-    Page,
     Reference,
     Series,
     Sheet,
@@ -128,11 +127,12 @@ def pattern_sheet(
         grid.at(label), grid.at(headings), grid.at(pattern), markers=True, in_legend=False
     )
     place = Area(grid.row + 1, 0, _CHART_ROWS, _CHART_COLUMNS)
+    widths, heights = (24, *[_width(triangle)] * ages), {0: 24.0, first: 38.0}
     sheet = Sheet(
         name,
         tuple(grid.blocks),
-        widths=(24, *[_width(triangle)] * ages),
-        heights={0: 24.0, first: 38.0},
+        widths,
+        heights,
         frozen=(0, 1),
         charts=(
             Chart(
@@ -145,7 +145,7 @@ def pattern_sheet(
         ),
         colourings=tuple(_heat(ratios, tops[1])),
         drop_downs=(DropDown(Area(first, 1, 1, ages - 1), grid.at(listed)),),
-        page=Page(landscape=ages > 12),
+        page=grid.page(widths, heights, below=1 + _CHART_ROWS),
         tab_colour=styles.MODEL_COLOURS[1],
     )
     cells = {

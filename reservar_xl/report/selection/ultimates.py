@@ -7,7 +7,7 @@ from typing import Any
 
 from reservar_xl.core.arrays import TOTAL, Label
 from reservar_xl.report.document import styles
-from reservar_xl.report.document.sheets import Area, Formula, Page, Reference, Sheet, Value
+from reservar_xl.report.document.sheets import Area, Formula, Reference, Sheet, Value
 from reservar_xl.report.document.styles import Style
 from reservar_xl.report.selection.grid import FACTOR, FormulaGrid, address, stored
 from reservar_xl.report.selection.pattern import PatternSheet
@@ -187,14 +187,15 @@ def ultimates_sheet(
         **({"loss_ratios": tables.areas["Expected loss ratio"]} if premium is not None else {}),
     }
     largest = 2 * max(sum(map(abs, sizes)), sum(map(stored, premium or ())))
+    widths = (14, *[max(16, len(styles.shown(largest, amount)) + 2)] * 8)
+    heights = {0: 24.0} | {tables.areas[each].row: 30.0 for each in _TALL if each in tables.areas}
     sheet = Sheet(
         name,
         tuple(tables.grid.blocks),
-        widths=(14, *[max(16, len(styles.shown(largest, amount)) + 2)] * 8),
-        heights={0: 24.0}
-        | {tables.areas[each].row: 30.0 for each in _TALL if each in tables.areas},
+        widths,
+        heights,
         frozen=(0, 1),
-        page=Page(landscape=False),
+        page=tables.grid.page(widths, heights),
         tab_colour=styles.MODEL_COLOURS[1],
     )
     return UltimatesSheet(sheet, {key: tables.grid.at(area) for key, area in cells.items()})

@@ -8,13 +8,20 @@ import numpy as np
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.table import Column, Table
 from reservar_xl.measures.curves import curves
-from reservar_xl.report.approaches import HEADLINE_PERCENTILES, RANGE, Approach, percent_label
+from reservar_xl.report.approaches import (
+    HEADLINE_PERCENTILES,
+    RANGE,
+    Approach,
+    model_approaches,
+    percent_label,
+)
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import Layout, shortened
 from reservar_xl.report.document.placed import PlacedTable
 from reservar_xl.report.document.sheets import Area, Chart, ChartAxis, Series
 from reservar_xl.report.exhibits.pictures.axes import amount_axis
 from reservar_xl.report.exhibits.pictures.shading import EVERY, OUTER, STROKES, shaded
+from reservar_xl.study.result import StudyResult
 
 HEIGHT = "0.000"
 LEGEND_CHARACTERS = 26
@@ -23,6 +30,16 @@ _LABEL_STEP = 0.13
 # The share of the axis that the last label needs to its right.
 _LABEL_ROOM = 0.18
 _TICKS = 10
+
+
+def marked_models(result: StudyResult) -> list[Approach]:
+    """The models under their names in a legend, which tell of any that is not in the result."""
+    return [
+        replace(
+            each, heading=shortened(each.heading, LEGEND_CHARACTERS) + " (no weight)" * (not used)
+        )
+        for each, used in zip(model_approaches(result), result.weights.any(axis=0), strict=True)
+    ]
 
 
 def distribution(
@@ -46,9 +63,10 @@ def distribution(
     marks = dict(zip(map(percent_label, levels), np.percentile(total, levels), strict=True))
     marks["Mean"] = total.mean()
     estimates = np.array([each.simulations.estimate.sum() for each in models])
-    room = max(marks.values()) + _LABEL_ROOM * np.ptp(x)
+    ends = np.array([x[0], x[-1], *marks.values()])
+    room = max(marks.values()) + _LABEL_ROOM * np.ptp(ends)
     # A wild estimate is left off the chart, where it would squeeze the distribution out of sight.
-    near = np.abs(estimates - x.mean()) < 1.5 * np.ptp(x)
+    near = np.abs(estimates - (ends.min() + ends.max()) / 2) < 1.5 * np.ptp(ends)
     series = (
         replace(every, in_legend=False),
         central,
@@ -57,7 +75,7 @@ def distribution(
         *_estimates(data, subject, models, estimates, near),
     )
     axes = (
-        amount_axis(np.array([x[0], x[-1], room, *estimates[near]]), subject, _TICKS),
+        amount_axis(np.array([*ends, room, *estimates[near]]), subject, _TICKS),
         ChartAxis(low=0, high=1 + _LABEL_STEP * (len(marks) + 0.5), labels=False),
     )
     return Chart("The distribution of the total", frame, series, *axes)
@@ -68,7 +86,12 @@ def _marks(data: Layout, subject: str, marks: dict[str, float]) -> list[Series]:
     amounts = np.array(list(marks.values()))
     tops = 1 + _LABEL_STEP * (len(marks) - amounts.argsort(kind="stable").argsort())
     look = data.amount or styles.amount_style(amounts)
-    labels = [f"{name}: {styles.shown(amount, look)}" for name, amount in marks.items()]
+    size = np.abs(amounts).max()
+    # Longer labels would wrap, and run into each other.
+    unit, suffix = (1e9, "bn") if size >= 1e10 else (1e6, "m") if size >= 1e9 else (1, "")
+    if suffix:
+        look = styles.amount_style(amounts / unit, digits=4)
+    labels = [f"{name}: {styles.shown(each / unit, look)}{suffix}" for name, each in marks.items()]
     data.section("The total: labels")
     heads = _points(data, labels, subject, amounts, tops)
     data.section("The total: the lines under the labels")
@@ -90,7 +113,7 @@ def _estimates(
         return []
     rungs = np.arange(1, len(models) + 1) * min(0.09, 0.9 / len(models))
     names = [
-        shortened(each.heading, LEGEND_CHARACTERS) + " (off the chart)" * (not shown)
+        each.heading + " (off the chart)" * (not shown)
         for each, shown in zip(models, near, strict=True)
     ]
     data.section("The total: each model's estimate")

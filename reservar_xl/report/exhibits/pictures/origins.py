@@ -1,35 +1,38 @@
 """The range of each origin, with each model's estimate."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from reservar_xl.core.arrays import Floats
 from reservar_xl.core.table import Column, Table, across
 from reservar_xl.measures.percentiles import percentile_columns
 from reservar_xl.measures.valuation.fan import LEVELS
-from reservar_xl.report.approaches import model_approaches, percent_label
+from reservar_xl.report.approaches import percent_label
 from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import Layout, shortened
-from reservar_xl.report.document.sheets import Area, Chart
+from reservar_xl.report.document.sheets import Area, Chart, Series
 from reservar_xl.report.exhibits.pictures.axes import amount_axis, year_axis
-from reservar_xl.report.exhibits.pictures.distribution import LEGEND_CHARACTERS
+from reservar_xl.report.exhibits.pictures.distribution import marked_models
 from reservar_xl.report.exhibits.pictures.shading import INNER, OUTER, POSITION, STROKES, shaded
 from reservar_xl.report.wording import measure
 from reservar_xl.study.result import StudyResult
 
 # A bar's share of the distance between origins.
 _BAR = 0.6
-_FEW_ORIGINS = 24
+_FEW_ORIGINS, _NAMED_ORIGINS = 24, 12
+_NUMBERED = "Origin number"
 
 
 def range_by_origin(data: Layout, result: StudyResult, frame: Area) -> Chart:
-    (places, title), models = _places(result), model_approaches(result)
+    (places, title), models = _places(result), marked_models(result)
     spread, count = percentile_columns(result.final, LEVELS)[:-1].T, len(places)
     half = _BAR / 2 * (np.diff(np.sort(places)).min() if count > 1 else 1)
     estimates = [each.simulations.estimate for each in models]
     # The markers stand side by side across the bar, so that models which agree can all be seen.
     sideways = np.linspace(-half, half, len(models) + 2)[1:-1]
     data.section("The range by origin")
-    names = [shortened(each.heading, LEGEND_CHARACTERS) for each in models]
+    names = [each.heading for each in models]
     columns = [
         *across(map(percent_label, LEVELS), spread),
         *across(names, estimates),
@@ -59,7 +62,24 @@ def range_by_origin(data: Layout, result: StudyResult, frame: Area) -> Chart:
     subject = measure(result.basis, capital=True)
     heights = np.concatenate([*spread, *estimates, result.final.mean, [0]])
     axes = year_axis(x.min(), x.max(), title), amount_axis(heights, subject)
+    if title.startswith(_NUMBERED) and count <= _NAMED_ORIGINS:
+        tops = np.max([spread[-1], *estimates], axis=0) + 0.04 * np.ptp(heights)
+        series += _names(data, result, places - half, tops)
+        axes = (
+            replace(axes[0], title="Origin", labels=False),
+            amount_axis(np.append(heights, tops), subject),
+        )
     return Chart(f"{subject} by origin, with each model's estimate", frame, tuple(series), *axes)
+
+
+def _names(data: Layout, result: StudyResult, x: Floats, y: Floats) -> list[Series]:
+    """Each origin's name above its bar, as the axis can show only numbers."""
+    data.section("The range by origin: labels")
+    names = [shortened(str(each), 100 // len(x)) for each in result.origins]
+    table = data.add(Table("Origin", names, [Column("Place", x, POSITION), Column("Height", y)]))
+    rows = (table.only(at, at + 1) for at in range(len(names)))
+    look = {"line": "none", "labelled": True, "in_legend": False}
+    return [each.series(1, 0, name=each.labels, **look) for each in rows]
 
 
 def _places(result: StudyResult) -> tuple[Floats, str]:
@@ -68,9 +88,10 @@ def _places(result: StudyResult) -> tuple[Floats, str]:
     triangles = (each.simulations.triangle for each in result.models.values())
     for triangle in (each for each in triangles if each and each.origins == origins):
         if triangle.calendar.dated and triangle.calendar.origin_months < 12:
-            return triangle.calendar.starts / 12, "Start of the origin period"
+            middles = triangle.calendar.starts + triangle.calendar.origin_months / 2
+            return middles / 12, "Origin: each year starts at its label"
     if all(isinstance(each, int) for each in origins):
         return np.array(origins, dtype=float), "Origin"
     first, last = (shortened(str(each), 30) for each in (origins[0], origins[-1]))
-    title = f"Origin number: 1 is {first}, and {len(origins)} is {last}"
+    title = f"{_NUMBERED}: 1 is {first}, and {len(origins)} is {last}"
     return np.arange(1.0, len(origins) + 1), title

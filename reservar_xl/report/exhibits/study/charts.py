@@ -58,7 +58,8 @@ def _payments(layout: Layout, data: Layout, result: StudyResult) -> None:
         "Cumulative payments",
         "A model that does not simulate each payment pays in a fixed pattern, so the early years "
         "may vary more than this.",
-        *[f"A further {later} is expected after the last date shown."] * bool(fan.later),
+        "No new origin is added after the valuation date."
+        + f" A further {later} is expected after the last date shown." * bool(fan.later),
     )
     layout.charts.append(payments(data, fan, layout.frame(LARGE_ROWS, COLUMNS)))
 

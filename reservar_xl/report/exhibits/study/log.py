@@ -35,7 +35,7 @@ def log(result: StudyResult | PortfolioResult) -> Report:
     sheet = Sheet(
         "RV Log", blocks, WIDTHS, {0: 24} | heights, (TOP, 0), page=page, tab_colour=styles.NAVY
     )
-    return Report((sheet,))
+    return Report((sheet.unprinted(),))
 
 
 def _exact(detail: str | int | float) -> Value:

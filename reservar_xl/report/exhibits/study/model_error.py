@@ -53,7 +53,8 @@ def _estimates(layout: Layout, result: StudyResult) -> None:
 def _strings(layout: Layout, result: StudyResult) -> None:
     layout.section(
         "How often a simulation keeps to one model",
-        "A simulation whose origins all come from one model is called a perfect string.",
+        "Model Tying keeps to one model across the origins where it can. Rank Tying picks for "
+        "each origin afresh.",
     )
     tied = {"Rank Tying": result.rank_tied, "Model Tying": result.model_tied}
     columns = [

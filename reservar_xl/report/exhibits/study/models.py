@@ -29,4 +29,4 @@ def models(result: StudyResult) -> Report:
             what = "Changes in incurred" if data and data.kind == "incurred" else "Cash flows"
             layout.section(f"{what} by calendar period: {name}")
             layout.add(flows.table())
-    return layout.report()
+    return Report((layout.sheet().unprinted(),))

@@ -17,10 +17,12 @@ from reservar_xl.report.document.layout import Layout
 from reservar_xl.report.document.sheets import Block
 from reservar_xl.report.document.styles import Style
 from reservar_xl.report.exhibits.study.summary_inputs import LONG_LINE
+from reservar_xl.study.portfolio.run import PortfolioResult
 from reservar_xl.study.result import StudyResult
 from reservar_xl.validation.diagnostics.diagnosis import Diagnosis
 
 ROWS = 3
+_REMOTE = 99.5
 _HEIGHT = 19.0
 _LINE = Style(valign="center")
 
@@ -35,21 +37,32 @@ def write_opening(layout: Layout, sentences: Sequence[str], warned: bool) -> int
     return columns
 
 
-def estimate_sentence(final: Simulations, selected: float, amount: Style) -> str:
-    """The estimate and its range.
-
-    >>> estimate_sentence(Simulations(np.arange(101)), 50, Style("0"))
-    'Unpaid claims are estimated at 50, and 90% of the simulated outcomes lie between 5 and 95.'
-    """
+def estimate_sentence(
+    result: StudyResult | PortfolioResult, final: Simulations, selected: float, amount: Style
+) -> str:
+    """The estimate and its range, which leave out any discount and ULAE that the report shows."""
+    discounted = result.valuation is not None and any(result.valuation.discounting.rates)
     subject = "IBNR is" if final.basis == "ibnr" else "Unpaid claims are"
-    figures = (selected, *np.percentile(final.total, RANGE))
-    estimate, low, high = (styles.shown(each, amount) for each in figures)
+    levels = np.percentile(final.total, (*RANGE, _REMOTE))
+    estimate, low, high, remote = (styles.shown(each, amount) for each in (selected, *levels))
+    if without := ["discounting"] * discounted + ["ULAE"] * bool(result.ulae):
+        estimate += f" before {' and '.join(without)}"
     if np.ptp(final.total) == 0:
         return f"{subject} estimated at {estimate}, and every simulation gives {low}."
+    # The range alone would reassure, where the tail runs on for more than its whole width.
+    far = levels[2] - levels[1] > levels[1] - levels[0]
     return (
         f"{subject} estimated at {estimate}, and {RANGE[1] - RANGE[0]:g}% of the simulated "
         f"outcomes lie between {low} and {high}."
+    ) + f" But 1 in {100 / (100 - _REMOTE):g} reaches {remote}." * bool(far)
+
+
+def selection_clause(result: StudyResult, amount: Style) -> str:
+    """What the models give, if the estimate is the actuary's own and differs from it."""
+    selected, weighted = (
+        styles.shown(each.sum(), amount) for each in (result.selected, result.weighted_estimate)
     )
+    return f" The estimate is a selection: the models give {weighted}." * (selected != weighted)
 
 
 def error_clause(final: Simulations, amount: Style) -> str:
@@ -64,9 +77,7 @@ def model_error_sentence(result: StudyResult, amount: Style) -> str:
     if not split["total"]:
         return f"{error}."
     if ((result.weights > 0).sum(axis=1) == 1).all():
-        return (
-            f"{error}. No origin weights two models, so it allows for no disagreement among them."
-        )
+        return f"{error}. Each origin rests on one model, so disagreement among models is left out."
     share = split["between"] / split["total"]
     part = "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
     return f"{error}, and {part} of the variance is model error: disagreement among the models."

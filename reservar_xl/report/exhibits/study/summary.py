@@ -10,7 +10,6 @@ from reservar_xl.report.approaches import (
     amounts,
     approaches,
     headline_columns,
-    model_approaches,
     percent_label,
     percentile_name,
     row_labels,
@@ -19,7 +18,7 @@ from reservar_xl.report.document import styles
 from reservar_xl.report.document.layout import CHART_ROWS, Layout, shortened
 from reservar_xl.report.document.sheets import Area, Block, Report, Value
 from reservar_xl.report.document.styles import Style
-from reservar_xl.report.exhibits.pictures.distribution import distribution
+from reservar_xl.report.exhibits.pictures.distribution import distribution, marked_models
 from reservar_xl.report.exhibits.study import opening
 from reservar_xl.report.exhibits.study.expenses import unallocated_expenses
 from reservar_xl.report.exhibits.study.summary_inputs import (
@@ -51,14 +50,14 @@ def summary(result: StudyResult, data: Layout) -> Report:
     data_read(layout, result)
     _warnings(layout, result)
     sentences = (
-        opening.estimate_sentence(result.final, result.selected.sum(), amount),
+        opening.estimate_sentence(result, result.final, result.selected.sum(), amount)
+        + opening.selection_clause(result, amount),
         opening.model_error_sentence(result, amount),
         opening.attention_sentence(result.warnings, result.diagnoses),
     )
     columns = opening.write_opening(layout, sentences, bool(result.warnings))
     area = Area(top, CHART_COLUMN, CHART_ROWS, min(columns, 11) - CHART_COLUMN)
-    models = model_approaches(result)
-    chart = distribution(data, result.final.total, models, subject, area)
+    chart = distribution(data, result.final.total, marked_models(result), subject, area)
     layout.charts.append(replace(chart, indent=12))
     layout.skip_past(area)
     return layout.report(frozen=(1, 0))

@@ -83,7 +83,9 @@ def _overview(layout: Layout, checks: Mapping[str, Sequence[Check]]) -> None:
 
 def _to_review(layout: Layout, checks: Mapping[str, Sequence[Check]]) -> None:
     """The findings that need a look, with which the printed part ends."""
-    layout.section("What to review", "Every finding follows below, with its figures and charts.")
+    layout.section(
+        "What to review", "Every finding follows on screen, with its figures and charts."
+    )
     lines = [
         [line]
         for name, own in checks.items()
@@ -92,7 +94,7 @@ def _to_review(layout: Layout, checks: Mapping[str, Sequence[Check]]) -> None:
         for line in textwrap.wrap(f"{name}. {check.finding}", REVIEW, subsequent_indent="    ")
     ]
     layout.place(Block(layout.row, 0, lines or [["No check calls for a review."]]))
-    layout.end_printing()
+    layout.end_printing(REVIEW)
 
 
 def _findings(layout: Layout, caption: str, checks: Sequence[Check]) -> None:

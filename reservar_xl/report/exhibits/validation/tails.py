@@ -55,5 +55,8 @@ def _report(every: Mapping[str, TailComparison], source: str) -> Report:
 def _later(table: Table) -> Table:
     """Without the earlier half of the actual factors, beside which the tails would look alike."""
     start = sum(each is not None for each in table["actual"].cells()) // 2
-    fields = [replace(column, values=column.values[start:]) for column in table.fields]
+    fields = [
+        replace(each, heading=each.key.replace("_", " ").capitalize(), values=each.values[start:])
+        for each in table.fields
+    ]
     return replace(table, labels=table.labels[start:], fields=fields)
