@@ -116,7 +116,9 @@ class Region:
             rows = [row for row in range(self.height) if self.top + row in self.grid]
         else:
             rows = sorted(row - self.top for row in self.grid if 0 <= row - self.top < self.height)
-        return [row for row in rows if next(self._filled(row), None) is not None]
+        start, end = self.left, self.left + self.width
+        parts = (self.grid[self.top + row][start:end] for row in rows)
+        return [row for row, part in zip(rows, parts, strict=True) if part.count(None) < len(part)]
 
     def filled(self) -> Iterator[tuple[int, int, Value]]:
         """The row, column and value of each cell that is not blank."""

@@ -8,14 +8,14 @@ from reservar_xl.core.arrays import Bools, Floats, Label
 from reservar_xl.core.calendar.dating import Dating
 from reservar_xl.core.errors import Answer, InputError, Question, listing, located
 from reservar_xl.core.remarks import ReadAs
-from reservar_xl.core.triangle import COUNT_KINDS, MAX_PERIODS, DataKind, Source, Triangle
+from reservar_xl.core.triangle import COUNT_KINDS, DataKind, Source, Triangle
 from reservar_xl.reading.convert import cumulation, future
 from reservar_xl.reading.convert.amounts import as_number, not_a_number
 from reservar_xl.reading.convert.orientation import oriented
 from reservar_xl.reading.convert.text_numbers import decimal_mark, is_dash
 from reservar_xl.reading.convert.timeline import Timeline, timeline
 from reservar_xl.reading.detect.captions import kind_of, says_cumulative
-from reservar_xl.reading.detect.table import HeadedCells
+from reservar_xl.reading.detect.table import HeadedCells, refuse_oversized
 from reservar_xl.reading.region import CellError
 
 # Gives the premium of each of some origins.
@@ -42,12 +42,7 @@ def interpret(
 
     With ``premiums`` the cells are loss ratios. The first note says in one line how all was read.
     """
-    if max(table.values.shape) > MAX_PERIODS:
-        raise InputError(
-            f"The table has {len(table.side):,} rows and {len(table.heading):,} columns, and the "
-            f"limit is {MAX_PERIODS} origins and ages. Group it into longer periods.",
-            table.cell(),
-        )
+    refuse_oversized(table.side, table.heading, table.cell())
     kind = kind or ("incurred" if kind_of(captions) == "incurred" else "paid")
     if kind == "open counts" and cumulative is None:
         cumulative = True  # they fall away with age, as increments do, but are balances

@@ -70,6 +70,8 @@ def _runs(region: Region, row: int, taken: Sequence[Region]) -> list[tuple[int, 
         if cells.top <= region.top + row < cells.top + cells.height:
             left = max(cells.left - region.left, 0)
             values[left : left + cells.width] = [None] * len(values[left : left + cells.width])
+    if values.count(None) == len(values):
+        return []
     figures = [is_number(value) for value in values]
     runs, column = [], 0
     for is_figure, run in groupby(figures):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NoReturn
 
 import numpy as np
 
@@ -204,6 +205,13 @@ class LongTable:
             self.cells, side[0], heading[0], values, rows, columns, True, (note,), self.warnings
         )
 
+    def refuse_periods(self, column: int, count: int) -> NoReturn:
+        raise InputError(
+            f"'{self.heading(column)}' has {count:,} different values, and the limit is "
+            f"{MAX_PERIODS}. Group them into longer periods.",
+            self.cells.cell(0, column),
+        )
+
     def _axis(self, entries: Sequence[Entry], column: int) -> tuple[HeadingAxis, list[int]]:
         """The distinct headings in order, and which of them each row has."""
         distinct = dict.fromkeys(value for _, value in entries)
@@ -228,11 +236,7 @@ class LongTable:
         for value, mark in sorted(found.items(), key=lambda pair: pair[1].at):
             labels.setdefault(mark.at, (as_label(value), mark))
         if len(labels) > MAX_PERIODS:
-            raise InputError(
-                f"'{self.heading(column)}' has {len(labels):,} different values, and the limit is "
-                f"{MAX_PERIODS}. Group them into longer periods.",
-                self.cells.cell(0, column),
-            )
+            self.refuse_periods(column, len(labels))
         index = {at: position for position, at in enumerate(labels)}
         names, kept = zip(*labels.values(), strict=True)
         return HeadingAxis(tuple(index.values()), names, kept), [

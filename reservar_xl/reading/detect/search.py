@@ -16,7 +16,7 @@ from reservar_xl.reading.convert.origin_labels import is_origin
 from reservar_xl.reading.detect.blocks import triangular_blocks
 from reservar_xl.reading.detect.captions import is_footnote, is_premium, kind_of
 from reservar_xl.reading.detect.located import Found
-from reservar_xl.reading.detect.table import HeadedCells
+from reservar_xl.reading.detect.table import HeadedCells, is_oversized
 from reservar_xl.reading.detect.unlabelled import bare_tables
 from reservar_xl.reading.detect.wide import Headings, framed_table, frames
 from reservar_xl.reading.listings.detect.by_row import tables_by_row
@@ -163,7 +163,8 @@ def _framed(region: Region, frame: Headings, located: Sequence[Headings]) -> Fou
         options,
         beside,
         premiums[0] if len(premiums) == 1 else None,
-        _holds_ratios(HeadedCells.at(region, frame.side, frame.heading)),
+        not is_oversized(frame.side, frame.heading)
+        and _holds_ratios(HeadedCells.at(region, frame.side, frame.heading)),
     )
 
 

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from reservar_xl.core.arrays import Bools, Floats, Ints
 from reservar_xl.core.cell import Cell
+from reservar_xl.core.errors import InputError
+from reservar_xl.core.triangle import MAX_PERIODS
 from reservar_xl.reading.convert.amounts import as_number
 from reservar_xl.reading.detect.axis import HeadingAxis
 from reservar_xl.reading.region import Region
@@ -95,3 +97,16 @@ class HeadedCells:
         at = np.nonzero(kept)[0], targets[kept]
         values[at], rows[at], columns[at] = self.values[kept], self.rows[kept], self.columns[kept]
         return replace(self, heading=heading, values=values, rows=rows, columns=columns)
+
+
+def is_oversized(side: HeadingAxis, heading: HeadingAxis) -> bool:
+    return max(len(side), len(heading)) > MAX_PERIODS
+
+
+def refuse_oversized(side: HeadingAxis, heading: HeadingAxis, corner: Cell) -> None:
+    if is_oversized(side, heading):
+        raise InputError(
+            f"The table has {len(side):,} rows and {len(heading):,} columns, and the limit is "
+            f"{MAX_PERIODS} origins and ages. Group it into longer periods.",
+            corner,
+        )

@@ -12,7 +12,7 @@ from reservar_xl.core.options import shown
 from reservar_xl.reading.convert.amounts import as_number, is_number, is_text, not_a_number
 from reservar_xl.reading.detect.axis import HeadingAxis, run_from, with_years
 from reservar_xl.reading.detect.captions import is_not_triangle_data, is_total
-from reservar_xl.reading.detect.table import HeadedCells
+from reservar_xl.reading.detect.table import HeadedCells, refuse_oversized
 from reservar_xl.reading.region import UNCALCULATED, Region, Value
 from reservar_xl.reading.vocabulary import plain
 
@@ -48,8 +48,13 @@ def frames(region: Region, taken: Sequence[Region] = ()) -> list[Headings]:
         if any(each.holds(region.cell(row)) and each.width >= region.width for each in taken):
             continue
         busy = [frame for frame in found if frame.side.places[-1] >= row]
-        cells = [(at, value) for at, value in enumerate(region.row(row)) if value is not None]
-        cells = [cell for cell in cells if not any(each.covers(row, cell[0]) for each in busy)]
+        values = region.row(row)
+        for each in busy:
+            start, end = max(each.column, 0), each.heading.places[-1] + 1
+            values[start:end] = [None] * len(values[start:end])
+        if values.count(None) == len(values):
+            continue
+        cells = [(at, value) for at, value in enumerate(values) if value is not None]
         cells = [c for c in cells if not any(t.holds(region.cell(row, c[0])) for t in taken)]
         edge = -1
         for run in _headings(cells):
@@ -171,6 +176,8 @@ def _with_side(
 
 def framed_table(region: Region, frame: Headings) -> HeadedCells:
     """The table, once it is sure that no faulty heading has cut it short."""
+    corner = region.cell(frame.side.places[0], frame.heading.places[0])
+    refuse_oversized(frame.side, frame.heading, corner)
     top = frame.row if frame.after is None else frame.side.places[0]
     down = _Lines(
         frame.side, frame.heading, frame.column, top, lambda a, b: region[a, b], region.cell,

@@ -1,16 +1,19 @@
 """The triangles that a region's long tables, listings and pivot tables offer."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from typing import NoReturn
 
 import numpy as np
 
+from reservar_xl.core.triangle import MAX_PERIODS
 from reservar_xl.reading.convert.amounts import as_number
 from reservar_xl.reading.detect.located import Found
 from reservar_xl.reading.detect.long import LongTable, is_schedule_p
 from reservar_xl.reading.detect.table import HeadedCells
 from reservar_xl.reading.listings.columns.headings import money_of, says
+from reservar_xl.reading.listings.columns.roles import Roles
 from reservar_xl.reading.listings.detect.pivots import pivots
 from reservar_xl.reading.listings.detect.tables import RowTable, tables_in
 from reservar_xl.reading.listings.making import offered
@@ -34,6 +37,9 @@ def tables_by_row(region: Region) -> tuple[list[Found], list[Region]]:
 def _long(table: RowTable) -> Iterator[Found]:
     assert table.keys is not None
     long = LongTable.of(table.roles, table.keys)
+    if refuse := _too_many(long, table.roles):
+        yield Found(long.cells, table.captions, refuse)
+        return
     several = len(long.amounts) > 1 or long.measure is not None
     last_year = max((as_number(rows[-1][1]) or 0 for rows in long.groups.values()), default=0)
     for segment in long.groups:
@@ -58,6 +64,15 @@ def _long(table: RowTable) -> Iterator[Found]:
                     )
                 )
         yield from _as_schedule_p(found, last_year) if is_schedule_p(table.roles) else found
+
+
+def _too_many(long: LongTable, roles: Roles) -> Callable[[], NoReturn] | None:
+    """The refusal of one triangle over the limit, which is known before its rows are sorted out."""
+    for column in () if long.segments or long.superseded else (long.origin, long.age):
+        count = len({*map(as_number, roles.rows[column].values)} - {None})
+        if count > MAX_PERIODS:
+            return partial(long.refuse_periods, column, count)
+    return None
 
 
 def _stated(heading: str) -> str | None:

@@ -18,6 +18,7 @@ from reservar_xl.reading.listings.rows import says_total
 from reservar_xl.reading.region import Region, Value
 
 Labelled = list[tuple[int, Value]]
+_LETTER = re.compile(r"[^\W\d_]")
 _FEWEST = 3
 _KEYED = re.compile(r"(\D+?)[ _.:-]*(\d{1,4})|(\d{1,4})[ _.:-]*(\D+)")
 
@@ -36,8 +37,8 @@ def pivots(region: Region, covered: Sequence[Region]) -> Iterator[tuple[Region, 
     """Each pivot table's cells, with a Found for each of its values and segments."""
     across: dict[int, Labelled] = {}
     down: dict[int, Labelled] = {}
-    for row, column, value in _outside(region, covered):
-        if isinstance(value, str) and len(value) < 60 and is_text(value) and money_of(value):
+    for row, column, value in _texts_outside(region, covered):
+        if len(value) < 60 and is_text(value) and money_of(value):
             across.setdefault(row, []).append((column, value))
             down.setdefault(column, []).append((row, value))
     found = [_under_ages(region, row, names) for row, names in across.items() if len(names) > 5]
@@ -83,14 +84,16 @@ def _table(region: Region, cells: Region, cut: _Cut) -> HeadedCells:
     return HeadedCells.at(region, side, cut.heading)
 
 
-def _outside(region: Region, covered: Sequence[Region]) -> Iterator[tuple[int, int, Value]]:
+def _texts_outside(region: Region, covered: Sequence[Region]) -> Iterator[tuple[int, int, str]]:
     for row in region.filled_rows():
         values = region.row(row)
         for each in covered:
             if 0 <= region.top + row - each.top < each.height:
                 start = max(each.left - region.left, 0)
                 values[start : start + each.width] = [None] * each.width
-        yield from ((row, at, value) for at, value in enumerate(values) if value is not None)
+        # A CSV file's figures are all text, and most of its rows hold nothing else.
+        if _LETTER.search("".join(value for value in values if isinstance(value, str))):
+            yield from ((row, at, v) for at, v in enumerate(values) if isinstance(v, str))
 
 
 def _alternating(names: Labelled) -> dict[str, list[int]]:
