@@ -20,7 +20,7 @@ def long(count):
 def test_the_limit_is_read_and_one_more_is_refused_unread(layout, tmp_path, monkeypatch):
     def read(count):
         (tmp_path / "paid.csv").write_text("\n".join(layout(count)))
-        return rx.read_triangle(tmp_path / "paid.csv")
+        return rx.read_triangle(tmp_path / "paid.csv", valuation="all")
 
     assert read(600).shape[0] == 600
     monkeypatch.setattr(HeadedCells, "at", None)
