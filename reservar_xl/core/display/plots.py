@@ -130,7 +130,7 @@ def bars(ax: Axes | None, table: Table) -> Axes:
     body = replace(table, fields=alike).body()[: len(table.labels) - table.has_total or None]
     cells = np.array([[e if isinstance(e, int | float) else np.nan for e in row] for row in body])
     shown = np.flatnonzero(np.isfinite(cells).any(axis=1))
-    labels = [table.labels[at] for at in shown]
+    labels = [table.labels[at] for at in shown.tolist()]
     ax, width = _axes(ax, table.title, table.corner, ""), 0.8 / len(alike)
     for at, (column, heights) in enumerate(zip(alike, cells[shown].T, strict=True)):
         places = np.arange(len(heights)) - 0.4 + width * (at + 0.5)
