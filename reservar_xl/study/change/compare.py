@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from reservar_xl.core.arrays import ROUNDING, TOTAL, Label
+from reservar_xl.core.errors import InputError
 from reservar_xl.core.simulations import warning_lines
 from reservar_xl.core.table import (
     AMOUNT,
@@ -203,6 +205,8 @@ def change(old: str | Path, new: str | Path) -> Change:
         old: The earlier results workbook.
         new: The later one.
     """
+    if not all(isinstance(each, str | PathLike) for each in (old, new)):
+        raise InputError("Give the paths of two results workbooks, such as results.save() returns.")
     return compare_records(read_record(old), read_record(new))
 
 

@@ -180,3 +180,8 @@ def test_run_with_a_previous_file(tmp_path, capsys):
     book = openpyxl.load_workbook(tmp_path / "new.xlsx")
     [(sheet, address)] = book.defined_names["RV_Change_In_Ultimate"].destinations
     assert book[sheet][address].value == pytest.approx(0, abs=1e-6)
+
+
+def test_anything_but_paths_is_refused():
+    with pytest.raises(rx.InputError, match="paths of two results workbooks"):
+        rx.change(rx.Simulations([[1], [2]]), "new.xlsx")
