@@ -1,6 +1,7 @@
 """Small reports, painted through xlwings onto Calc."""
 
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import openpyxl
@@ -9,6 +10,7 @@ import pytest
 from reservar_xl.core.errors import FileError, InputError
 from reservar_xl.excel.live import cells, windows
 from reservar_xl.excel.live.book import LiveBook
+from reservar_xl.excel.live.canvas import Canvas
 from reservar_xl.excel.live.withdrawing import LEFT_OUT, UNFINISHED
 from reservar_xl.excel.live.writer import hand_over, paint
 from reservar_xl.reading.region import CellError
@@ -183,12 +185,13 @@ def test_a_failure_half_way_leaves_no_figure(excel, book):
 
 
 def test_old_figures_are_gone_even_if_nothing_can_be_tidied(excel, book):
-    def interrupt(step, share):
-        if step == "Writing RV Two":
+    def interrupt(canvas, write=Canvas.write):
+        if canvas.plan.name == "RV Two":
             raise KeyboardInterrupt
+        write(canvas)
 
-    with pytest.raises(KeyboardInterrupt):
-        paint(book, report(2), "results", interrupt)
+    with pytest.raises(KeyboardInterrupt), mock.patch.object(Canvas, "write", interrupt):
+        paint(book, report(2), "results")
     assert links(book) == [2, 2, NA, NA]
 
 

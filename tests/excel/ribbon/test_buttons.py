@@ -51,8 +51,9 @@ def set_up(sheet):
     def cells(reference):
         return reference.f.replace("'", "")
 
+    pane = sheet.sheet_view.pane
     return {
-        "frozen": (sheet.sheet_view.pane.xSplit or 0, sheet.sheet_view.pane.ySplit or 0),
+        "frozen": pane and (pane.xSplit or 0, pane.ySplit or 0),
         "printed": (sheet.print_area, sheet.print_title_rows, sheet.print_title_cols),
         "landscape": sheet.page_setup.orientation == "landscape",
         "breaks": [each.id for each in sheet.row_breaks.brk],

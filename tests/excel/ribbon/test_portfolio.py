@@ -2,7 +2,7 @@
 
 from reservar_xl.analyses import results
 from reservar_xl.excel.live.book import LiveBook
-from reservar_xl.report.portfolio.company import company
+from reservar_xl.report.portfolio.workbook import portfolio_report
 from tests.support.company import Company
 
 
@@ -13,7 +13,7 @@ def test_tying_serves_every_segment_and_smoothing_the_one_in_view(excel, tmp_pat
 
     def report(result):
         runs.append([each.settings for each in result.segments.values()])
-        return company(result)
+        return portfolio_report(result)
 
     runs = []
     monkeypatch.setattr(results, "portfolio_report", report)

@@ -133,5 +133,5 @@ def test_a_model_that_fails_its_own_check_keeps_its_weight_and_heads_the_summary
     result = run_study(study({"paid": PAID}, models, sims=200, rows_shown=2))
     assert (result.final.model_matrix == 1).mean() == 0.5
     assert result.warnings[1:] == ("A, B: Thin data.",)
-    banner = workbook(result, tmp_path)["RV Summary"]["A3"].value
+    banner = workbook(result, tmp_path)["RV Summary"]["A4"].value
     assert "B: Fails its own check: it has not settled. It keeps the weight" in banner

@@ -6,6 +6,7 @@ They take three rows whatever they say, so that no figure below them moves.
 import re
 import textwrap
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 
 import numpy as np
 
@@ -84,10 +85,10 @@ def model_error_sentence(result: StudyResult, amount: Style) -> str:
 
 
 def attention_sentence(warnings: Sequence[str], diagnoses: Mapping[str, Diagnosis]) -> str:
-    """The gist of the first warning, and how many there are.
+    """As much of the first warning as fits, and how many there are.
 
     >>> attention_sentence(["Origin 2024 is negative. Look at its data."], {})
-    'Needs attention (1 warning, in full at the foot): Origin 2024 is negative.'
+    'Needs attention (1 warning, in full at the foot): Origin 2024 is negative. Look at its data.'
     """
     if not warnings:
         checks = [check for each in diagnoses.values() for check in each.of_model]
@@ -96,7 +97,9 @@ def attention_sentence(warnings: Sequence[str], diagnoses: Mapping[str, Diagnosi
         return "No warnings." + marked * bool(count)
     counted = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
     start = f"Needs attention ({counted}, in full at the foot): "
-    gist, room = re.split(r"(?<=\.) (?=[A-Z'])", warnings[0])[0], LONG_LINE - len(start)
+    room, sentences = LONG_LINE - len(start), re.split(r"(?<=\.) (?=[A-Z'])", warnings[0])
+    fitting = [each for each in accumulate(sentences, "{} {}".format) if len(each) <= room]
+    gist = fitting[-1] if fitting else sentences[0]
     if len(gist) > room and (clause := re.match(rf"(.{{40,{room - 2}}})[,;:] ", gist)):
         gist = f"{clause[1]} …"
     return start + textwrap.shorten(gist, room, placeholder=" …")
