@@ -38,7 +38,7 @@ def marked_models(result: StudyResult) -> list[Approach]:
         replace(
             each, heading=shortened(each.heading, LEGEND_CHARACTERS) + " (no weight)" * (not used)
         )
-        for each, used in zip(model_approaches(result), result.weights.any(axis=0), strict=True)
+        for each, used in zip(model_approaches(result), result.weights.sum(axis=0), strict=True)
     ]
 
 
