@@ -21,7 +21,9 @@ def says(value: Value, *meanings: str) -> bool:
 
 
 def named(choices: Collection[str], wanted: str, what: str) -> list[str]:
-    """The choices with just these words, or else those that include them all."""
+    """The very choice, or those with just these words, or else those that include them all."""
+    if wanted in choices:
+        return [wanted]
     asked = plain(wanted).split()
     exact = [each for each in choices if plain(each).split() == asked]
     found = exact or [each for each in choices if set(asked) <= set(plain(each).split())]

@@ -11,7 +11,7 @@ import numpy as np
 
 from reservar_xl.core.triangle import KINDS, Triangle
 from reservar_xl.reading.convert.case_reserves import with_case_reserves
-from reservar_xl.reading.detect.captions import says
+from reservar_xl.reading.detect.captions import claims_named, says
 from reservar_xl.reading.region import Region
 from reservar_xl.reading.vocabulary import plain
 from reservar_xl.reading.weighing.candidate import Candidate
@@ -214,8 +214,10 @@ def _are_separate(one: Candidate, other: Candidate) -> bool:
         # "Motor" may well include "Motor damage", unless both are rows of one table.
         in_one_table = bool(one.name.segment and other.name.segment)
         return likeness != "same" and (in_one_table or one.name.is_another_line(other.name))
-    if one.name.segment and other.name.segment:
-        return one.name.segment != other.name.segment and likeness is None
+    # "Large claims" and "Large losses" may be one business, so the user is asked.
+    ours, theirs = (own_words(" ".join(each.name.segment)) for each in (one, other))
+    if ours and theirs:
+        return ours != theirs and likeness is None
     # Sheets of one design, each named for its business.
     sheets = [each.found.region.sheet for each in (one, other)]
     words = distinguishing([one.name, other.name])
@@ -258,9 +260,10 @@ def name_lines(lines: Sequence[Line]) -> None:
     for line, own, sheet in zip(lines, words, sheets, strict=True):
         anchor = line.anchor
         segment = anchor.found.keys.get("segment", "")
-        if segment and anchor.name.segment:
-            plain_segment = len(anchor.name.segment) == len(plain(segment).split())
-            line.name = segment if plain_segment else as_written(anchor.name.segment, [segment])
+        if segment and (claims_named(anchor.found.keys["amount"]) or not claims_named(segment)):
+            line.name = segment
+        elif segment and anchor.name.segment:  # its entry gives the kind too, as in "Motor paid"
+            line.name = as_written(anchor.name.segment, [segment])
         elif len(lines) > 1 and sheets.count(sheet) == 1 and set(own) & set(plain(sheet).split()):
             is_plain = len(own_words(sheet)) == len(plain(sheet).split())
             line.name = sheet if is_plain else as_written(own_words(sheet), [sheet])

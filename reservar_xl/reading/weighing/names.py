@@ -6,16 +6,18 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from reservar_xl.reading.detect.captions import says
+from reservar_xl.reading.detect.captions import claims_named, says
 from reservar_xl.reading.detect.located import Found
 from reservar_xl.reading.vocabulary import plain, words
 
 BASES = ("gross", "net", "ceded")
 # Words for what a table holds, which are the same in every line of business.
-_COMMON = (
-    "paid", "paid_short", "incurred", "cost", "reported", "case", "reserve", "count", "amount",
-    "loss_ratio", "premium", "earned", "cumulative", "incremental", "axis", "filler",
+_KINDS = (
+    "paid", "paid_short", "incurred", "cost", "reported", "case", "reserve", "count",
+    "loss_ratio", "premium", "earned", "cumulative", "incremental",
 )  # fmt: skip
+_COMMON = (*_KINDS, "amount", "axis", "filler")
+_LONGEST_CODE = 2
 _NEAR_CAPTIONS = 3
 
 
@@ -47,7 +49,7 @@ class Name:
         marks = {mark for text in texts for mark in re.findall("[£€$¥]", text)}
         return cls(
             tuple(dict.fromkeys(word for text in texts for word in own_words(text))),
-            own_words(segment),
+            segment_words(segment),
             next(filter(None, map(line_words, texts)), frozenset()),
             next(filter(None, map(_basis, texts)), frozenset()),
             frozenset(marks.union(*(_matches(text, "version", "unit") for text in texts))),
@@ -76,6 +78,19 @@ def own_words(text: str) -> tuple[str, ...]:
     ('motor', 'tpl')
     """
     return tuple(words("tables", *_COMMON).sub(" ", plain(text)).split())
+
+
+def segment_words(entry: str) -> tuple[str, ...]:
+    """What tells a long table's segment from the others, which may be a letter or a sign.
+
+    >>> segment_words("Motor DE"), segment_words("Over 1m+"), segment_words("Motor paid claims")
+    (('motor', 'de'), ('over', '1m', '+'), ('motor',))
+    """
+    text = plain(entry)
+    is_filler = len(text) > _LONGEST_CODE and not words("tables", "filler").sub("", text).strip()
+    if is_filler or says(entry, *_KINDS) or claims_named(entry):  # "Actual", or "Motor paid"
+        return own_words(entry)
+    return (*text.split(), *re.findall("[+<>≤≥]", entry))
 
 
 def line_words(text: str) -> frozenset[str]:
