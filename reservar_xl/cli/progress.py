@@ -7,7 +7,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
-from reservar_xl.core.progress.display import SECONDS_BETWEEN_SHOWINGS, beating, described, times
+from reservar_xl.core.progress.display import (
+    SECONDS_BETWEEN_SHOWINGS,
+    UNNAMED,
+    beating,
+    described,
+    times,
+)
 from reservar_xl.core.progress.stages import Clock, Standing, watched
 
 CLOCK: Clock = time.monotonic
@@ -92,7 +98,8 @@ def _bar(screen: TextIO) -> Iterator[None]:
 
     def draw() -> None:
         now = watch.standing()
-        bar.update(task, description=now.step, completed=now.share, times=times(now), refresh=True)
+        step = now.step or UNNAMED
+        bar.update(task, description=step, completed=now.share, times=times(now), refresh=True)
 
     with bar, watched(lambda now: None, CLOCK) as watch, beating(draw):
         yield

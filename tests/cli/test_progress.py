@@ -48,6 +48,16 @@ def test_it_moves_while_the_work_says_nothing(monkeypatch, is_terminal):
     assert ("\x1b" in screen.getvalue()) == is_terminal
 
 
+@pytest.mark.parametrize("is_terminal", [False, True])
+def test_work_with_no_name_is_still_shown_as_work(monkeypatch, is_terminal):
+    clock, screen = Clock(), Screen(is_terminal)
+    monkeypatch.setattr(progress, "CLOCK", clock)
+    monkeypatch.setenv("TERM", "xterm")
+    with progress.shown(stream=screen), stage(total=1, pace=10):
+        clock.wait(1)
+        assert screen.shows("Working")
+
+
 def times_of_lines(at_once, seconds, steps):
     clock, log, printed = Clock(), io.StringIO(), []
     log.flush = lambda: printed.append(clock.now)

@@ -9,6 +9,7 @@ from reservar_xl.core.progress.stages import Standing
 # With a beat and a slow step added, this still comes to less than a second.
 SECONDS_BETWEEN_SHOWINGS = 0.7
 SECONDS_BETWEEN_BEATS = 0.1
+UNNAMED = "Working"
 
 
 def times(now: Standing) -> str:
@@ -29,7 +30,7 @@ def times(now: Standing) -> str:
 
 def described(now: Standing, longest: int | None = None) -> str:
     """The step, cut to its ``longest``, and the times."""
-    step = now.step[:longest] or "Working"
+    step = now.step[:longest] or UNNAMED
     return f"{step} ({said})" if (said := times(now)) else step
 
 
