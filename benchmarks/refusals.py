@@ -92,8 +92,10 @@ def cost(checkout: Path, arguments: list[str]) -> tuple[str, str, str]:
         preexec_fn=limit,
     ) as run:
         assert run.stderr
-        said = " ".join(run.stderr.read().rpartition("Error")[2].split())
+        _, said_error, said = " ".join(run.stderr.read().split()).rpartition("Error")
         _, status, used = os.wait4(run.pid, 0)
+    if os.WIFEXITED(status) and os.WEXITSTATUS(status) != (2 if said_error else 0):
+        raise SystemExit(f"The command neither refused its input nor finished: {said}")
     over = "over " * os.WIFSIGNALED(status)
     seconds = min(used.ru_utime + used.ru_stime, MOST_SECONDS if over else 1e9)
     return f"{over}{seconds:.1f}", f"{over}{used.ru_maxrss / 1000:,.0f}", said

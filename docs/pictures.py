@@ -56,7 +56,7 @@ def sheets() -> None:
     draw("summary", report, "RV Summary", 23)
     draw("contents", report, "RV Contents", 23, 2)
     compared = report.join(compare_report(results.outcome, report))
-    draw("ribbon-compare", compared, "RV Compare", 39)
+    draw("ribbon-compare", compared, "RV Compare", 38)
 
 
 def plots() -> None:

@@ -17,6 +17,8 @@ from reservar_xl.report.document.sheets import (
 from reservar_xl.report.document.styles import GREY, NAVY, RULE
 
 PIXELS_PER_POINT = 4 / 3
+# A longer series, such as the residuals of a monthly book, is left to be read from its cells.
+MOST_STORED = 1000
 SMALL_FONT = {"size": 9, "color": GREY, "bold": False}
 
 
@@ -31,6 +33,8 @@ class PlottedCells:
         self._cells = cache(lambda block: list(block.cells()))
 
     def __getitem__(self, at: Reference) -> list[Value]:
+        if at.area.rows > MOST_STORED:
+            return []
         top, left, bottom, right = at.area.corners
         found: dict[tuple[int, int], Value] = {}
         for block in self._blocks.get(at.sheet, ()):
