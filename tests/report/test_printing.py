@@ -57,3 +57,15 @@ def test_a_chart_stores_the_points_of_its_cells_and_no_zero_for_a_blank(results,
             assert stored == pytest.approx(expected)
             gaps += len(held) - len(expected)
     assert gaps > 100
+
+
+@pytest.mark.slow
+def test_the_opening_counts_every_check_that_the_diagnostics_mark(tmp_path):
+    results = rx.run(shipped("workbooks") / "taylor_ashe.xlsx", sims=500)
+    book = openpyxl.load_workbook(results.save(tmp_path / "results.xlsx"))
+    rows = list(book["RV Diagnostics"].values)
+    overview = rows[: [row[0] for row in rows].index("What to review")]
+    marked = sum(row.count("review") for row in overview)
+    assert book["RV Summary"]["A4"].value == (
+        f"No warnings. RV Diagnostics marks {marked} checks for review."
+    )

@@ -50,9 +50,13 @@ def formatted(value: float, pattern: str) -> str:
 
     >>> formatted(1234.56, "#,##0.0"), formatted(0.1234, "0.0%"), formatted(math.nan, "0")
     ('1,234.6', '12.3%', '')
+    >>> formatted(40986.5, "#,##0"), formatted(-2.5, "0"), formatted(1.005, "0.00")
+    ('40,987', '-3', '1.01')
     """
     if not math.isfinite(value):
         return ""
     decimals = pattern.partition(".")[2].partition("E")[0].count("0")
     kind = "%" if pattern.endswith("%") else "E" if "E+" in pattern else "f"
-    return f"{value:,.{decimals}{kind}}"
+    # Excel rounds a half away from zero, where Python rounds it to the even digit.
+    nudged = value + math.copysign(4 * math.ulp(value), value) if 0 < abs(value) < 1e11 else value
+    return f"{nudged:,.{decimals}{kind}}"

@@ -92,8 +92,12 @@ def attention_sentence(warnings: Sequence[str], diagnoses: Mapping[str, Diagnosi
     """
     if not warnings:
         checks = [check for each in diagnoses.values() for check in each.of_model]
+        # The models of one triangle share its checks.
+        checks += {
+            (c.name, c.finding): c for d in diagnoses.values() for c in d.of_triangle
+        }.values()
         count = sum(check.verdict == "review" for check in checks)
-        marked = f" RV Diagnostics marks {count} of the models' {len(checks)} checks for review."
+        marked = f" RV Diagnostics marks {count} check{'s' * (count > 1)} for review."
         return "No warnings." + marked * bool(count)
     counted = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
     start = f"Needs attention ({counted}, in full at the foot): "
