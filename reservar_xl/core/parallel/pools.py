@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from reservar_xl.core.errors import InputError, ReservarError
@@ -117,7 +118,7 @@ def _cluster(address: str) -> Iterator[Pool]:
     logger.setLevel(logging.CRITICAL)  # it logs a traceback for each fault that is worded below
     try:
         with _connected(dask, address) as client:
-            yield Pool(client.get_executor(pure=False).submit, _Staffing(client, address))
+            yield Pool(partial(_submit, client), _Staffing(client, address))
     except dask.KilledWorker:
         raise WorkerError(
             "Several workers of the cluster died on the same batch, perhaps for lack of memory. "
@@ -129,6 +130,22 @@ def _cluster(address: str) -> Iterator[Pool]:
         ) from None
     finally:
         logger.setLevel(level)
+
+
+def _submit(client: Any, function: Callable[..., object], *arguments: object) -> Future[Any]:
+    """Dask's own executor takes a result for an error if its worker is lost just as it arrives."""
+    relayed: Future[Any] = Future()
+
+    def relay(remote: Any) -> None:
+        try:
+            relayed.set_result(remote.result())  # which waits if it has to be worked out again
+        except BaseException as error:
+            relayed.set_exception(error)
+
+    client.submit(function, *arguments, pure=False).add_done_callback(
+        lambda done: threading.Thread(target=relay, args=[done], daemon=True).start()
+    )
+    return relayed
 
 
 def _connected(dask: Any, address: str) -> Any:
