@@ -73,7 +73,7 @@ def test_the_terminal_shows_each_unit_and_either_heading():
 def test_the_scale_decides_the_decimals_of_amounts_but_not_of_sized_figures():
     columns = [Column("a", [1.5, 20.25]), Column("b", [1.5, 20.25], SIZED)]
     rows = printed(Table("", ["x", "y"], columns, scale=[1000]))[1:]
-    assert rows == [["x", "1.5", "1.5000"], ["y", "20.2", "20.250"]]
+    assert rows == [["x", "1.5", "1.5000"], ["y", "20.3", "20.250"]]  # as Excel rounds a half
 
 
 def test_users_text_is_no_markup_in_the_terminal():
